@@ -1,0 +1,132 @@
+"""The kinds of parameter that a model can declare, and how one value of each is read."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from quakesweep_engine.errors import InputError, brief, located, unknown
+from quakesweep_engine.units import quantity
+
+
+@dataclass(frozen=True)
+class Parameter(ABC):
+    name: str
+    description: str
+    _: KW_ONLY
+    unit: str = "1"
+    default: Any = None
+    required: bool = False
+
+    @abstractmethod
+    def parse(self, value: object) -> Any:
+        """One value, checked, in SI and in the plain form that a study would write."""
+
+    @property
+    @abstractmethod
+    def accepts(self) -> str:
+        """What one value may be, in words."""
+
+    def is_one_value(self, written: list[Any]) -> bool:
+        """Whether this list is a single value, rather than a dimension."""
+        return False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Parameter):
+    above: float = -math.inf
+    at_least: float = -math.inf
+    below: float = math.inf
+    at_most: float = math.inf
+    by_storey: bool = False  # also takes {profile: [...]}, bottom first
+    shares_work: bool = False  # a sweep over it costs little when it stays in one batch
+
+    def parse(self, value: object) -> Any:
+        if not (isinstance(value, Mapping) and set(value) == {"profile"}):
+            return self._number(value)
+        if not self.by_storey:
+            raise InputError("this cannot differ by storey, so it takes no profile")
+        if not isinstance(value["profile"], list) or not value["profile"]:
+            raise InputError("a profile is a list with one value a storey, bottom first")
+        with located("profile"):
+            return {"profile": [self._number(each) for each in value["profile"]]}
+
+    @property
+    def accepts(self) -> str:
+        return (self._bounds or "any number") + (", or a profile" if self.by_storey else "")
+
+    @property
+    def _bounds(self) -> str:
+        bounds = {"above": self.above, "at least": self.at_least, "below": self.below}
+        bounds["at most"] = self.at_most
+        return " and ".join(f"{word} {bound:g}" for word, bound in bounds.items() if math.isfinite(bound))
+
+    def admits(self, number: Any) -> Any:
+        """Whether a number, or each of an array, is within bounds."""
+        within_least = (number > self.above) & (number >= self.at_least)
+        return within_least & (number < self.below) & (number <= self.at_most)
+
+    def _number(self, value: object) -> float:
+        number = quantity(value, self.unit)
+        if not self.admits(number):
+            raise InputError(f"must be {self._bounds}, found {brief(value)}")
+        return number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Count(Parameter):
+    at_most: int
+
+    def parse(self, value: object) -> int:
+        number = quantity(value, "1")
+        if not (number.is_integer() and 1 <= number <= self.at_most):
+            raise InputError(f"must be {self.accepts}, found {brief(value)}")
+        return int(number)
+
+    @property
+    def accepts(self) -> str:
+        return f"a whole number from 1 to {self.at_most}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Word(Parameter):
+    choices: tuple[str, ...]
+
+    def parse(self, value: object) -> str:
+        if not isinstance(value, str) or value not in self.choices:
+            raise unknown("value", value, self.choices)
+        return value
+
+    @property
+    def accepts(self) -> str:
+        return ", ".join(self.choices)
+
+
+@dataclass(frozen=True)
+class Flag(Parameter):
+    def parse(self, value: object) -> bool:
+        words = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+        if str(value).lower() not in words:
+            raise InputError(f"must be {self.accepts}, found {brief(value)}")
+        return words[str(value).lower()]
+
+    @property
+    def accepts(self) -> str:
+        return "true or false"
+
+
+@dataclass(frozen=True)
+class Matrix(Parameter):
+    def parse(self, value: object) -> list[list[float]]:
+        rows = value if isinstance(value, list) else []
+        if not rows or any(not isinstance(row, list) or len(row) != len(rows) for row in rows):
+            raise InputError(f"must be {self.accepts}")
+        return [[quantity(each, self.unit) for each in row] for row in rows]
+
+    @property
+    def accepts(self) -> str:
+        return "a square matrix, as a list of rows (sweep it with cases)"
+
+    def is_one_value(self, written: list[Any]) -> bool:
+        return True

@@ -1,0 +1,1 @@
+"""Time integration, vectorized across runs."""

@@ -1,0 +1,98 @@
+"""Quantities as engineers write them: `2000 kN/m`, `246 gal`, `25 kine`, `2%`, `1/200`.
+
+General unit libraries read gal as a gallon, g as a gram and ton as a short ton, so this is our own.
+"""
+
+import math
+import re
+import unicodedata
+from numbers import Real
+
+from quakesweep_engine.errors import InputError, brief, unknown
+
+GRAVITY = 9.80665  # m/s²
+
+Dimension = tuple[int, ...]  # powers of mass, length and time
+
+_SIZES: dict[Dimension, dict[str, float]] = {
+    (0, 0, 0): {"1": 1, "%": 0.01, "rad": 1},
+    (1, 0, 0): {"kg": 1, "t": 1e3, "ton": 1e3, "tonne": 1e3},
+    (0, 1, 0): {"m": 1, "cm": 1e-2, "mm": 1e-3, "km": 1e3, "in": 0.0254, "ft": 0.3048},
+    (0, 0, 1): {"s": 1, "sec": 1, "ms": 1e-3},
+    (0, 0, -1): {"Hz": 1},
+    (0, 1, -1): {"kine": 1e-2},
+    (0, 1, -2): {"gal": 1e-2, "Gal": 1e-2, "g": GRAVITY, "G": GRAVITY},
+    (1, 1, -2): {
+        "N": 1, "kN": 1e3, "MN": 1e6, "GN": 1e9,
+        "kgf": GRAVITY, "tf": 1e3 * GRAVITY, "tonf": 1e3 * GRAVITY, "kip": 4448.2216152605,
+    },
+    (1, 2, -2): {"J": 1, "kJ": 1e3, "Nm": 1, "kNm": 1e3, "MNm": 1e6},
+    (1, 1, -1): {"Ns": 1, "kNs": 1e3, "MNs": 1e6},
+}  # fmt: skip
+_UNITS = {name: (size, dimension) for dimension, sizes in _SIZES.items() for name, size in sizes.items()}
+_DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi}
+
+_NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
+_QUANTITY = re.compile(rf"({_NUMBER})(?:\s*/\s*({_NUMBER}))?\s*(.*)", re.DOTALL)
+_FACTOR = re.compile(r"(1|[A-Za-z%]+)\^?(-?\d)?")
+
+
+def quantity(value: object, unit: str) -> float:
+    """A finite number in `unit`, from a bare number (already in that unit) or a string."""
+    if isinstance(value, str):
+        number = _from_text(value, unit)
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        number = math.inf if abs(value) > 1e300 else float(value)
+    else:
+        raise InputError(f"expected a number, found {brief(value)}")
+    if not math.isfinite(number):
+        raise InputError(f"expected a finite number, found {'NaN' if math.isnan(number) else 'infinity'}")
+    return number
+
+
+def conversion(source: str, target: str) -> float:
+    """What a number in the unit `source` is multiplied by to be in `target`."""
+    if target == "degree":
+        if source not in _DEGREES:
+            raise unknown("unit of angle", source, _DEGREES)
+        return _DEGREES[source]
+    (source_size, source_dimension), (target_size, target_dimension) = _parse(source), _parse(target)
+    if source_dimension != target_dimension:
+        wanted = "a plain number or ratio" if target == "1" else target
+        raise InputError(f"the unit '{source}' cannot be converted to {wanted}")
+    return source_size / target_size
+
+
+def tidy(number: float) -> float:
+    """Drop the noise of arithmetic, so that 0.02 + 3 × 0.04 is the 0.14 that one types."""
+    return float(f"{number:.12g}")
+
+
+def _from_text(text: str, unit: str) -> float:
+    match = _QUANTITY.fullmatch(_plain(text)) if len(text) <= 100 else None
+    if not match or match[3].startswith((",", ".")):
+        raise InputError(f"expected a finite number, with or without a unit, found {brief(text)}")
+    number, divisor = (float(part.lower().replace("d", "e")) for part in (match[1], match[2] or "1"))
+    if divisor == 0:
+        raise InputError(f"{brief(text)} divides by zero")
+    return tidy(number / divisor * conversion(match[3], unit)) if match[3] else number / divisor
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+
+
+def _parse(unit: str) -> tuple[float, Dimension]:
+    """Size and dimension of a product of units. Everything after a slash divides."""
+    size = 1.0
+    dimension: Dimension = (0, 0, 0)
+    for position, group in enumerate(_plain(unit).replace("**", "^").split("/")):
+        for factor in re.split(r"[\s*·・⋅.]+", group.strip("() ")):
+            match = _FACTOR.fullmatch(factor)
+            if not match or match[1] not in _UNITS:
+                raise unknown("unit", factor or unit, list(_UNITS)[1:])
+            power = int(match[2] or 1) * (-1 if position else 1)
+            factor_size, factor_dimension = _UNITS[match[1]]
+            size *= factor_size**power
+            dimension = tuple(a + power * b for a, b in zip(dimension, factor_dimension, strict=True))
+    return size, dimension
