@@ -1,0 +1,1 @@
+"""The exact solver for linear systems under piecewise-linear ground acceleration."""

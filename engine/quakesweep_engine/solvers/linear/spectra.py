@@ -1,0 +1,37 @@
+"""Response spectra: peaks of single oscillators."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from quakesweep_engine import limits
+from quakesweep_engine.arrays import Floats
+from quakesweep_engine.records.record import Record
+from quakesweep_engine.solvers.linear.system import LinearSystem
+
+ONE = np.ones((1, 1))
+
+
+def oscillators(periods: Floats, damping: Floats | float) -> LinearSystem:
+    frequency = (2 * np.pi / np.asarray(periods, dtype=np.float64))[:, None, None]
+    ratio = np.reshape(damping, (-1, 1, 1))
+    return LinearSystem(np.ones((len(frequency), 1)), 2 * ratio * frequency, frequency**2)
+
+
+def response_spectra(
+    record: Record,
+    periods: Floats,
+    damping: Floats | float = 0.05,
+    names: Collection[str] = ("Sd", "Sv", "Sa", "pSv", "pSa"),
+) -> dict[str, Floats]:
+    """Displacement, true relative velocity and absolute acceleration, and the two pseudo spectra."""
+    from quakesweep_engine.solvers.linear.peaks import PeakFinder
+
+    system = oscillators(periods, damping)
+    limits.STEPS.check(system.steps(record))
+    measures = {"Sd": system.displacement, "Sv": system.velocity, "Sa": system.absolute_acceleration}
+    frequency = 2 * np.pi / np.asarray(periods)
+    pseudo = {"pSv": frequency, "pSa": frequency**2}
+    needed = {"Sd" if name in pseudo else name for name in names}
+    peaks = {name: PeakFinder(system, ONE[0], measures[name](ONE)).under(record)[:, 0] for name in needed}
+    return {name: peaks["Sd"] * pseudo[name] if name in pseudo else peaks[name] for name in names}
