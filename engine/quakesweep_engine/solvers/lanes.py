@@ -101,10 +101,10 @@ def _define(function: Any, takes: tuple[Any, ...], gives: Any, emit: Callable[..
 
 
 def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, value: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+    def emit(builder: Any, *values: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(values))
         declared = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
-        return builder.call(declared, [value])
+        return builder.call(declared, values)
 
     return emit
 
@@ -147,6 +147,10 @@ def sqrt(a: Lanes) -> Lanes:
     """The square root in each lane."""
 
 
+def power(base: Lanes, exponent: Lanes) -> Lanes:
+    """The power in each lane. It is a library call for each, so keep it off the usual path."""
+
+
 def any_lane(mask: Lanes) -> Any:
     """Whether the mask holds in some lane."""
 
@@ -165,6 +169,7 @@ _define(operator.invert, (_MASK,), _MASK, ir.IRBuilder.not_)
 _define(operator.neg, _ONE, _VALUE, ir.IRBuilder.fneg)
 _define(abs, _ONE, _VALUE, _llvm("fabs"))
 _define(sqrt, _ONE, _VALUE, _llvm("sqrt"))
+_define(power, _TWO, _VALUE, _llvm("pow"))
 _define(spread, _ONE, _VALUE, lambda builder, value: value)
 _define(maximum, _TWO, _VALUE, _choice(">"))
 _define(minimum, _TWO, _VALUE, _choice("<"))
