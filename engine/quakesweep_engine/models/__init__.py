@@ -1,1 +1,1 @@
-"""The building models."""
+"""The building models. A new one is a module here, and a name in `registry`."""

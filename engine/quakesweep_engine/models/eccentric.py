@@ -1,0 +1,228 @@
+"""One rigid floor, eccentric both ways: modal estimates beside the time history (Yamaguchi et al.).
+
+The unknowns are (x, y, θ) at the centre of mass, θ anticlockwise. `angle` runs anticlockwise from x,
+whereas the paper's eq. (2-3) runs clockwise.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from quakesweep_engine.arrays import Floats
+from quakesweep_engine.errors import InputError
+from quakesweep_engine.models.base import Batch, Effort, Model, Output, Response, require
+from quakesweep_engine.models.linear import at_levels, linear_history
+from quakesweep_engine.models.parameters import Number, Parameter
+from quakesweep_engine.records.design_spectra import DesignSpectrum
+from quakesweep_engine.records.record import Record
+from quakesweep_engine.schema import validated
+from quakesweep_engine.solvers.linear.combination import combinations
+from quakesweep_engine.solvers.linear.spectra import response_spectra
+from quakesweep_engine.solvers.linear.system import LinearSystem
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True)
+class Spectrum(Parameter):
+    def parse(self, value: object) -> Any:
+        return validated(DesignSpectrum, value).written()
+
+    @property
+    def accepts(self) -> str:
+        return "notification, notification-rare, or {periods: [...], sa: [...]}"
+
+
+def _size(name: str, description: str, unit: str, required: bool = True) -> Number:
+    return Number(name, description, unit=unit, required=required, above=0, at_most=1e20)
+
+
+PARAMETERS = (
+    _size("mass", "Mass of the floor", "kg"),
+    _size(
+        "inertia", "Rotational inertia about the centre of mass (default: a uniform plan's)", "kg*m^2", False
+    ),
+    _size("kx", "Stiffness along x", "N/m"),
+    _size("ky", "Stiffness along y", "N/m"),
+    _size("k_theta", "Torsional stiffness about the centre of rigidity", "N*m/rad"),
+    _size("lx", "Length of the plan along x", "m"),
+    _size("ly", "Length of the plan along y", "m"),
+    Number("ex", "Centre of rigidity's x (default 0)", unit="m"),
+    Number("ey", "Centre of rigidity's y (default 0)", unit="m"),
+    Number("ratio_x", "Eccentricity ratio for shaking along x, in place of ey"),
+    Number("ratio_y", "Eccentricity ratio for shaking along y, in place of ex"),
+    Number("damping", "Rayleigh damping ratio of modes 1 and 2", default=0.05, at_least=0, below=1),
+    Number("angle", "Input direction, anticlockwise from x", unit="degree", default=0.0, shares_work=True),
+    Spectrum(
+        "spectrum", "Design spectrum for the modal analyses, in place of the record's own; never scaled"
+    ),
+)
+OUTPUTS = (
+    Output("displacement", "m", "Peak displacement", ("point", "component", "analysis")),
+    Output("period", "s", "Natural period", ("mode",), of_building=True),
+    Output("damping_ratio", "1", "Modal damping ratio", ("mode",), of_building=True),
+    Output(
+        "mode_shape", "1", "Mode shape of unit length; r is the radius of gyration", ("mode", "axis"), True
+    ),
+    Output("participation_factor", "1", "Participation factor along the input", ("mode",), of_building=True),
+    Output("effective_mass", "kg", "Effective mass along the input", ("mode",), of_building=True),
+    Output("eccentricity_ratio_x", "1", "Code eccentricity ratio for shaking along x", of_building=True),
+    Output("eccentricity_ratio_y", "1", "Code eccentricity ratio for shaking along y", of_building=True),
+)
+POINTS = {"centre": (0, 0), "ne": (1, 1), "nw": (-1, 1), "sw": (-1, -1), "se": (1, -1)}
+COORDINATES: dict[str, tuple[Any, ...]] = {
+    "point": tuple(POINTS),
+    "component": ("x", "y", "vector"),
+    "analysis": ("history", "abs", "srss", "cqc", "first_mode_ratio"),
+    "mode": (1, 2, 3),
+    "axis": ("x", "y", "r_theta"),
+}
+
+
+class EccentricBuildings:
+    """Runs that differ in angle alone share one floor, which is analysed once."""
+
+    def __init__(self, batch: Batch) -> None:
+        mass, kx, ky, k_theta, lx, ly = (batch[name] for name in ("mass", "kx", "ky", "k_theta", "lx", "ly"))
+        radius_x, radius_y = np.sqrt(k_theta / kx), np.sqrt(k_theta / ky)
+        ex, ey = _offset(batch, "ex", "ratio_y", radius_y), _offset(batch, "ey", "ratio_x", radius_x)
+        require(
+            np.abs(ex) <= lx / 2, "the centre of rigidity is outside the plan: ex (or ratio_y) passes lx/2"
+        )
+        require(
+            np.abs(ey) <= ly / 2, "the centre of rigidity is outside the plan: ey (or ratio_x) passes ly/2"
+        )
+        self._ratios = {"eccentricity_ratio_x": ey / radius_x, "eccentricity_ratio_y": ex / radius_y}
+        angle = np.radians(batch["angle"] % 360)
+        self._direction = np.round(np.stack([np.cos(angle), np.sin(angle)], axis=1), 15)
+
+        inertia = batch.get("inertia", mass * (lx**2 + ly**2) / 12)
+        columns = np.stack([mass, inertia, kx, ky, k_theta, lx, ly, ex, ey, batch["damping"]], axis=1)
+        floors, self._floor_of = np.unique(columns, axis=0, return_inverse=True)
+        self._assemble(*floors.T)
+        self._spectrum = validated(DesignSpectrum, batch["spectrum"]) if "spectrum" in batch else None
+        if self._spectrum:
+            covered = self._spectrum.covers(self._period).all(axis=1)[self._floor_of]
+            require(covered, "a period of the building lies outside the table of `spectrum`")
+
+    def _assemble(self, *floor: Floats) -> None:
+        mass, inertia, kx, ky, k_theta, lx, ly, ex, ey, ratio = floor
+        masses = np.stack([mass, mass, inertia], axis=1)
+        springs = np.tile(np.eye(3), (len(mass), 1, 1))
+        springs[:, 0, 2], springs[:, 1, 2] = -ey, ex
+        stiffness = np.einsum("bs,bsi,bsj->bij", np.stack([kx, ky, k_theta], axis=1), springs, springs)
+        with np.errstate(all="ignore"):
+            per_mass = stiffness / np.sqrt(masses[:, :, None] * masses[:, None, :])
+        squares, shapes = np.linalg.eigh(np.nan_to_num(per_mass, posinf=0, neginf=0))
+        sane = (squares[:, 0] > np.maximum(1e-10 * squares[:, 2], 1e-6)) & (squares[:, 2] < 1e12)
+        require(
+            sane[self._floor_of], "the periods are absurd: check the units of mass, inertia and stiffness"
+        )
+        largest = np.take_along_axis(shapes, np.abs(shapes).argmax(axis=1)[:, None], axis=1)
+        self._shapes = (shapes * np.sign(largest)).mT  # (floor, mode, axis)
+        self._frequency = omega = np.sqrt(squares)
+        self._period = 2 * np.pi / omega
+        on_stiffness = 2 * ratio / (omega[:, 0] + omega[:, 1])
+        on_mass = on_stiffness * omega[:, 0] * omega[:, 1]
+        self._damping_ratio = (on_mass[:, None] / omega + on_stiffness[:, None] * omega) / 2
+        damping = (on_mass[:, None] * masses)[:, None] * np.eye(3) + on_stiffness[:, None, None] * stiffness
+        self._system = LinearSystem(masses, damping, stiffness)
+        corners = np.array(list(POINTS.values()))
+        self._points = np.tile(
+            np.eye(2, 3), (len(mass), len(POINTS), 1, 1)
+        )  # (floor, point, x or y, unknown)
+        self._points[..., 0, 2] = -corners[:, 1] * ly[:, None] / 2
+        self._points[..., 1, 2] = corners[:, 0] * lx[:, None] / 2
+
+    def properties(self, outputs: Collection[str]) -> Mapping[str, Floats]:
+        return self._ratios | {
+            "period": self._period[self._floor_of],
+            "damping_ratio": self._damping_ratio[self._floor_of],
+            "mode_shape": self._shapes[self._floor_of],
+            "participation_factor": self._participation,
+            "effective_mass": self._system.mass[self._floor_of, :1] * self._participation**2,
+        }
+
+    def respond(self, record: Record, factors: Floats, outputs: Collection[str]) -> Response:
+        periods, ratios = self._period.ravel(), self._damping_ratio.ravel()
+        if self._spectrum:
+            sd = self._spectrum.sa(periods, ratios) / self._frequency.ravel() ** 2
+        else:
+            sd = response_spectra(record, periods, ratios, ["Sd"])["Sd"]
+        modal = at_levels(self._estimates(sd), np.ones_like(factors) if self._spectrum else factors)
+        exact = at_levels(self._history_peaks(record), factors)
+        return Response({"displacement": np.concatenate([exact[..., None], modal], axis=-1)})
+
+    def history(self, record: Record, factor: float) -> "xr.Dataset":
+        signals = {
+            "displacement": (("point", "component"), self._point_rows[0], "m", "Displacement"),
+            "rotation": ((), self._system.displacement(np.eye(3))[0, 2], "rad", "Rotation, anticlockwise"),
+        }
+        influence = np.append(self._direction[0], 0.0)
+        history = linear_history(self._system, influence, record.scaled(factor), signals)
+        return history.assign_coords(point=list(POINTS), component=["x", "y"])
+
+    def effort(self, record: Record, levels: int, outputs: Collection[str]) -> Effort:
+        steps = self._system.steps(record)
+        return Effort(steps, 1e-5 + (3e-4 + 1.5e-7 * steps) * len(self._period) / len(self._floor_of))
+
+    @cached_property
+    def _participation(self) -> Floats:
+        """Eq. (2-3), by run and mode."""
+        along: Floats = (self._shapes[self._floor_of, :, :2] * self._direction[:, None]).sum(axis=2)
+        return along
+
+    @cached_property
+    def _point_rows(self) -> Floats:
+        rows = self._system.displacement(self._points.reshape(len(self._points), -1, 3))
+        return rows.reshape(-1, len(POINTS), 2, 6)
+
+    def _estimates(self, sd: Floats) -> Floats:
+        """Eqs. (2-1) and (2-2), CQC and the corner shortcut, by run, point, component and analysis."""
+        masses = self._system.mass
+        shapes = self._shapes * np.sqrt(masses[:, :1] / masses)[:, None]  # r θ back to θ
+        movement = self._points @ shapes.mT[:, None]  # (floor, point, x or y, mode)
+        amplitude = self._participation * sd.reshape(-1, 3)[self._floor_of]
+        peaks = movement[self._floor_of] * amplitude[:, None, None]
+        combined = combinations(peaks, self._frequency[self._floor_of], self._damping_ratio[self._floor_of])
+        distance = np.hypot(movement[:, :, 0, 0], movement[:, :, 1, 0])
+        # The shortcut is undefined when mode 1 is a pure twist, which leaves the centre still.
+        ratio = distance / np.where(distance[:, :1] > 1e-9, distance[:, :1], np.nan)
+        ratio[:, 0] = 1
+        combined["first_mode_ratio"] = combined["srss"][:, :1] * ratio[self._floor_of, :, None]
+        by_axis = np.stack([combined[name] for name in COORDINATES["analysis"][1:]], axis=-1)
+        return np.concatenate([by_axis, np.hypot(by_axis[:, :, :1], by_axis[:, :, 1:])], axis=2)
+
+    def _history_peaks(self, record: Record) -> Floats:
+        from quakesweep_engine.solvers.linear.directional import directional_peaks
+
+        system, peaks = self._system, np.empty((len(self._floor_of), len(POINTS), 3))
+        loads = np.stack([system.load(influence) for influence in np.eye(2, 3)], axis=1)
+        halvings = system.halvings(record.dt)
+        by_floor = np.split(np.argsort(self._floor_of), np.cumsum(np.bincount(self._floor_of))[:-1])
+        for floor, runs in enumerate(by_floor):
+            building = system.matrix[floor], loads[floor], self._point_rows[floor]
+            peaks[runs] = directional_peaks(*building, self._direction[runs], record, int(halvings[floor]))
+        return peaks
+
+
+def _offset(batch: Batch, distance: str, ratio: str, elastic_radius: Floats) -> Floats:
+    if distance in batch and ratio in batch:
+        raise InputError(f"give {distance} or {ratio}, not both: each places the centre of rigidity")
+    offset: Floats = batch.get(distance, batch.get(ratio, 0.0) * elastic_radius)
+    return offset
+
+
+ECCENTRIC = Model(
+    name="eccentric",
+    description="One rigid floor eccentric both ways: ABS, SRSS and CQC beside the time history (Yamaguchi)",
+    parameters=PARAMETERS,
+    outputs=OUTPUTS,
+    assemble=lambda batch, solver: EccentricBuildings(batch),
+    coordinates=lambda values: COORDINATES,
+    exact=True,
+)

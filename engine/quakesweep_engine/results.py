@@ -1,0 +1,146 @@
+"""A study's dataset, together with the means to run any part of it again."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from quakesweep_engine.arrays import Integers
+from quakesweep_engine.errors import InputError, brief, located, unknown
+from quakesweep_engine.models.parameters import Flag
+from quakesweep_engine.schema import validated
+from quakesweep_engine.study.evaluation import assemble
+from quakesweep_engine.study.grid import Points
+from quakesweep_engine.study.plan import Outline, Plan
+from quakesweep_engine.study.schema import Study
+from quakesweep_engine.units import quantity
+
+
+@dataclass(frozen=True)
+class Results:
+    """`dataset` may be lazy and far larger than memory, or a selection from the study's."""
+
+    dataset: xr.Dataset
+    open_plan: Callable[[], Plan]  # reads the records, so it is called only to run something again
+
+    @cached_property
+    def outline(self) -> Outline:
+        if "study" not in self.dataset.attrs:
+            raise InputError("this dataset is not a study's results: it has no attribute 'study'")
+        return Outline(validated(Study, json.loads(self.dataset.attrs["study"])))
+
+    @cached_property
+    def plan(self) -> Plan:
+        return self.open_plan()
+
+    @property
+    def run_dims(self) -> list[str]:
+        return [str(dim) for dim in self.dataset["status"].dims]
+
+    @property
+    def run_outputs(self) -> list[str]:
+        return [each.name for each in self.outline.outputs if not each.of_building and each.name in self.dataset]
+
+    def output(self, name: str) -> xr.DataArray:
+        names = [str(each) for each in self.dataset.data_vars if each != "status"]
+        if name not in names:
+            if any(output.name == name for output in self.outline.model.outputs):
+                raise InputError(f"the study does not compute {name}: add it to outputs")
+            raise unknown("output", name, names)
+        return self.dataset[name]
+
+    def dimension(self, name: str) -> str:
+        if name not in self.dataset.dims:
+            raise unknown("dimension", name, self.dataset.dims)
+        return name
+
+    def numbers(self, name: str, within: xr.Dataset | None = None) -> xr.DataArray:
+        """A parameter's or scale level's values, also where named cases label them."""
+        labels = (self.dataset if within is None else within)[name]
+        if labels.dtype.kind in "fi":
+            return xr.DataArray(labels.variable.to_base_variable().astype(float))
+        outline = self.outline
+        written = (outline.levels if name == outline.scale_key else outline.grid.sweeps.get(name, None))
+        cases = written.written.get("cases", {}) if written and isinstance(written.written, dict) else {}
+        values = [cases.get(label) for label in labels.values.ravel().tolist()]
+        if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
+            raise InputError(f"{name} is not one number at each point")
+        return xr.DataArray(np.reshape(values, labels.shape).astype(float), dims=labels.dims, attrs=labels.attrs)
+
+    def select(self, selection: Mapping[str, Any]) -> "Results":
+        """Dimensions stay, even with one label. A list, or text with commas, selects several."""
+        positions = {}
+        for name, wanted in selection.items():
+            if name not in self.dataset.dims and not self._is_fixed(name):
+                raise unknown("dimension", name, self.dataset.dims)
+            with located(name):
+                found = _positions(self.dataset[name], wanted)
+            if name in self.dataset.dims:
+                positions[name] = found
+        return replace(self, dataset=self.dataset.isel(positions))
+
+    def points(self, labels: Mapping[str, Any], size: int) -> Points:
+        """The buildings with these labels. An axis that is left out has one label in the dataset."""
+        return Points(size, {axis: self.positions(axis, labels.get(axis), size) for axis in self.plan.grid.sizes}, {})
+
+    def positions(self, dim: str, labels: Any = None, size: int | None = None) -> Integers:
+        """Where labels (by default the dataset's) lie along one of the whole study's dimensions."""
+        if dim not in self.dataset.coords:
+            raise InputError(f"the dataset has lost its coordinate {dim}")
+        everything = np.asarray(self.plan.coordinates[dim].values).tolist()
+        place = {label: position for position, label in enumerate(everything)}
+        wanted = np.ravel(self.dataset[dim].values if labels is None else labels).tolist()
+        return np.resize([place[label] for label in wanted], size or len(wanted))
+
+    def history(self, selection: Mapping[str, Any]) -> xr.Dataset:
+        """One run again, by time."""
+        one = self.select(selection)
+        for dim in one.run_dims:
+            if one.dataset.sizes[dim] > 1:
+                raise InputError(f"a history is of one run: choose {dim}, from {_some(one.dataset[dim].values)}")
+        plan = self.plan
+        if not plan.records:
+            raise InputError("the study has no records, so it has no histories")
+        causes: Counter[str] = Counter()
+        groups = list(assemble(plan, one.points({}, 1), causes))
+        if not groups:
+            raise InputError(f"this run is invalid: {'; '.join(causes)}")
+        record = int(one.positions("record")[0])
+        level = plan.level_values[one.positions(plan.scale_key)[0] if plan.scale_sizes else 0]
+        history = groups[0].buildings.history(plan.shaking(record), level / plan.intensities[record])
+        run = one.dataset["status"].squeeze().coords
+        labels = {name: each.variable for name, each in run.items() if name not in history.variables}
+        return history.assign_coords(labels).load()
+
+    def _is_fixed(self, name: str) -> bool:
+        return name in self.dataset.coords and self.dataset[name].ndim == 0
+
+
+def _positions(coordinate: xr.DataArray, wanted: Any) -> list[int]:
+    labels = np.ravel(coordinate.values)
+    if isinstance(wanted, str) and wanted not in labels.tolist():
+        wanted = [each.strip() for each in wanted.split(",")]
+    positions: list[int] = []
+    for each in np.ravel(np.asarray(wanted, dtype=object)):
+        if labels.dtype.kind in "fi":
+            number = quantity(each, coordinate.attrs.get("units", "1"))
+            distance = np.abs(labels - number)
+            matches = (distance == distance.min()) & (distance <= 1e-9 * abs(number))
+            near = np.sort(labels[np.argsort(distance)[:4]])
+        else:
+            matches, near = labels == (Flag("", "").parse(each) if labels.dtype == bool else str(each)), labels
+        if not matches.any():
+            raise InputError(f"the study has no {brief(each)}; it has {_some(near)}")
+        positions.append(int(matches.argmax()))
+    if not positions:
+        raise InputError("nothing is selected")
+    return list(dict.fromkeys(positions))
+
+
+def _some(labels: Any) -> str:
+    return ", ".join(map(str, labels[:12].tolist())) + (", ..." if len(labels) > 12 else "")

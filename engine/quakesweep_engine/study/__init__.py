@@ -1,0 +1,1 @@
+"""From the text of a study to a plan whose blocks can be computed."""

@@ -1,0 +1,79 @@
+"""Everything that can be known of a study before it runs."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from quakesweep_engine import limits
+from quakesweep_engine.errors import InputError, located
+from quakesweep_engine.queries.registry import check_question
+from quakesweep_engine.schema import validated
+from quakesweep_engine.study.evaluation import assemble
+from quakesweep_engine.study.loading import plain
+from quakesweep_engine.study.plan import Outline, Plan
+from quakesweep_engine.study.scaling import level_warnings
+from quakesweep_engine.study.schema import Study
+from quakesweep_engine.study.sources import Library, resolve
+
+TRIED_BUILDINGS = 500
+
+
+@dataclass(frozen=True)
+class Checked:
+    plan: Plan
+    seconds_per_run: float  # a rough forecast, on one core
+    warnings: list[str]
+
+    def summary(self) -> dict[str, Any]:
+        plan = self.plan
+        return {
+            "name": plan.study.name,
+            "model": plan.study.model,
+            "dimensions": plan.run_sizes,
+            "outputs": plan.resolved["outputs"],
+            "records": plan.resolved["records"],
+            "runs_total": plan.runs,
+            "result_bytes": plan.result_bytes,
+            "core_seconds": self.seconds_per_run * plan.runs,
+            "warnings": self.warnings,
+        }
+
+
+def check(written: object, folder: Path | None = None, library: Library | None = None) -> Checked:
+    """Record files are looked for in `folder`; with none, they are refused."""
+    study = validated(Study, plain(written))
+    Outline(study)  # refuses a wrong or vast study before any record is read
+    plan = Plan(study, resolve(study.records, folder, library))
+    limits.RUNS.check(plan.runs)
+    limits.RESULT_BYTES.check(plan.result_bytes)
+    warnings = [f"record {record.name}: {each}" for record in plan.records for each in record.warnings]
+    warnings += level_warnings(plan.scale_key, plan.level_values.max())
+    seconds_per_run, invalid = _try_buildings(plan)
+    for position, (name, keys) in enumerate(study.questions):
+        with located(f"queries[{position}]"):
+            check_question(plan, name, keys)
+    return Checked(plan, seconds_per_run, warnings + invalid)
+
+
+def _try_buildings(plan: Plan) -> tuple[float, list[str]]:
+    """Assembles buildings from all over the grid, for the cost of a run and the causes of invalid ones."""
+    points, levels = plan.grid.spread(TRIED_BUILDINGS), len(plan.level_values)
+    of_run = [output.name for output in plan.outputs if not output.of_building]
+    shaking = [plan.shaking(position) for position in range(len(plan.records))] if of_run else []
+    longest = {record.dt: record for record in sorted(shaking, key=lambda record: record.npts)}
+    lengths = {dt: sum(each.npts for each in shaking if each.dt == dt) / longest[dt].npts for dt in longest}
+    impossible: Counter[str] = Counter()
+    seconds = 0.0
+    for group in assemble(plan, points, impossible):
+        seconds += plan.model.assembly_seconds(group.batch) * group.batch.size
+        for dt, record in longest.items():
+            effort = group.buildings.effort(record, levels, of_run)
+            with located(f"record {record.name}"):
+                limits.STEPS.check(effort.steps)
+            seconds += effort.seconds * lengths[dt] * group.batch.size
+    if impossible.total() == points.size:
+        raise InputError(f"parameters: {'; '.join(impossible)}")
+    tried = "buildings" if points.size == plan.grid.size else "buildings tried"
+    causes = [f"{count} of {points.size} {tried} are invalid: {cause}" for cause, count in impossible.items()]
+    return seconds / (points.size - impossible.total()) * plan.grid.size / plan.runs, causes

@@ -1,0 +1,95 @@
+"""Running a plan's buildings through its model."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quakesweep_engine import limits
+from quakesweep_engine.arrays import Floats, Integers
+from quakesweep_engine.errors import located
+from quakesweep_engine.models.base import Batch, Buildings, Impossible, Output, Status, require
+from quakesweep_engine.study.grid import Points
+from quakesweep_engine.study.plan import Plan
+
+Window = Mapping[str, slice]  # a box of runs: a start and a stop along each of a run's dimensions
+
+
+@dataclass(frozen=True)
+class Assembled:
+    rows: Integers
+    batch: Batch
+    buildings: Buildings
+
+
+def assemble(plan: Plan, points: Points, impossible: Counter[str] | None = None) -> Iterator[Assembled]:
+    """The buildings that can exist, a batch at a time. The others are counted, by cause."""
+    for rows in plan.grid.groups(points):
+        while len(rows):
+            batch = plan.grid.batch(points[rows])
+            try:
+                for possible, cause in plan.grid.bounded_draws(batch):
+                    require(possible, cause)
+                with located("parameters"):
+                    buildings = plan.model.assemble(batch, plan.study.solver)
+            except Impossible as error:
+                possible = np.broadcast_to(error.possible, len(rows))
+                if impossible is not None:
+                    impossible[str(error)] += int((~possible).sum())
+                rows = rows[possible]
+            else:
+                yield Assembled(rows, batch, buildings)
+                break
+
+
+def evaluate(
+    plan: Plan, points: Points, levels: Floats, records: Sequence[int], outputs: Sequence[Output]
+) -> dict[str, NDArray[Any]]:
+    """`status` and each output, by building, level and record (the building's own: by building alone)."""
+    runs = (points.size, len(levels), max(len(records), 1))
+    status = np.full(runs, Status.INVALID, np.int8)
+    results = {
+        each.name: np.full((*runs[: 1 if each.of_building else 3], *(plan.sizes[d] for d in each.dims)), np.nan)
+        for each in outputs
+    }
+    of_building = [each.name for each in outputs if each.of_building]
+    of_run = [each.name for each in outputs if not each.of_building]
+    for group in assemble(plan, points):
+        status[group.rows] = Status.OK
+        properties = group.buildings.properties(of_building) if of_building else {}
+        for name in of_building:
+            _place(results[name], group.rows, properties[name])
+        for column, position in enumerate(records if of_run else ()):
+            record = plan.shaking(position)
+            limits.STEPS.check(group.buildings.effort(record, len(levels), of_run).steps)
+            response = group.buildings.respond(record, levels / plan.intensities[position], of_run)
+            status[group.rows, :, column] = response.status
+            for name in of_run:
+                _place(results[name][:, :, column], group.rows, response.values[name])
+    unanswered = (status != Status.OK) & (status != Status.COLLAPSED)
+    for name in of_run:
+        results[name][unanswered] = np.nan
+    return results | {"status": status}
+
+
+def evaluate_window(plan: Plan, window: Window) -> dict[str, NDArray[Any]]:
+    """The part of each variable that a window owns. The building's own go with its first run."""
+    shaking = {dim: each for dim, each in window.items() if dim not in plan.grid.sizes}
+    is_first = all(each.start == 0 for each in shaking.values())
+    results = evaluate(
+        plan,
+        Points.within({dim: window[dim] for dim in plan.grid.sizes}),
+        plan.level_values[shaking.get(plan.scale_key, slice(None))],
+        range(len(plan.records))[shaking.get("record", slice(None))],
+        [output for output in plan.outputs if is_first or not output.of_building],
+    )
+    sizes = plan.sizes | {dim: each.stop - each.start for dim, each in window.items()}
+    return {name: each.reshape([sizes[dim] for dim in plan.variables[name].dims]) for name, each in results.items()}
+
+
+def _place(target: Floats, rows: Integers, values: Floats) -> None:
+    """Shorter results, such as those of a lower building, leave NaN beyond their end."""
+    target[(rows, *map(slice, values.shape[1:]))] = values

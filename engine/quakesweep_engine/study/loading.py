@@ -1,0 +1,141 @@
+"""A study's YAML or JSON as plain Python data."""
+
+import json
+import re
+from collections.abc import Mapping
+from os import PathLike, fspath
+from typing import Any
+
+import numpy as np
+import yaml
+
+from quakesweep_engine import limits
+from quakesweep_engine.errors import InputError, brief
+from quakesweep_engine.text import decode, half_width
+
+_VERBATIM_KEYS = {"name", "description", "file", "inventory", "sheet", "record", "records"}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_INTEGER = re.compile(r"[+-]?(0|[1-9]\d{0,17})")
+_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+
+def load(data: bytes) -> Any:
+    limits.BODY_BYTES.check(len(data))
+    text = decode(data)
+    try:
+        parsed = json.loads(text, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        parsed = _Yaml(text).document()
+    return plain(parsed)
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """Arrays, tuples, ranges and paths as the lists and strings that a file would hold."""
+    if isinstance(value, Mapping):
+        limits.NESTING.check(depth)
+        return {str(key): plain(each, depth + 1) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        limits.NESTING.check(depth)
+        limits.DIMENSION_VALUES.check(len(value))
+        return [plain(each, depth + 1) for each in value]
+    if hasattr(value, "__array__"):
+        return np.asarray(value).tolist()
+    if isinstance(value, str) and re.search("[\0\ud800-\udfff]", value):
+        raise InputError(f"{brief(value)} holds a character that is not text")
+    return fspath(value) if isinstance(value, PathLike) else value
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in mapping:
+            raise InputError(f"the key {brief(key)} is given twice")
+        mapping[plain(key)] = value
+    return mapping
+
+
+class _Yaml:
+    """Builds data from the parser's events, so that nesting and aliases are bounded before they grow.
+
+    It also avoids YAML 1.1's surprises: here 1e5 is a number, and no, 010 and 1:30 are text.
+    """
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        # Full-width signs and tabs are read as what they look like, one for one, so positions still match.
+        self._events = yaml.parse(half_width(text).replace("\t", " "), Loader=_Loader)
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._values = self._aliased = 0
+
+    def document(self) -> Any:
+        try:
+            documents = [
+                self._node(next(self._events), 0, "")
+                for event in self._events
+                if isinstance(event, yaml.DocumentStartEvent)
+            ]
+        except yaml.YAMLError as error:
+            mark = getattr(error, "problem_mark", None)
+            cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+            raise InputError(f"not YAML or JSON{f' at line {mark.line + 1}' if mark else ''}: {cause}") from None
+        documents = [each for each in documents if each is not None]
+        if len(documents) != 1:
+            raise InputError("the study is empty" if not documents else "expected one study, found several")
+        return documents[0]
+
+    def _node(self, event: Any, depth: int, key: str) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            return self._alias(event)
+        first = self._values
+        self._values += 1
+        if isinstance(event, yaml.ScalarEvent):
+            value = self._scalar(event, key)
+        else:
+            limits.NESTING.check(depth)
+            is_list = isinstance(event, yaml.SequenceStartEvent)
+            value = self._sequence(depth + 1, key) if is_list else self._mapping(depth + 1)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._values - first
+        return value
+
+    def _alias(self, event: Any) -> Any:
+        if event.anchor not in self._anchors:
+            raise InputError(f"line {event.start_mark.line + 1}: there is no anchor {brief(event.anchor)}")
+        value, size = self._anchors[event.anchor]
+        self._values += size
+        self._aliased += size
+        limits.ALIASED_VALUES.check(self._aliased)
+        return value
+
+    def _sequence(self, depth: int, key: str) -> list[Any]:
+        items = []
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            items.append(self._node(event, depth, key))
+        return items
+
+    def _mapping(self, depth: int) -> dict[str, Any]:
+        pairs = []
+        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise InputError(f"line {event.start_mark.line + 1}: a key must be a word")
+            pairs.append((event.value, self._node(next(self._events), depth, event.value)))
+        own = _without_repeats(pairs)
+        merged = own.pop("<<") if isinstance(own.get("<<"), dict) else {}
+        return merged | own
+
+    def _scalar(self, event: Any, key: str) -> Any:
+        text = event.value
+        if key in _VERBATIM_KEYS and text:  # file names keep their full-width characters
+            source = self._text[event.start_mark.index : event.end_mark.index]
+            start = half_width(source).find(text)
+            return source[start : start + len(text)] if start >= 0 else text
+        if event.style:
+            return text
+        if _INTEGER.fullmatch(text):
+            return int(text)
+        if len(text) < 100 and _NUMBER.fullmatch(text) and not text.lstrip("+-").isdigit():
+            return float(text)
+        return _WORDS.get(text.lower(), text)

@@ -1,0 +1,164 @@
+"""A study with its records resolved: the dimensions and variables of its results."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from quakesweep_engine import limits
+from quakesweep_engine.arrays import Floats
+from quakesweep_engine.errors import InputError, located, unknown
+from quakesweep_engine.models.base import Output, SolverOptions, Status
+from quakesweep_engine.models.parameters import Parameter
+from quakesweep_engine.models.registry import model_named
+from quakesweep_engine.records.record import Record
+from quakesweep_engine.study.grid import Grid
+from quakesweep_engine.study.scaling import MEASURES, intensity, scale_levels
+from quakesweep_engine.study.schema import Study
+from quakesweep_engine.study.sweeps import Fixed
+
+
+@dataclass(frozen=True)
+class Variable:
+    dims: tuple[str, ...]
+    attrs: Mapping[str, Any]
+    values: Any = None  # a coordinate's
+
+
+class Outline:
+    """What a study says, checked against its model. It reads no record, so it is quick to refuse."""
+
+    def __init__(self, study: Study, draws: Mapping[str, Floats] | None = None) -> None:
+        self.study = study
+        with located("model"):
+            self.model = model_named(study.model)
+        self.grid = Grid(self.model, study, draws)
+        self.levels = scale_levels(study.scale) if study.scale else Fixed(1.0)
+        self.scale_key = study.scale.key if study.scale else ""
+        self.scale_sizes = {} if isinstance(self.levels, Fixed) else {self.scale_key: self.levels.size}
+        self.outputs = self._chosen_outputs()
+        if self.model.exact and study.solver != SolverOptions(tail=study.solver.tail):
+            raise InputError(f"solver: {study.model} is solved exactly, so only tail applies")
+        if study.scale and not study.records:
+            raise InputError("scale: there are no records to scale")
+        sizes = self.grid.sizes | self.scale_sizes
+        limits.DIMENSIONS.check(len(sizes) + bool(study.records))
+        limits.RUNS.check(math.prod(sizes.values()))
+
+    @property
+    def level_values(self) -> Floats:
+        return np.array([self.levels.written] if isinstance(self.levels, Fixed) else self.levels.values)
+
+    def _chosen_outputs(self) -> list[Output]:
+        declared = {output.name: output for output in self.model.outputs}
+        for name in self.study.outputs or ():
+            if name not in declared:
+                raise InputError(f"outputs: {unknown(f'{self.model.name} output', name, declared)}")
+        names = self.study.outputs or [name for name, output in declared.items() if not output.on_request]
+        chosen = [output for name, output in declared.items() if name in names]
+        if not self.study.records and not all(output.of_building for output in chosen):
+            raise InputError("records: name at least one, such as the suite classic")
+        return chosen
+
+
+class Plan(Outline):
+    def __init__(
+        self,
+        study: Study,
+        records: Sequence[Record],
+        intensities: Floats | None = None,
+        draws: Mapping[str, Floats] | None = None,
+    ) -> None:
+        """`intensities` and `draws` are given for a stored study, and are otherwise worked out."""
+        super().__init__(study, draws)
+        self.records, self._stored_intensities = records, intensities
+        self.run_sizes = self.grid.sizes | self.scale_sizes | ({"record": len(records)} if records else {})
+        self.runs = math.prod(self.run_sizes.values())
+
+    @cached_property
+    def intensities(self) -> Floats:
+        """Each record's own level, before scaling."""
+        if self._stored_intensities is not None:
+            return self._stored_intensities
+        scale = self.study.scale
+        return np.array([intensity(record, scale) if scale else 1.0 for record in self.records])
+
+    def shaking(self, position: int) -> Record:
+        """A record as the model gets it, with the free vibration that follows."""
+        record = self.records[position]
+        with located("solver.tail"):
+            tail = np.ceil(self.study.solver.tail / record.dt - 1e-9)
+            limits.RECORD_POINTS.check(record.npts + tail)
+        return replace(record, acceleration=np.pad(record.acceleration, (0, int(tail)))) if tail else record
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        own = {dim: len(self.grid.own_coordinates[dim]) for output in self.outputs for dim in output.dims}
+        return self.run_sizes | own
+
+    @cached_property
+    def variables(self) -> dict[str, Variable]:
+        """`status` comes last, and is written last."""
+        variables = {
+            output.name: Variable(
+                (*(self.grid.sizes if output.of_building else self.run_sizes), *output.dims),
+                _described(output),
+            )
+            for output in self.outputs
+        }
+        flags = {"flag_values": list(map(int, Status)), "flag_meanings": " ".join(s.name.lower() for s in Status)}
+        status = Variable(tuple(self.run_sizes), {"units": "1", "long_name": "Outcome of the run", **flags})
+        return variables | {"status": status}
+
+    @property
+    def result_bytes(self) -> int:
+        counts = {name: math.prod(self.sizes[dim] for dim in each.dims) for name, each in self.variables.items()}
+        return counts.pop("status") + 8 * sum(counts.values())
+
+    @cached_property
+    def coordinates(self) -> dict[str, Variable]:
+        grid, described = self.grid, {name: _described(each) for name, each in self.grid.declared.items()}
+        found = {name: Variable((name,), described[name], each.labels) for name, each in grid.swept.items()}
+        found |= {name: Variable(("sample",), described[name], each) for name, each in grid.draws.items()}
+        for name, value in grid.fixed.items():
+            if not isinstance(value, dict | list):
+                found[name] = Variable((), described[name], value)
+        labels: dict[str, Any] = dict(grid.own_coordinates, record=[record.name for record in self.records])
+        labels["sample"] = np.arange(self.sizes.get("sample", 0))
+        for dim in self.sizes.keys() & labels.keys():
+            found[dim] = Variable((dim,), {"units": "1", "long_name": dim.capitalize()}, labels[dim])
+        if key := self.scale_key:
+            attrs = _described(MEASURES[key])
+            levels = self.levels.written if isinstance(self.levels, Fixed) else self.levels.labels
+            found[key] = Variable(tuple(self.scale_sizes), attrs, levels)
+            unscaled = attrs | {"long_name": f"{attrs['long_name']} before scaling"}
+            found[f"unscaled_{key}"] = Variable(("record",), unscaled, self.intensities)
+        return found
+
+    @cached_property
+    def resolved(self) -> dict[str, Any]:
+        """The study in its own schema: in SI, with its records and outputs by name."""
+        written = self.study.model_dump(mode="json", exclude={"records"}, exclude_defaults=True)
+        written["parameters"] = {name: each.written for name, each in self.grid.sweeps.items()}
+        written["records"] = [record.name for record in self.records]
+        written["outputs"] = [output.name for output in self.outputs]
+        if self.scale_key:
+            written["scale"][self.scale_key] = self.levels.written
+        return written
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two studies whose results are the same."""
+        deciding = {key: self.resolved.get(key) for key in ("model", "parameters", "records", "outputs")}
+        deciding |= {key: self.resolved.get(key) for key in ("scale", "sample", "solver")}
+        deciding["samples"] = [(record.checksum, record.stated_pgv) for record in self.records]
+        return hashlib.sha256(json.dumps(deciding).encode()).hexdigest()
+
+
+def _described(declared: Output | Parameter) -> dict[str, str]:
+    return {"units": declared.unit, "long_name": declared.description}
