@@ -1,0 +1,116 @@
+"""How far `auto` lies from the converged answer, over a seeded population of buildings and records.
+
+    python -m benchmarks.stick_accuracy [--structures 400] [--seed 0]
+
+Each structure is run at four strengths and four intensities. The converged answer takes a sixteenth of the step.
+"""
+
+import argparse
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from quakesweep_engine.arrays import Floats
+from quakesweep_engine.models.base import Batch, Impossible, SolverOptions, Status
+from quakesweep_engine.models.parameters import Number
+from quakesweep_engine.models.stick import STICK
+from quakesweep_engine.records.record import Record
+from quakesweep_engine.records.suites import builtin
+from quakesweep_engine.units import GRAVITY
+
+PEAKS = (
+    "max_drift_ratio", "drift_ratio", "ductility", "shear", "overturning_moment", "displacement",
+    "acceleration", "damper_force", "drift_concentration",
+)  # fmt: skip
+OUTPUTS = (*PEAKS, "residual_drift_ratio", "hysteretic_energy")
+PEAK_ACCELERATIONS = np.array([1.0, 2.5, 4.0, 6.0])  # m/s²
+STRENGTHS = np.array([0.12, 0.18, 0.27, 0.4])  # cy, up to a period of 0.6 s; beyond, it falls as 1/T
+REFINEMENT = 16
+
+
+def random_structure(rng: np.random.Generator) -> dict[str, Any]:
+    def pick(*choices: Any) -> Any:
+        return choices[rng.integers(len(choices))]
+
+    storeys, mass, height = pick(1, 2, 3, 5, 8, 12, 15, 20, 30), 8e5, 3.6
+    period = 0.05 + 0.1 * storeys * rng.uniform(0.6, 1.4)
+    shear = np.cumsum(np.arange(storeys, 0, -1.0))[::-1]
+    stiffness = (2 * np.pi / period) ** 2 * mass * shear * rng.lognormal(0, pick(0, 0.15), storeys)
+    stiffness[0] *= pick(1, 1, 1, 0.5, 2)
+    structure = {
+        "storeys": storeys, "mass": mass, "height": height, "stiffness": stiffness,
+        "cy": STRENGTHS * 0.6 / max(period, 0.6), "load_shape": pick("triangular", "ai"),
+        "hysteresis": pick("elastic", "bilinear", "bilinear", "bilinear", "trilinear", "peak-oriented", "takeda"),
+        "r": pick(0.001, 0.01, 0.05, 0.1), "p_delta": pick(False, True), "damping": pick(0.01, 0.02, 0.03, 0.05),
+        "damping_model": pick("rayleigh", "rayleigh", "stiffness", "mass", "tangent"),
+    }  # fmt: skip
+    if rng.random() < 0.3:
+        structure |= {"alpha_cc": 10 ** rng.uniform(-2, 1), "column_base": pick("pinned", "fixed")}
+    if rng.random() < 0.3:
+        bending = stiffness[0] * (storeys * height) ** 2 * height * rng.uniform(0.2, 2)
+        structure |= {"EI": bending, "flexure": pick("residual", "series")}
+    if rng.random() < 0.3:
+        structure |= {"vs": rng.uniform(150, 800), "foundation_radius": 15, "foundation_mass": 2e6}
+    if rng.random() < 0.3:
+        structure["damper_c"] = stiffness * period / np.pi * rng.uniform(0.03, 0.25)
+        if rng.random() < 0.6:
+            structure["damper_k"] = stiffness * rng.uniform(0.5, 5)
+        if rng.random() < 0.5:
+            force = 0.2 * structure["cy"][1] * GRAVITY * mass * storeys * shear / shear[0]
+            structure |= {"damper_relief_force": force, "damper_relief_ratio": pick(0.02, 0.07)}
+    return structure
+
+
+def batch_of(structure: dict[str, Any]) -> Batch:
+    values = {each.name: each.default for each in STICK.parameters if each.default is not None} | structure
+    for each in STICK.parameters:
+        if isinstance(each, Number) and each.name in values and each.name != "cy":
+            values[each.name] = np.repeat([np.asarray(values[each.name], dtype=float)], len(STRENGTHS), axis=0)
+    return Batch(len(STRENGTHS), values, set(structure))
+
+
+def errors(structure: dict[str, Any], record: Record) -> dict[str, Floats]:
+    """For each run that stands, each output's greatest error at any storey; and the runs whose status differs."""
+    batch, factors = batch_of(structure), PEAK_ACCELERATIONS / np.abs(record.acceleration).max()
+    auto = STICK.assemble(batch, SolverOptions())
+    step = record.duration / auto.effort(record, 1, ()).steps
+    found = auto.respond(record, factors, OUTPUTS)
+    exact = STICK.assemble(batch, SolverOptions(dt=step / REFINEMENT)).respond(record, factors, OUTPUTS)
+    standing = (np.asarray(found.status) == Status.OK) & (np.asarray(exact.status) == Status.OK)
+    # What is not a peak can be near zero, so it is set against the storey's peak or the greatest storey's.
+    scales = {name: exact.values[name] for name in PEAKS}
+    scales["residual_drift_ratio"] = exact.values["drift_ratio"]
+    elastic_energy = exact.values["shear"] ** 2 / structure["stiffness"] / 2
+    scales["hysteretic_energy"] = (exact.values["hysteretic_energy"] + elastic_energy).max(axis=2, keepdims=True)
+    result = {"status": np.not_equal(found.status, exact.status).ravel().astype(float)}
+    for name, scale in scales.items():
+        if scale.any():
+            error = np.abs(found.values[name] - exact.values[name]) / np.where(scale > 0, scale, 1)
+            result[name] = error.reshape(*standing.shape, -1).max(axis=2)[standing]
+    return result
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--structures", type=int, default=400)
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    rng, records, found = np.random.default_rng(options.seed), builtin("classic"), defaultdict(list)
+    for _ in range(options.structures):
+        structure, record = random_structure(rng), records[rng.integers(len(records))]
+        try:
+            for name, error in errors(structure, record).items():
+                found[name].extend(error)
+        except Impossible:
+            continue
+    differing = found.pop("status")
+    print(f"{len(differing):,} runs; the status differs in {sum(differing):.0f}\n")
+    print("| Output | Runs | Median | 99th percentile | Worst | Over 1% |\n|---|--:|--:|--:|--:|--:|")
+    for name in OUTPUTS:
+        figures = " | ".join(f"{each:.2%}" for each in np.percentile(found[name], [50, 99, 100]))
+        print(f"| `{name}` | {len(found[name]):,} | {figures} | {sum(each > 0.01 for each in found[name])} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+"""The step that keeps a stick's peaks within 1%. benchmarks/stick_accuracy.py measures these rules."""
+
+import numpy as np
+
+from quakesweep_engine.arrays import Floats
+from quakesweep_engine.models.base import Batch, SolverOptions, require
+from quakesweep_engine.models.stick.structure import Structure
+from quakesweep_engine.solvers.nonlinear.schemes import Plan, plan
+
+STEPS_A_PERIOD = 200  # of the first mode
+STOREY_PHASE = 0.65  # rad a step, of the fastest vibration that the springs can have
+LIGHT_DAMPING = 0.0075
+ACCELERATION_REFINEMENT = 6  # its peaks lie on the corners of yielding, where the error is of first order
+
+
+def plans(batch: Batch, structure: Structure, solver: SolverOptions) -> tuple[Plan, Plan]:
+    """For all outputs but acceleration, and for that."""
+    highest = structure.system.highest_frequency
+    step = _accurate_step(batch, structure)
+    usual = plan(solver.integrator, solver.dt, step, highest)
+    stable = usual.longest_step < usual.stable_step
+    require(
+        stable,
+        f"solver.dt of {solver.dt} s is unstable: {solver.integrator} needs a step below "
+        f"{usual.stable_step[np.argmin(stable)]:.3g} s for this building. Shorten it, leave it out, or use "
+        "average-acceleration",
+    )
+    if solver.dt:
+        return usual, usual
+    return usual, plan(solver.integrator, None, step / ACCELERATION_REFINEMENT, highest)
+
+
+def _accurate_step(batch: Batch, structure: Structure) -> Floats:
+    storeys = structure.storeys
+    springs = np.diagonal(storeys.frame(storeys.springs), axis1=1, axis2=2)
+    at_floor = springs + np.pad(springs[:, 1:], ((0, 0), (0, 1)))
+    fastest = np.sqrt((2 * at_floor / storeys.mass).max(axis=1))  # Gershgorin's bound
+    step = np.minimum(2 * np.pi / storeys.frequencies[:, 0] / STEPS_A_PERIOD, STOREY_PHASE / fastest)
+    # Yielding sets the highest modes ringing, and with almost no damping they ring on into the peaks.
+    ringing = np.clip(STOREY_PHASE / 2 / storeys.frequencies[:, -1], step / 6, step / 2)
+    return np.where(structure.highest_mode_damping < LIGHT_DAMPING, ringing, step)

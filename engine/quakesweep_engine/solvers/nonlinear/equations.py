@@ -1,0 +1,170 @@
+"""One time step of a system, written as a program.
+
+With the step h, Newmark's predictor x and its last increment w, the unknown is y = 2h u̇:
+
+    (M + h C/2 + β h² K) y = 2 M w − h² M ι a_g − h² K (x − 2β w) + h² Bᵀ g
+
+K and C are the initial matrices, factorised once, and all that is nonlinear is in the shortfall g.
+Then ü = (y − 2w)/h² and u = x + β h² ü, and the next step has w ← y − w and x ← x + w.
+An explicit scheme takes u = x, so that g is known before y.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from quakesweep_engine.arrays import Floats
+from quakesweep_engine.solvers.nonlinear.program import Program, Span
+from quakesweep_engine.solvers.nonlinear.schemes import Scheme
+from quakesweep_engine.solvers.nonlinear.system import Gauge, System, diagonal
+
+class Stages(NamedTuple):
+    start: Span  # from rest; the signal `ground` holds the first sample
+    load: Span  # the right-hand side, but for g
+    strain: Span  # what the elements are given
+    solve: Span
+    observe: Span
+    advance: Span
+
+
+class Equations:
+    def __init__(
+        self, system: System, scheme: Scheme, step: float, gauges: Mapping[str, Gauge], energies: bool
+    ) -> None:
+        self._system, self._scheme, self._h = system, scheme, step
+        self._unknowns = system.mass.shape[1]
+        self._lag = scheme.beta if scheme.implicit else 0.0  # u − x, in units of h² ü
+        self._loads, self._damping = self._element_loads(), system.initial_damping(step)
+        dampers = system.dampers
+        has_relief = dampers is not None and dampers.relief_force is not None
+        self.iterates = scheme.implicit or has_relief or system.springs.in_series is not None
+
+        self.program = program = Program(len(system.mass))
+        springs = system.springs.stiffness.shape[1]
+        valves = 0 if dampers is None else dampers.coefficient.shape[1]
+        program.declare(ground=1, x=self._unknowns, w=self._unknowns, y=self._unknowns)
+        twins = 0 if system.springs.tangent_damping is None else springs
+        # What the elements are given, then the two things that they give back, each in the elements' order.
+        program.declare(deformation=springs, twin_deformation=twins, speed=valves)
+        program.declare(shortfall=springs, twin_shortfall=twins, relieved=valves)
+        program.declare(softening=springs, other_softening=twins + valves)
+        program.declare(last_shortfall=springs, last_twin_shortfall=twins, memory=valves)
+        if scheme.implicit:
+            program.declare(displacement=self._unknowns)
+        else:
+            program.signals["displacement"] = program.signals["x"]
+        self.stages = Stages(
+            self._start(), self._load(), self._strain(), self._solve(), self._observe(gauges, energies),
+            self._advance(energies),
+        )  # fmt: skip
+
+    def _element_loads(self) -> dict[str, Floats]:
+        """The loads by which the elements depart from the initial matrices."""
+        system, dampers = self._system, self._system.dampers
+        onto_unknowns = system.spring_share.mT
+        loads = {"shortfall": onto_unknowns}
+        if system.springs.tangent_damping is not None:
+            # This damping is a multiple of the rate of the restoring force. Each spring has a twin that runs
+            # half a step ahead, so that a difference of the twin's shortfall is centred on the present.
+            by_change = system.springs.tangent_damping[:, None, None] / self._h * onto_unknowns
+            loads |= {"twin_shortfall": by_change, "last_twin_shortfall": -by_change}
+        if dampers is None:
+            return loads
+        pull = dampers.deformation.mT * dampers.slope(dampers.coefficient, self._h)[:, None, :]
+        if dampers.compliance is not None:
+            loads["memory"] = -pull
+        if dampers.relief_force is not None:
+            loads["relieved"] = dampers.deformation.mT
+        return loads
+
+    def _start(self) -> Span:
+        fall = self._h**2 * self._system.influence[..., None]
+        self.program.assign("x", {"ground": self._lag * fall})
+        self.program.assign("w", {"ground": fall / 2})
+        return self.program.stage()
+
+    def _load(self) -> Span:
+        system, h = self._system, self._h
+        self.program.declare(lead=self._unknowns)
+        self.program.assign("lead", {"x": 1.0, "w": -2 * self._scheme.beta})
+        inertia = -(h**2) * (system.mass * system.influence)[..., None]
+        self.program.assign("known", {"w": 2 * system.mass, "ground": inertia, "lead": -(h**2) * system.stiffness})
+        return self.program.stage()
+
+    def _strain(self) -> Span:
+        system, dampers = self._system, self._system.dampers
+        if self._scheme.implicit:
+            self.program.assign("displacement", {"x": 1.0, "y": self._lag, "w": -2 * self._lag})
+        self._deform("deformation", {"displacement": 1.0}, "shortfall")
+        if system.springs.tangent_damping is not None:
+            half_step = {"y": 0.25} if self._scheme.implicit else {"y": 0.5, "w": -0.5}
+            self._deform("twin_deformation", {"displacement": 1.0, **half_step}, "twin_shortfall")
+        if dampers is not None and dampers.relief_force is not None:
+            self.program.assign("speed", {"y": dampers.deformation / (2 * self._h), "memory": 1.0})
+        return self.program.stage()
+
+    def _deform(self, target: str, displacement: Mapping[str, float], shortfall: str) -> None:
+        system = self._system
+        terms = {signal: weight * system.spring_share for signal, weight in displacement.items()}
+        if system.springs.in_series is not None:
+            terms[shortfall] = np.linalg.solve(system.series_operator, system.springs.in_series)
+        self.program.assign(target, terms)
+
+    def _solve(self) -> Span:
+        """By L D Lᵀ."""
+        system, h = self._system, self._h
+        matrix = diagonal(system.mass) + h / 2 * self._damping + self._scheme.beta * h**2 * system.stiffness
+        cholesky = np.linalg.cholesky(matrix)
+        root = np.diagonal(cholesky, axis1=1, axis2=2)
+        lower = np.tril(cholesky / root[:, None, :], -1)
+        loads = {signal: h**2 * load for signal, load in self._loads.items()}
+        self.program.assign("y", {"known": 1.0, **loads, "y": -lower})
+        self.program.assign("y", {"y": diagonal(1 / root**2) - lower.mT}, backwards=True)
+        return self.program.stage()
+
+    def _observe(self, gauges: Mapping[str, Gauge], energies: bool) -> Span:
+        system, program, h, dampers = self._system, self.program, self._h, self._system.dampers
+        used = {signal for gauge in gauges.values() for signal in gauge}
+        if "acceleration" in used:
+            program.assign("acceleration", {"y": h**-2, "w": -2 * h**-2, "ground": system.influence[..., None]})
+        if "force" in used or energies:
+            program.assign("force", {"deformation": system.springs.stiffness, "shortfall": -1.0})
+        if dampers is not None:
+            slope = dampers.slope(dampers.coefficient, h)
+            by_speed = slope[..., None] * dampers.deformation / (2 * h)
+            program.assign("damper_force", {"y": by_speed, "memory": slope, "relieved": -1.0})
+        if energies:
+            self._energy_terms()
+        # From here on, the kernel keeps the peak of every signal.
+        program.assign("drift", {"displacement": system.drift})
+        program.assign("spring_deformation", {"deformation": np.ones_like(system.springs.stiffness)})
+        for name, gauge in gauges.items():
+            program.assign(name, gauge, backwards=True)
+        if energies:
+            program.declare(dissipated=system.springs.stiffness.shape[1], supplied=1, imbalance=1)
+        return program.stage()
+
+    def _energy_terms(self) -> None:
+        """What energy.account multiplies by u, by y and by the force, to give energies or a step's work."""
+        system, program, h = self._system, self.program, self._h
+        program.assign("strain_term", {"displacement": system.stiffness / 2})
+        program.assign("kinetic_term", {"y": system.mass / (8 * h**2)})
+        program.assign("supply_term", {"ground": -(system.mass * system.influence)[..., None] / 2})
+        loads = {signal: -load / 2 for signal, load in self._loads.items()}
+        program.assign("loss_term", {"y": self._damping / (4 * h), **loads})
+        compliance = 1 / system.springs.stiffness
+        program.assign("slip_term", {"shortfall": compliance, "last_shortfall": -compliance})
+        program.declare(last_force=compliance.shape[1], totals=2)
+
+    def _advance(self, energies: bool) -> Span:
+        """The elements' linear memory. The kernel advances x, w and y itself."""
+        system, dampers = self._system, self._system.dampers
+        if energies:
+            self.program.assign("last_shortfall", {"shortfall": 1.0})
+        if system.springs.tangent_damping is not None:
+            self.program.assign("last_twin_shortfall", {"twin_shortfall": 1.0})
+        if dampers is not None and dampers.compliance is not None:
+            # By the trapezoidal rule, a dashpot behind a spring acts as if its speed were greater by this.
+            self.program.assign("memory", {"damper_force": 4 * dampers.compliance / self._h, "memory": -1.0})
+        return self.program.stage()

@@ -1,0 +1,152 @@
+"""What the solver is given, and what it hands back.
+
+Runs that differ only in strength or in scale share their matrices. Each distinct set of matrices is a
+*form*: the arrays of a `System` have a row for each form, and those of `Runs` a row for each run.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from quakesweep_engine.arrays import Flags, Floats, Integers
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Springs:
+    rule: str  # a key of rules.HYSTERESIS
+    deformation: Floats  # B: (forms, springs, unknowns)
+    stiffness: Floats  # initial
+    in_series: Floats | None = None  # a massless flexibility F, so that the springs deform by B u − F f
+    tangent_damping: Floats | None = None  # s; the part of C that is this times K follows the tangent
+
+
+@dataclass(frozen=True)
+class Dampers:
+    """Dashpots, each with a spring in series and a relief valve."""
+
+    deformation: Floats  # (forms, dampers, unknowns)
+    coefficient: Floats
+    compliance: Floats | None = None  # of the spring; None is rigid
+    relief_force: Floats | None = None
+    relief_ratio: Floats | None = None  # the coefficient beyond relief ÷ that before
+
+    def slope(self, coefficient: Floats, step: float) -> Floats:
+        """Force ÷ speed of a dashpot behind its spring, within one step of the trapezoidal rule."""
+        if self.compliance is None:
+            return coefficient
+        return coefficient / (1 + 2 * self.compliance * coefficient / step)
+
+
+@dataclass(frozen=True)
+class System:
+    mass: Floats  # the diagonal of M: (forms, unknowns)
+    influence: Floats  # ι
+    damping: Floats  # C, without the dampers
+    elastic: Floats  # K_e
+    drift: Floats  # rows over the unknowns; a run has collapsed once one of them passes its limit
+    springs: Springs
+    dampers: Dampers | None = None
+
+    @cached_property
+    def spring_share(self) -> Floats:
+        """The springs' own deformation for a unit of each unknown, while they are elastic."""
+        springs = self.springs
+        if springs.in_series is None:
+            return springs.deformation
+        return np.linalg.solve(self.series_operator, springs.deformation)
+
+    @cached_property
+    def series_operator(self) -> Floats:
+        """I + F k, which turns the springs' elastic deformation into B u."""
+        flexibility, stiffness = self.springs.in_series, self.springs.stiffness
+        assert flexibility is not None
+        return np.eye(stiffness.shape[1]) + flexibility * stiffness[:, None, :]
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        """The whole initial stiffness."""
+        springs = self.springs
+        return self.elastic + springs.deformation.mT @ (springs.stiffness[..., None] * self.spring_share)
+
+    @cached_property
+    def highest_frequency(self) -> Floats:
+        """In rad/s. Yielding only lowers it, and no scheme here is limited by damping."""
+        return np.sqrt(np.linalg.eigvalsh(per_unit_mass(self.stiffness, self.mass))[:, -1])
+
+    def initial_damping(self, step: float) -> Floats:
+        """C, with the dampers as they act within one step."""
+        dampers = self.dampers
+        if dampers is None:
+            return self.damping
+        slope = dampers.slope(dampers.coefficient, step)
+        return self.damping + dampers.deformation.mT @ (slope[..., None] * dampers.deformation)
+
+
+@dataclass(frozen=True)
+class Skeleton:
+    """The springs' curves under one-way loading. Each array is (runs, springs) or (runs, 1)."""
+
+    strength: Floats  # the force at yield
+    hardening: Floats  # stiffness after yield ÷ initial
+    crack_ratio: Floats  # force at the first break ÷ strength
+    secant_ratio: Floats  # secant stiffness at yield ÷ initial
+    unloading_exponent: Floats
+
+
+@dataclass(frozen=True)
+class Runs:
+    form: Integers
+    factor: Floats  # on the record
+    drift_limit: Floats
+    skeleton: Skeleton
+
+
+# A quantity to watch is a sum of matrices times signals, and is written {signal: matrix}. A matrix is
+# (forms, rows, columns), or (forms, rows) for a diagonal one. The signals are displacement, acceleration
+# (absolute), deformation, force and softening (initial less tangent stiffness) of the springs,
+# damper_force, drift, any earlier gauge, and the gauge's own later rows.
+Gauge = Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """By run. `peak` (of the magnitude) and `last` hold drift, spring_deformation and each gauge.
+
+    With the energies they also hold dissipated (by spring), supplied and imbalance, in J.
+    """
+
+    peak: dict[str, Floats]
+    last: dict[str, Floats]
+    collapsed: Flags
+    converged: Flags
+
+
+def take(item: T, rows: Any) -> T:
+    """Those rows of every array in a dataclass or mapping, however deep."""
+    if isinstance(item, np.ndarray):
+        return cast(T, item[rows])
+    if isinstance(item, Mapping):
+        return cast(T, {name: take(each, rows) for name, each in item.items()})
+    if is_dataclass(item) and not isinstance(item, type):
+        return replace(item, **{each.name: take(getattr(item, each.name), rows) for each in fields(item)})
+    return item
+
+
+def per_unit_mass(matrix: Floats, mass: Floats) -> Floats:
+    """M^(−1/2) · matrix · M^(−1/2)."""
+    root = np.sqrt(mass)
+    return matrix / (root[..., :, None] * root[..., None, :])
+
+
+def diagonal(values: Floats) -> Floats:
+    return values[..., None] * np.eye(values.shape[-1])
+
+
+def differences(size: int) -> Floats:
+    """The matrix that takes from each unknown the one before it."""
+    return np.eye(size) - np.eye(size, k=-1)
