@@ -33,7 +33,7 @@ class Fit:
     @property
     def acceptable(self) -> bool:
         """The customary limits are 0.85, 2% and 5%; the margin is for the periods in between."""
-        return self.least >= 0.9 and abs(self.mean - 1) <= 0.01 and self.variation <= 0.04
+        return self.least >= 0.92 and abs(self.mean - 1) <= 0.01 and self.variation <= 0.04
 
     def __str__(self) -> str:
         return f"least ratio {self.least:.2f}, mean {self.mean:.3f}, variation {self.variation:.1%}"
@@ -72,6 +72,7 @@ class _Fitter:
     def __init__(self, periods: Floats, target: Floats, npts: int, dt: float) -> None:
         self.periods, self.target, self.npts, self.dt = periods, target, npts, dt
         self.envelope = envelope(npts)
+        self.drifts, self.drift_weights = _drifts(self.envelope, dt, periods[-1])
         self.padded = 1 << (2 * npts - 1).bit_length()
         omega, time = 2 * np.pi / periods[:, None], dt * np.arange(npts)
         # Each oscillator's pseudo-acceleration after a unit sample, as a share of its target.
@@ -119,8 +120,19 @@ class _Fitter:
         return slopes
 
     def at_rest(self, motion: Floats) -> Floats:
-        """Less the two slow shapes that leave no velocity or displacement at the end."""
-        shapes = self.envelope * np.linspace(0, 1, self.npts) ** np.array([[0], [1]])
-        velocities = [integral(each, self.dt) for each in (*shapes, motion)]
-        ends = np.array([[velocity[-1], integral(velocity, self.dt)[-1]] for velocity in velocities])
-        return np.asarray(motion - np.linalg.solve(ends[:2].T, ends[2]) @ shapes)
+        """Less the slow shapes that take the ground astray, so that it ends still and where it began."""
+        return np.asarray(motion - (self.drift_weights @ _wander(motion, self.dt)) @ self.drifts)
+
+
+def _wander(motion: Floats, dt: float) -> Floats:
+    """The displacement, then the final velocity and displacement, weighted so heavily as to vanish."""
+    velocity = integral(motion, dt)
+    displacement = integral(velocity, dt)
+    return np.append(displacement, [1e7 * velocity[-1], 1e7 * displacement[-1]])
+
+
+def _drifts(envelope: Floats, dt: float, longest: float) -> tuple[Floats, Floats]:
+    """Shapes slower than the longest period fitted, and the least-squares weights of them in a wander."""
+    count = 2 + round(1.2 * len(envelope) * dt / max(longest, 5))
+    shapes = envelope * np.cos(np.arange(count)[:, None] * np.linspace(0, np.pi, len(envelope)))
+    return shapes, np.linalg.pinv(np.array([_wander(shape, dt) for shape in shapes]).T)

@@ -63,16 +63,25 @@ def integral(values: Floats, dt: float) -> Floats:
 def padded_and_filtered(
     values: Floats, dt: float, low: float | None, high: float | None
 ) -> tuple[Floats, int]:
-    """Through 4th-order Butterworth filters forwards and backwards; and how many samples pad each end."""
-    from scipy.signal import butter, sosfilt
+    """Through 4th-order Butterworth filters forwards and backwards; and how many samples pad each end.
 
-    corners = {kind: hertz for kind, hertz in (("highpass", low), ("lowpass", high)) if hertz}
-    for hertz in corners.values():
+    The two passes amount to the square of the digital filter's gain, which is applied here by FFT:
+    importing scipy.signal would take longer than most studies.
+    """
+    corners = [hertz for hertz in (low, high) if hertz]
+    for hertz in corners:
         if not 0 < hertz < 0.5 / dt:
             raise InputError(f"{hertz:g} Hz is not between 0 and half the sampling rate, {0.5 / dt:g} Hz")
-    padding = 3 / min(corners.values()) / dt
     with located("the zeros that so low a corner needs"):
-        limits.RECORD_POINTS.check(padding)
-    sections = np.vstack([butter(4, hertz, kind, fs=1 / dt, output="sos") for kind, hertz in corners.items()])
-    forwards = sosfilt(sections, np.pad(values, round(padding)))
-    return sosfilt(sections, forwards[::-1])[::-1], round(padding)
+        limits.RECORD_POINTS.check(3 / min(corners) / dt)
+    padding = round(3 / min(corners) / dt)
+    padded = np.pad(values, padding)
+    length = 1 << (len(padded) - 1).bit_length()
+    warped = np.tan(np.pi * np.fft.rfftfreq(length))
+    spectrum = np.fft.rfft(padded, length)
+    if low:
+        ratio = (warped / math.tan(math.pi * low * dt)) ** 8
+        spectrum *= ratio / (1 + ratio)
+    if high:
+        spectrum /= 1 + (warped / math.tan(math.pi * high * dt)) ** 8
+    return np.fft.irfft(spectrum, length)[: len(padded)], padding

@@ -58,6 +58,9 @@ class ReadOptions(Processing):
     decimal: Literal["point", "comma"] | None = Field(
         None, description="The decimal mark, for a table that leaves it open."
     )
+    skip_lines: StrictInt | None = Field(
+        None, ge=0, le=2000, description="Lines at the top of a table that are no values, though numbers."
+    )
     sheet: StrictInt | str | None = Field(None, description="A workbook's sheet, by name or position from 1.")
 
     @field_validator("unit")

@@ -27,7 +27,10 @@ def read(data: bytes, filename: str, options: ReadOptions, inventory: bytes | No
         path = PureWindowsPath(filename)  # which splits at either kind of slash
         file = File(data, path.name, options, inventory)
         found = next(each for each in FORMATS if each.detect(file))
-        components = found.read(file)
+        with np.errstate(all="ignore"):  # absurd values are refused further on
+            components = found.read(file)
+        if not components:
+            raise InputError(f"the file looks like {found.NAME}, but holds no channel")
         chosen = _chosen(components, options.component)
         if options.pgv and len(chosen) > 1:
             raise InputError("a stated 'pgv' belongs to one component: choose it with the option 'component'")
@@ -45,7 +48,7 @@ def _tag(components: list[Component], index: int) -> str:
     """What tells a component from the others: its label, or its position if labels fail to."""
     labels = {each.label.lower() for each in components}
     distinct = len(labels) == len(components) and "" not in labels
-    return "-".join(components[index].label.split()) if distinct else str(index + 1)
+    return "-".join(components[index].label.replace("/", " ").split()) if distinct else str(index + 1)
 
 
 def _chosen(components: list[Component], choice: int | str | list[int | str] | None) -> list[int]:

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from quakesweep_engine.errors import InputError
+from quakesweep_engine.records import p695
 from quakesweep_engine.records.options import ReadOptions
 from quakesweep_engine.records.record import Record
 
@@ -34,6 +35,16 @@ SUITES: Mapping[str, Suite] = {
         "Both horizontal components of four Californian records",
         _CLASSIC_CREDIT,
         lambda: [_classic(name) for name in _CLASSIC],
+    ),
+    "p695-far-field": Suite(
+        "FEMA P695's far-field set: both horizontal components of 22 records, as recorded",
+        p695.CREDIT,
+        lambda: p695.load("farfield"),
+    ),
+    "p695-near-field": Suite(
+        "FEMA P695's near-field set: both horizontal components of 28 records, 14 with a pulse, as recorded",
+        p695.CREDIT,
+        lambda: p695.load("nearfield_pulse") + p695.load("nearfield_no_pulse"),
     ),
 }
 

@@ -1,19 +1,31 @@
-"""PEER AT2."""
+"""PEER AT2: a title, the event and component, the quantity and unit, then NPTS and DT in either order."""
 
 import re
+from dataclasses import replace
 
-import numpy as np
-
-from quakesweep_engine.records.formats.base import Component, File
+from quakesweep_engine.records.formats import plain
+from quakesweep_engine.records.formats.base import Component, File, not_acceleration
+from quakesweep_engine.records.formats.labels import is_vertical
 
 NAME = "PEER AT2"
+_QUANTITY = re.compile(
+    r"(acceleration|velocity|displacement) time (?:series|history) in units", re.IGNORECASE
+)
 
 
 def detect(file: File) -> bool:
-    return "NPTS" in file.head
+    return "NPTS" in file.head.upper() and bool(_QUANTITY.search(file.head))
 
 
 def read(file: File) -> list[Component]:
-    at = next(index for index, line in enumerate(file.lines) if "NPTS" in line)
-    count, dt = re.findall(r"[\d.]+", file.lines[at])[:2]
-    return [Component(np.array(" ".join(file.lines[at + 1 :]).split()[: int(count)], float), float(dt), "g")]
+    index, quantity = file.require(_QUANTITY, range(len(file.lines)), "the quantity")
+    if quantity[1].lower() != "acceleration":
+        raise not_acceleration(index, quantity[1].lower())
+    event = next((line[:200] for line in reversed(file.lines[:index]) if line.strip()), "")
+    # The older style ends in the station's owner, in brackets.
+    fields = re.sub(r"\([^()]*\)", "", event).strip(' ,"\t').split(",")
+    label = fields[-1].strip() if len(fields) > 1 else ""
+    return [
+        replace(each, label=each.label or label, vertical=is_vertical(each.label or label))
+        for each in plain.read(file)
+    ]

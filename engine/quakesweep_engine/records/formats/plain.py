@@ -1,11 +1,22 @@
-"""Plain text."""
+"""Plain text: one column, a time and columns, columns alone, or one series wrapped over rows."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from quakesweep_engine.records.formats.base import Component, File
-from quakesweep_engine.units import tidy
+from quakesweep_engine import limits
+from quakesweep_engine.arrays import Floats, Integers
+from quakesweep_engine.errors import InputError
+from quakesweep_engine.records.formats.base import Component, File, not_acceleration
+from quakesweep_engine.records.formats.labels import Label, column_labels, is_vertical
+from quakesweep_engine.records.formats.layout import full_rows, layout_of
+from quakesweep_engine.records.formats.numbers import Rows, counted
+from quakesweep_engine.records.formats.statements import kind_in, refuse_other_kinds, statements
+from quakesweep_engine.records.formats.table import table
+from quakesweep_engine.records.formats.timing import rises, time_step
 
 NAME = "text"
+Column = tuple[Label, Floats]
 
 
 def detect(file: File) -> bool:
@@ -13,6 +24,125 @@ def detect(file: File) -> bool:
 
 
 def read(file: File) -> list[Component]:
-    rows = [line.replace(",", " ") for line in file.lines if line.strip() and not line[0].isalpha()]
-    time, values = np.loadtxt(rows, unpack=True)
-    return [Component(values, tidy(time[1] - time[0]), "g" if "(g)" in file.head else None)]
+    found = table(file.lines, file.options)
+    rows, width = found.rows, int(found.rows.counts[0])
+    if np.abs(rows.values).max() > 1e30:
+        row = np.searchsorted(np.cumsum(rows.counts), np.abs(rows.values).argmax(), side="right")
+        raise InputError(f"line {rows.lines[row]}: a value is too large to be an acceleration")
+    stated = statements(found.header)
+    label_line, labels = column_labels(found.header, width) or (0, [Label()] * width)
+    layout = file.options.layout or layout_of(rows, labels, stated.count)
+    shared = Component(rows.values, stated.dt, stated.unit, warnings=found.warnings + stated.warnings)
+    if found.blank_line and layout != "time" and stated.count is None:
+        doubt = (
+            f"line {found.blank_line} is blank and is skipped; if a value is missing there, the rest is early"
+        )
+        shared = replace(shared, warnings=(*shared.warnings, doubt))
+
+    if layout == "wrapped" or (width == 1 and layout == "columns"):
+        refuse_other_kinds(found.header)
+        values = rows.values if stated.count is None else counted(rows, stated.count, len(found.header))
+        if width > 1:
+            return [replace(shared, values=values)]
+        [(label, _)] = _accelerations([(labels[0], values)], label_line, titled=True)
+        vertical = is_vertical(label.name) if len(label.name) > 2 or label.name.isupper() else None
+        return [replace(shared, values=values, unit=label.unit or stated.unit, vertical=vertical)]
+
+    columns = list(zip(labels, _columns(rows, layout), strict=True))
+    if layout == "time":
+        columns, shared = _timed(columns, rows.lines, shared, file.options.dt)
+    if stated.count not in (None, len(columns[0][1])):
+        raise InputError(
+            f"the header states {stated.count} values, but lines {rows.lines[0]} to {rows.lines[-1]} "
+            f"hold {len(columns[0][1])}"
+        )
+    columns = _accelerations(columns, label_line)
+    if not any(label.is_acceleration for label, _ in columns):
+        refuse_other_kinds(
+            [line for index, line in enumerate(found.header) if not labels[-1].text or index != label_line]
+        )
+    if not labels[-1].text and len(columns) > 1:
+        _refuse_unplaced_kinds(found.header)
+    # One column's unit is not lent to another.
+    unit = None if any(label.unit for label, _ in columns) else stated.unit
+    return [
+        replace(
+            shared,
+            values=values,
+            unit=label.unit or unit,
+            label=label.name,
+            vertical=is_vertical(label.name) if len(columns) > 1 or len(label.name) > 1 else None,
+            warnings=shared.warnings + _integral_warning(columns, position),
+        )
+        for position, (label, values) in enumerate(columns)
+    ]
+
+
+def _columns(rows: Rows, layout: str) -> list[Floats]:
+    if rows.counts[-1] != rows.counts[0]:
+        raise InputError(
+            f"line {rows.lines[-1]} has {rows.counts[-1]} values where other rows have {rows.counts[0]}: "
+            "a gap, or the file is cut short"
+        )
+    if layout == "time" and (rows.counts[0] < 2 or len(rows.counts) < 2):
+        raise InputError(f"line {rows.lines[0]}: expected two or more rows of a time and an acceleration")
+    limits.RECORDS.check(rows.counts[0])
+    return list(full_rows(rows).T)
+
+
+def _timed(
+    columns: list[Column], lines: Integers, shared: Component, given: float | None
+) -> tuple[list[Column], Component]:
+    """The columns that are neither time nor a row number, and the step."""
+    label, first = columns[0]
+    numbered = not label.is_time and (np.diff(first) == 1).all()
+    if numbered or (not label.is_time and columns[1][0].is_time):
+        columns = columns[1:]
+        label, first = columns[0]
+        if len(columns) == 1 or not (label.is_time or (len(first) > 7 and rises(first))):
+            return columns, shared
+    times = [values for _, values in columns[::2]]
+    if len(columns) % 2 == 0 and len(times) > 1 and len(first) > 7 and all(map(rises, times)):
+        if all(np.array_equal(first, each) for each in times):  # tables side by side
+            columns = [columns[0], *columns[1::2]]
+        else:  # pairs of time and value, wrapped over rows
+            first, lines = np.stack(times, axis=1).ravel(), np.repeat(lines, len(times))
+            columns = [columns[0], (columns[1][0], np.stack([each for _, each in columns[1::2]], 1).ravel())]
+    dt, tolerance = time_step(first * label.seconds, lines, shared.dt or given)
+    if shared.dt and abs(shared.dt - dt) > tolerance * dt:
+        raise InputError(
+            f"the header states a step of {shared.dt:g} s, but from line {lines[0]} the time steps by {dt:g} s"
+        )
+    return columns[1:], replace(shared, dt=shared.dt or dt, dt_tolerance=tolerance)
+
+
+def _accelerations(columns: list[Column], label_line: int, titled: bool = False) -> list[Column]:
+    """Velocity and displacement beside an acceleration are left out. A long `titled` label is only prose."""
+    labels = [label for label, _ in columns]
+    if titled and len(labels[0].name.split()) > 2:
+        return columns
+    kinds = ["time" if label.is_time else label.other_kind(labels) for label in labels]
+    if "a spectrum" in kinds or all(kinds):
+        raise not_acceleration(label_line, str(kinds[0]))
+    return [column for column, kind in zip(columns, kinds, strict=True) if not kind]
+
+
+def _refuse_unplaced_kinds(header: list[str]) -> None:
+    filled = [index for index, line in enumerate(header) if line.strip()]
+    if filled and (kind := kind_in(header[filled[-1]])):
+        raise InputError(f"line {filled[-1] + 1} names {kind}, but not which column it is: label each column")
+
+
+def _integral_warning(columns: list[Column], position: int) -> tuple[str, ...]:
+    """Many programs write acceleration, velocity and displacement side by side, with no names."""
+    label, values = columns[position]
+    if position == 0 or label.is_acceleration or len(values) < 50:
+        return ()
+    slope, before = np.diff(values), columns[position - 1][1]
+    middle = before[1:] + before[:-1]
+    if slope @ middle <= 0.98 * np.linalg.norm(slope) * np.linalg.norm(middle):
+        return ()
+    return (
+        f"component {position + 1} looks like the integral of the one before, so a velocity or a displacement; "
+        "the option 'component' chooses the acceleration",
+    )

@@ -1,0 +1,71 @@
+"""COSMOS strong motion data format 1.20: text, integer and real headers, comments and data, by channel."""
+
+import re
+
+from quakesweep_engine.arrays import Floats
+from quakesweep_engine.errors import InputError, brief
+from quakesweep_engine.records.formats.base import Component, File, not_acceleration
+from quakesweep_engine.records.formats.numbers import series
+from quakesweep_engine.records.formats.statements import unit_in
+
+NAME = "COSMOS"
+_OPENING = re.compile(r"(.{0,40})\(Format v\d+\.\d+ with +\d+ text lines", re.IGNORECASE)
+_FORMAT = r".*format *= *\(\d*[a-z]+(?P<width>[1-9]\d?)"
+_INTEGERS = re.compile(rf"^ *(?P<count>\d{{1,4}}) +integer.header values{_FORMAT}", re.IGNORECASE)
+_REALS = re.compile(rf"^ *(?P<count>\d{{1,4}}) +real.header values{_FORMAT}", re.IGNORECASE)
+_COMMENTS = re.compile(r"^ *\d+ +comment line", re.IGNORECASE)
+_DATA = re.compile(
+    rf"^ *(?P<count>\d{{1,12}}) +(?P<kind>[a-z].*?)units *= *(?P<unit>[^(,]+){_FORMAT}", re.IGNORECASE
+)
+_END = re.compile(r"\s*/&|\W*end.of.data", re.IGNORECASE)
+# Positions in the headers, from 0.
+_AZIMUTH, _RECORDED_STEP, _STEP_IN_MS = 53, 33, 61
+_VERTICALS = {400: "Up", 401: "Down", 402: "Vertical"}
+
+
+def detect(file: File) -> bool:
+    return any(_OPENING.match(line) for line in file.head.split("\n"))
+
+
+def read(file: File) -> list[Component]:
+    sections = file.sections(_OPENING)
+    titles = [file.require(_OPENING, section, "its title")[1][1].strip().lower() for section in sections]
+    wanted = [(section, title) for section, title in zip(sections, titles, strict=True) if "accel" in title]
+    if not wanted:
+        raise not_acceleration(sections[0].start, brief(titles[0]))
+    return [_channel(file, section, "uncorrected" in title) for section, title in wanted]
+
+
+def _channel(file: File, section: range, uncorrected: bool) -> Component:
+    at_integers = file.require(_INTEGERS, section, "the integer header")
+    at_reals = file.require(_REALS, section, "the real header")
+    comments, _ = file.require(_COMMENTS, section, "the count of comment lines")
+    at_data = file.require(_DATA, range(comments, section.stop), "the line that opens the data")
+    index, opening = at_data
+    if re.search("vel|dis", opening["kind"], re.IGNORECASE):
+        raise not_acceleration(index, "velocity or displacement")
+    if not (unit := unit_in(opening["unit"])):
+        raise InputError(
+            f"line {index + 1}: the values are in {brief(opening['unit'].strip())}, which is no unit of "
+            "acceleration; use the record's volume 1 or 2"
+        )
+    integers, reals = _block(file, at_integers, at_reals[0]), _block(file, at_reals, comments)
+    if len(integers) <= _AZIMUTH or len(reals) <= _STEP_IN_MS:
+        raise InputError(f"line {at_integers[0] + 1}: the headers are too short to hold the time step")
+    stop = next((at for at in range(index, section.stop) if _END.match(file.lines[at][:200])), section.stop)
+    dt = reals[_STEP_IN_MS] / 1000
+    if dt <= 0 and uncorrected:  # correction may have resampled, so only then is the recorder's step good
+        dt = reals[_RECORDED_STEP]
+    azimuth = int(integers[_AZIMUTH])
+    return Component(
+        values=_block(file, at_data, stop),
+        dt=float(dt) if dt > 0 else None,
+        unit=unit,
+        label=str(azimuth) if 0 <= azimuth <= 360 else _VERTICALS.get(azimuth, ""),
+        vertical=azimuth in _VERTICALS if azimuth >= 0 else None,
+    )
+
+
+def _block(file: File, opening: tuple[int, re.Match[str]], stop: int) -> Floats:
+    first, match = opening[0] + 1, opening[1]
+    return series(file.lines[first:stop], first, int(match["count"]), int(match["width"]))

@@ -1,0 +1,96 @@
+"""The names above a table's columns, and what they tell."""
+
+import re
+from dataclasses import dataclass
+
+from quakesweep_engine.records.formats.statements import ACCELERATION, kind_in, plain, unit_in
+
+_BRACKETS = re.compile(r"[(\[{<].*")
+_TIME = re.compile(
+    r"(?:t|times?|secs?|seconds?|elapsed(?:[ _]time)?|(?:経過)?時[間刻]|秒)(?:[ _/]*m?s(?:ec)?)?"
+)
+_MILLISECONDS = re.compile(r"(?<![a-z])(?:ms|msec|millisec[a-z]*)(?![a-z])|ミリ秒")
+_VERTICAL = re.compile(
+    r"(?<![a-z])(?:u[-/]?d|vert|vertical|vrt)(?![a-z])|上下|鉛直"
+    r"|(?<![a-z])(?:up|down|dwn|ver|v|u|a?z|accz|[a-z][hnlg]z)\d?$"
+)
+_HORIZONTAL = re.compile(
+    r"(?<![a-z])(?:n[-/]?s|e[-/]?w|north|south|east|west|horizontal|longitudinal|transverse)(?![a-z])|南北|東西|水平"
+    r"|(?<![a-z])(?:a?[xy]|acc[xy]|[neh]|[a-z][hnlg][ne]|[ns]\d+[ew])\d?$"
+)
+_SYMBOLS = {"v": "velocity", "d": "displacement", "u": "displacement", "x": "displacement"}
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str = ""
+
+    @property
+    def name(self) -> str:
+        return _BRACKETS.sub("", self.text).strip()[:60]
+
+    @property
+    def is_time(self) -> bool:
+        return bool(_TIME.fullmatch(plain(self.name)))
+
+    @property
+    def seconds(self) -> float:
+        """The size of a time column's unit."""
+        return 1e-3 if _MILLISECONDS.search(plain(self.text)) else 1.0
+
+    @property
+    def unit(self) -> str | None:
+        return unit_in(self.text)
+
+    @property
+    def is_acceleration(self) -> bool:
+        return bool(self.unit or ACCELERATION.search(plain(self.text)))
+
+    def other_kind(self, row: list["Label"]) -> str | None:
+        """Velocity or displacement. Single letters mean those only beside an `a`."""
+        if any(plain(each.name) == "a" for each in row) and plain(self.name) in _SYMBOLS:
+            return _SYMBOLS[plain(self.name)]
+        return kind_in(self.text)
+
+
+def is_vertical(name: str) -> bool | None:
+    """None if the name does not say."""
+    name = plain(name).strip()
+    vertical, horizontal = bool(_VERTICAL.search(name)), bool(_HORIZONTAL.search(name))
+    return vertical if vertical != horizontal else None
+
+
+def column_labels(header: list[str], width: int) -> tuple[int, list[Label]] | None:
+    """The last header row with a cell for each column, and its index. A row of units under it joins it."""
+    filled = [index for index, line in enumerate(header) if any(map(str.isalnum, line))]
+    found = [(index, cells) for index in filled[-4:] if (cells := _cells(header[index], width))]
+    if not found:
+        return None
+    index, cells = found[-1]
+    if len(found) > 1 and all(map(_is_unit, cells[width > 1 :])):
+        index, names = found[-2]
+        cells = [f"{name} ({unit.strip('()[]')})" for name, unit in zip(names, cells, strict=True)]
+    return index, [Label(cell) for cell in cells]
+
+
+def _is_unit(cell: str) -> bool:
+    cell = cell.strip("()[]")
+    return " " not in cell and not _BRACKETS.search(cell) and bool(unit_in(cell) or kind_in(f"({cell})"))
+
+
+def _cells(line: str, width: int) -> list[str] | None:
+    line = line[:20_000].lstrip("#%!/* ").replace('"', "")
+    if "=" in line:
+        return None
+    if width == 1:
+        return [line.strip(",; \t")]
+    for separator in (r"\t", ";", r"\|", ",", "、", r"\s{2,}(?![\s(\[])", r"\s+(?![\s(\[])"):
+        cells = [cell.strip() for cell in re.split(separator, re.sub(" {3,}", "  ", line))]
+        named = [cell for cell in cells if cell]
+        if len(named) == width:
+            return named
+        if len(named) == width - 1 and not cells[0] and "s" not in separator:
+            return ["", *named]  # over an index
+        if len(named) > 1 and "s" not in separator:
+            return None
+    return None

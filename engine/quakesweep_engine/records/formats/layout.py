@@ -1,0 +1,60 @@
+"""Whether rows of several values are a time and components, components alone, or one series wrapped."""
+
+import numpy as np
+
+from quakesweep_engine.arrays import Floats
+from quakesweep_engine.errors import InputError
+from quakesweep_engine.records.formats.labels import Label, is_vertical
+from quakesweep_engine.records.formats.numbers import Rows
+from quakesweep_engine.records.formats.timing import rises
+
+
+def full_rows(found: Rows) -> Floats:
+    width = int(found.counts[0])
+    return found.values[: len(found.values) // width * width].reshape(-1, width)
+
+
+def layout_of(found: Rows, labels: list[Label], count: int | None) -> str:
+    """It is refused where neither the header nor the values settle it."""
+    grid = full_rows(found)
+    height, width = grid.shape
+    ragged = height < len(found.counts)
+    if width == 1:
+        return "columns"
+    if height == 1 or (count is not None and 0 <= len(found.values) - count < width):
+        return "wrapped"
+    if any(label.is_time for label in labels[:2]):
+        return "time"
+    if rises(grid[:, 0]) and (height >= 8 or (not ragged and (width == 2 or grid[0, 0] >= 0) and height > 2)):
+        return "time"
+    if count == len(found.counts):
+        return "columns"
+    smooth = _smooth_direction(grid)
+    if smooth == "wrapped":
+        return smooth
+    if all(each.is_acceleration or is_vertical(each.name) is not None for each in labels):
+        return "columns"
+    if smooth == "columns" and (width <= 3 or ragged):
+        return smooth
+    if count is not None or (ragged and width > 3):
+        return "wrapped"
+    raise InputError(
+        f"line {found.lines[0]}: rows of {width} values may be {width} components, or one wrapped over rows; "
+        "add the option 'layout' (columns, wrapped or time)"
+    )
+
+
+def _smooth_direction(grid: Floats) -> str | None:
+    """Ground motion resembles its next sample. That lies to the right, or else below."""
+    if len(grid) < 16 or not grid.std(axis=0).min() > 0:
+        return None
+    standard = (grid - grid.mean(axis=0)) / grid.std(axis=0)
+    following = np.roll(standard.ravel(), -1).reshape(grid.shape)
+    # Each is one less a correlation: 0 for alike, 1 for unrelated.
+    across = ((following - standard)[:-1] ** 2).mean(axis=0) / 2
+    down = (np.diff(standard, axis=0) ** 2).mean(axis=0) / 2
+    if across.max() < min(0.6, 0.6 * down.min()) and across[-1] < 3 * across[:-1].mean():
+        return "wrapped"
+    if np.median(down) < 0.5 * min(1, across.max()) and across.max() > 0.5:
+        return "columns"
+    return None

@@ -1,0 +1,156 @@
+"""What the free text above a table says of its unit, step, length and kind."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from quakesweep_engine.errors import InputError
+from quakesweep_engine.records.formats.base import not_acceleration
+from quakesweep_engine.records.formats.numbers import NUMBER, number
+from quakesweep_engine.units import tidy
+
+_START, _END = r"(?<![a-z])", r"(?![a-z0-9])"
+_LENGTH = r"(?P<length>mm|cm|m|in|inch|inches|ft)"
+_SECOND = r"s(?:ec(?:ond)?s?)?"
+_PER_SECOND_SQUARED = (
+    rf"(?:\s?(?:/|_per_|_|p)\s?\(?{_SECOND}\s?(?:(?:\^|\*\*?)?\s?2|[/*]\s?{_SECOND}|s)|[ .*·]?s\^?-2)"
+)
+_UNIT = re.compile(rf"{_START}(?:{_LENGTH}{_PER_SECOND_SQUARED}|(?P<word>gal|%\s?g|mg|g))(?:'?s)?{_END}")
+_GRAVITIES = {"g": "g", "%g": "% g", "mg": "g mm/m", "gal": "gal"}
+# A lone g is a unit only where one is announced.
+_ANNOUNCED = re.compile(
+    r"(?:[(\[{<]|units?(?: of| are| is| in)?|単位|\bin|(?:acc[a-z.]*|加速度)|_)[\s:=,;\"]*$"
+)
+_MULTIPLIED_BEFORE = re.compile(
+    r"(?:(?<![\w.-])(?:\d*\.\d+|10+|1e-?\d+)|10\^?\(?-\d\)?|milli|micro|μ)[\s*x×-]*$"
+)
+_MULTIPLIED_AFTER = re.compile(r"[)\]]?\s*[*x×/]\s*[\d.]")
+_FACTOR = re.compile(rf"(?:scal(?:e|ing)(?:[ _]?factor)?|factor|multipl\w+(?: by)?|倍率)[\s:=,;]*({NUMBER})")
+# The unit of a peak or of gravity says nothing of the unit of the values.
+_ASIDE = re.compile(
+    rf"(?:peak|max|min(?![a-z])|pg[avd]|rms|initial|wave vel|vs30|scaled to|最大|最小|{_START}g\s?=)[^\d\n]{{0,40}}"
+    rf"{NUMBER}(?:,\d+)?\s?[(\[]?(?!unit|dt)[a-z%/^*]*2?[)\]]?"
+)
+
+ACCELERATION = re.compile(rf"{_START}acc|加速度")
+_KINDS = {
+    "velocity": re.compile(
+        rf"{_START}(?:vel(?:oc|ocity|ocities)?|kine|(?:[cm]?m|in)/s(?:ec)?)(?![a-z/^*\d])|(?<!加)速度"
+    ),
+    "displacement": re.compile(
+        rf"{_START}(?:disp?|displ|displacements?)(?![a-z])|変位|[(\[](?:[cm]?m|in)[)\]]"
+    ),
+    "a spectrum": re.compile(r"^\W*(?:periods?|freq(?:uency)?|周期|振動数)\s?(?:[(\[]\w+[)\]])?\W*$"),
+}
+
+_VALUE = rf"(?P<value>0,\d{{1,12}}|{NUMBER})"
+_TIME_UNIT = r"(?:milliseconds?|msec|ms|seconds?|secs?|s|秒|khz|hz)"
+_GAP = rf"\s?(?:[(\[_](?P<before>{_TIME_UNIT})[)\]]?)?[\s:=,;\"]{{0,30}}"
+_AFTER = rf"(?![\d.])(?:\s?/\s?(?P<divisor>\d{{1,6}}))?[\s,;(\[\"]{{0,5}}(?P<after>{_TIME_UNIT}(?![a-z]))?"
+_STEP = re.compile(
+    rf"{_START}(?:dt|[δ∆⊿]t|delta(?:[ _]?t|(?=\s?[=:]))|time[ _-]?(?:step|increment|interval)|step(?=\s?[=:(])"
+    r"|sampl(?:e|ing)[ _](?:interval|period|time|step)|spaced at|spacing of|intervals? of|interval(?=\s?[=:(])"
+    rf"|時間刻み幅?|刻み(?:時間|幅)?|時間間隔|サンプリング(?:間隔|周期)){_GAP}{_VALUE}{_AFTER}"
+)
+_RATE = re.compile(
+    rf"{_START}(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency|\.)?)|fs(?=\s?[=:(])|sampled at"
+    rf"|サンプリング(?:周波数|レート)){_GAP}{_VALUE}{_AFTER}"
+)
+_COUNTS = (
+    re.compile(r"^\W*(\d{1,12})[\s,]+[\d.e+-]+[\s,]+npts"),
+    re.compile(
+        rf"(?:{_START}(?:npts|ndata?|n(?=\s?=)|(?:number|no\.?) of (?:data points|points|samples|data|values))"
+        r"|データ(?:個?数|点数))[\s:=,;\"]*(\d{1,3}(?:,\d{3})+(?![\d.])|\d{1,12}(?![\d.]))"
+    ),
+    re.compile(r"^\W*(\d{1,12}) (?:data )?(?:points|pts|samples)(?! ?(?:per|/|across))"),
+)
+_BEFORE_NAMES = re.compile(rf"^\W*\d{{1,12}}[\s,]+({NUMBER})[\s,]+npts[\s,]+dt")  # 4096 0.01 NPTS, DT
+
+
+@dataclass(frozen=True)
+class Statements:
+    unit: str | None
+    dt: float | None
+    count: int | None
+    warnings: tuple[str, ...]
+
+
+def plain(text: str) -> str:
+    """In lower case, with ² and ㎝ spelt out."""
+    return unicodedata.normalize("NFKC", text[:1000]).lower().replace("−", "-")
+
+
+def unit_in(text: str) -> str | None:
+    """The one unit of acceleration that a short text names, if it is not multiplied by something."""
+    units = _units(plain(text))
+    return units.pop() if len(units) == 1 else None
+
+
+def kind_in(text: str) -> str | None:
+    """What a label names, if that is something other than acceleration."""
+    text = plain(text)
+    return next((kind for kind, pattern in _KINDS.items() if pattern.search(_UNIT.sub("", text))), None)
+
+
+def refuse_other_kinds(header: list[str]) -> None:
+    """A header that speaks of velocity or displacement, and nowhere of acceleration."""
+    lines = [_ASIDE.sub(" ", plain(line)) for line in header]
+    if not any(ACCELERATION.search(line) or _units(line) for line in lines):
+        for index, line in enumerate(lines):
+            if kind := kind_in(re.sub(r"(?:depth|elev|height|dist)\w*\W*\w+\W", " ", line)):
+                raise not_acceleration(index, kind)
+
+
+def statements(header: list[str]) -> Statements:
+    lines = [plain(line) for line in header]
+    units = [_units(_ASIDE.sub(" ", line)) for line in lines]
+    named = set().union(*units)
+    warnings = [
+        f"line {index + 1} may state a multiplier, which is not applied: {header[index].strip()[:80]}"
+        for index, line in enumerate(lines)
+        if None in units[index] or any(number(factor) != 1 for factor in _FACTOR.findall(line))
+    ]
+    steps = {step: index for index, line in enumerate(lines) for step in _steps(line, index)}
+    if len(steps) > 1:
+        (one, here), (other, there) = list(steps.items())[:2]
+        raise InputError(
+            f"line {here + 1} states a step of {one:g} s, but line {there + 1} one of {other:g} s"
+        )
+    counts = [match[1] for pattern in _COUNTS for line in lines if (match := pattern.search(line))]
+    return Statements(
+        unit=named.pop() if len(named) == 1 else None,
+        dt=next(iter(steps), None),
+        count=int(counts[0].replace(",", "")[:15]) if counts else None,
+        warnings=tuple(warnings[:3]),
+    )
+
+
+def _units(text: str) -> set[str | None]:
+    """None stands for a unit that comes with a multiplier."""
+    units: set[str | None] = set()
+    for match in _UNIT.finditer(text):
+        before, after = text[max(match.start() - 30, 0) : match.start()], text[match.end() :]
+        word = (match["word"] or "").replace(" ", "")
+        if _MULTIPLIED_BEFORE.search(before) or _MULTIPLIED_AFTER.match(after):
+            units.add(None)
+        elif word not in ("g", "mg") or _ANNOUNCED.search(before) or text.strip() == match[0]:
+            unit = _GRAVITIES[word] if word else f"{match['length'][:2]}/s^2"
+            units.add("gal" if unit == "cm/s^2" else unit)
+    return units
+
+
+def _steps(line: str, index: int) -> list[float]:
+    steps = [number(match) for match in _BEFORE_NAMES.findall(line)]
+    for pattern in (_STEP, _RATE):
+        for match in pattern.finditer(line):
+            value = number(match["value"].replace(",", "."))
+            divisor = float(match["divisor"] or 1)
+            if not 0 < value < 1e30 or not divisor:
+                raise InputError(f"line {index + 1}: a step or rate of {match['value']} is impossible")
+            value /= divisor
+            unit = match["after"] or match["before"] or ("hz" if pattern is _RATE else "s")
+            if unit.endswith("hz"):
+                steps.append(1 / value / (1000 if unit == "khz" else 1))
+            else:
+                steps.append(value / (1000 if unit.startswith("m") else 1))
+    return [tidy(step) for step in steps]

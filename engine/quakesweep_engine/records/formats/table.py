@@ -1,0 +1,165 @@
+"""A text as a header above rows of numbers, whatever separates them."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakesweep_engine.errors import InputError, brief
+from quakesweep_engine.records.formats.base import HEADER_LINES
+from quakesweep_engine.records.formats.numbers import NUMBER, Rows, rows
+from quakesweep_engine.records.options import ReadOptions
+
+_PADDING = " \t,;|\"'\f\x1a"
+_NUMERIC = re.compile(rf"[+-]?[.,]?\d[\d.eEdD+\-{_PADDING}]*")
+_DATE = re.compile(r"\d{1,4}([-.])\d\d?\1\d{1,4}")
+_MISSING = r"(?:[+-]?(?:nan|inf)|#?n/?a|null|none|#[a-z/0]+[!?])(?![a-z])"
+_STARTS_MISSING = re.compile(_MISSING, re.IGNORECASE)
+_COMMENT = re.compile(rf"^[ \t\"]*(?!{_MISSING})(?:[#%!]|//).*|[ \t]#[ \t].*", re.IGNORECASE | re.MULTILINE)
+_ENDING = re.compile(r"\W*(?:end\b.*|eof\W*)?", re.IGNORECASE)
+_SEPARATED = re.compile(r"[\d.\"'] {0,40}[;\t|][ \t\"';|]{0,40}[-+\d.,]")
+_TO_SPACES = str.maketrans(",;|\"'", "     ")
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: Rows
+    blank_line: int | None  # the first among the rows, unless they come in a regular pattern
+    warnings: tuple[str, ...]
+
+
+def table(lines: list[str], options: ReadOptions) -> Table:
+    start = _start(lines, options.skip_lines or 0)
+    stop, warnings = _stop(lines, start)
+    text = "\n".join(lines[start:stop])
+    if any(mark in text for mark in "#%!/"):
+        text = _COMMENT.sub("", text)
+    found = rows(_with_points(text, start, options.decimal).translate(_TO_SPACES).split("\n"), start)
+    if not len(found.values):
+        raise InputError(f"line {start + 1}: no values follow")
+    if options.skip_lines is None:
+        _refuse_damaged_first_row(lines, start, int(found.counts[0]))
+        _refuse_numeric_header(found)
+    _refuse_gaps(lines, found)
+    blanks = np.flatnonzero(np.diff(found.lines) > np.diff(found.lines).min(initial=10**9))
+    empty = (int(line) + 1 for line in found.lines[blanks] if not lines[line].strip(_PADDING))
+    return Table(lines[:start], found, next(empty, None), warnings)
+
+
+def _is_numeric(line: str) -> bool:
+    line = line[:1000].partition(" # ")[0].strip(_PADDING)
+    return bool(_NUMERIC.fullmatch(line)) and not _DATE.fullmatch(line)
+
+
+def _start(lines: list[str], skipped: int) -> int:
+    for index in range(skipped, min(len(lines), skipped + HEADER_LINES)):
+        if _is_numeric(lines[index]):
+            return index
+    last = next((line for line in reversed(lines[: skipped + HEADER_LINES]) if line.strip()), "")
+    raise InputError(
+        f"no row of numbers was found, and this is no record format that is known; it has {brief(last[:80])}"
+    )
+
+
+def _stop(lines: list[str], start: int) -> tuple[int, tuple[str, ...]]:
+    """Text under the last row is left out, with a warning unless it is a comment or marks the end."""
+    stop, warnings = len(lines), []
+    while stop > start + 1:
+        line = lines[stop - 1][:1000].strip(_PADDING)
+        if re.match(r"[+-]?[.,]?\d", line) or _STARTS_MISSING.match(line) or len(warnings) > 20:
+            break
+        if not (_ENDING.fullmatch(line) or _COMMENT.match(line)):
+            warnings.append(f"line {stop}, under the values, is left out: {brief(line)}")
+        stop -= 1
+    return stop, tuple(warnings[-1:])
+
+
+def _with_points(text: str, start: int, decimal: str | None) -> str:
+    """Decimal commas as points, and thousands not grouped. Any comma that is left separates values."""
+    if "," not in text:
+        return text
+    if re.search(r'(?:^|,)"[-+\d.]{1,30},[-+\d.eE]{1,30}"(?:,|$)', text, re.MULTILINE):
+        text = re.sub(r'("[^"\n]{0,80}")|,', lambda match: match[1] or ";", text)
+    if not re.search(r"\d,\d|(?:^|[-;\t]),\d", text, re.MULTILINE):
+        return text
+    separated = bool(_SEPARATED.search(text))
+    if "." in text:
+        if not separated and decimal != "comma":
+            return text
+        if re.search(r"\d\.\d{3},\d", text) and not re.search(r",\d+\.", text):
+            return text.replace(".", "").replace(",", ".")
+        text = re.sub(r"(?<=\d),(?=\d{3}(?:\.|[;\t\"]|$))", "", text, flags=re.MULTILINE)
+        if mixed := re.search(r"\d,\d", text):
+            line = start + text.count("\n", 0, mixed.start()) + 1
+            raise InputError(f"line {line} has a decimal comma, but the file has decimal points as well")
+        return text
+    if (decimal or ("comma" if separated else _decimal_mark(text, start))) == "point":
+        return re.sub(r"(?<=\d),(?=\d{3})", "", text) if separated else text
+    return re.sub(r",(?=\d)", ".", text)
+
+
+def _decimal_mark(text: str, start: int) -> str:
+    """Of rows that have commas, no points, and no other separator but spaces."""
+    if re.search(r"\d,\d{1,40}(?:[eEdD][+-]?\d{1,3})?(?: +[-+]?|-)\d+,\d", text[:100_000]):
+        return "comma"
+    if re.search(r", ?[-+]\d|, \d|,\d{1,40},\d", text):
+        return "point"
+    if re.search(r",0\d|-0,|,\d{1,40}[eEdD]", text):
+        return "comma"
+    raise InputError(
+        f"line {start + 1}: a comma may be a decimal mark here, or separate two columns; "
+        "add the option 'decimal' (comma or point)"
+    )
+
+
+def _refuse_damaged_first_row(lines: list[str], start: int, width: int) -> None:
+    """It would otherwise pass for a title, and the record would begin late."""
+    index = next((index for index in reversed(range(start)) if lines[index].strip(_PADDING)), None)
+    if index is None or _COMMENT.match(lines[index]):
+        return
+    cells = lines[index][:1000].translate(_TO_SPACES).split()
+    words = [cell for cell in cells if not re.fullmatch(NUMBER, cell)]
+    decimals = sum("." in cell for cell in cells if cell not in words)
+    begins_as_value = re.match(r"[+-]?\d*\.\d|0$", cells[0] if cells else "") and not _DATE.match(cells[0])
+    if not words or len(cells) > width + 1:
+        return
+    if all(map(_STARTS_MISSING.fullmatch, words)) or (len(words) == 1 and (begins_as_value or decimals > 1)):
+        raise InputError(
+            f"line {index + 1}: expected a number, found {brief(words[0])}; "
+            f"if the line is a title, add the option skip_lines: {index + 1}"
+        )
+
+
+def _refuse_numeric_header(found: Rows) -> None:
+    """A bare count or year above the values would otherwise become the peak."""
+    top, rest = found.values[: found.counts[0]], found.values[found.counts[0] :]
+    if len(rest) < 20 or (rest == rest.round()).all():
+        return
+    whole = top[(top == top.round()) & (top >= 20)]
+    is_count = any(0 <= length - each <= 2 for each in whole for length in (len(rest), len(found.counts) - 1))
+    peak = np.abs(rest).max()
+    if (is_count and whole.max() > 3 * np.abs(rest[:20]).max()) or (whole > 2 * peak).any():
+        raise InputError(
+            f"line {found.lines[0]} looks like a header of bare numbers, not like values: the option "
+            "'skip_lines' says how many lines to leave out (0 for none)"
+        )
+
+
+def _refuse_gaps(lines: list[str], found: Rows) -> None:
+    """Every row but the last is as long as the others."""
+    width = int(np.bincount(found.counts[:-1]).argmax()) if len(found.counts) > 1 else int(found.counts[0])
+    odd = np.flatnonzero(np.append(found.counts[:-1] != width, found.counts[-1] > width))
+    if len(odd):
+        hint = "; the option 'skip_lines' leaves out a header of numbers" if odd[0] < 5 else ""
+        raise InputError(
+            f"line {found.lines[odd[0]]} has {found.counts[odd[0]]} values where other rows have {width}: "
+            f"a gap, or a value too many{hint}"
+        )
+    last = lines[found.lines[-1] - 1]
+    if found.counts[-1] < width and re.search(r"(?:^|[,;\t]) {0,40}[,;\t] {0,40}[-+.\d]", last):
+        raise InputError(f"line {found.lines[-1]} has a gap among its values")
+    if width == 1:
+        for line in found.lines[:-1][np.diff(found.lines) > 1]:
+            if lines[line].strip() == '""':  # how CSV writes an empty cell in a single column
+                raise InputError(f"line {line + 1} has a gap among the values")
