@@ -19,7 +19,7 @@ from quakesweep_engine.solvers.linear.spectra import response_spectra
 
 DAMPING = 0.05
 PERIODS_A_DECADE = 80
-FOURIER_ROUNDS, PEAK_ROUNDS, ATTEMPTS = 8, 10, 4
+FOURIER_ROUNDS, PEAK_ROUNDS, ATTEMPTS = 8, 10, 6
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Fit:
     @property
     def acceptable(self) -> bool:
         """The customary limits are 0.85, 2% and 5%; the margin is for the periods in between."""
-        return self.least >= 0.92 and abs(self.mean - 1) <= 0.01 and self.variation <= 0.04
+        return self.least >= 0.88 and abs(self.mean - 1) <= 0.01 and self.variation <= 0.04
 
     def __str__(self) -> str:
         return f"least ratio {self.least:.2f}, mean {self.mean:.3f}, variation {self.variation:.1%}"
@@ -49,11 +49,12 @@ def fitted(
     """An acceleration that starts and ends at rest, and how well it fits over the band of periods."""
     periods = np.geomspace(*band, math.ceil(PERIODS_A_DECADE * math.log10(band[1] / band[0])))
     fitter = _Fitter(periods, target(periods), npts, dt)
+    checked = np.geomspace(*band, 8 * len(periods))  # a spectrum can dip between the periods fitted
     attempts = []
     with threadpool_limits(1):  # the order of sums, and so the motion, would depend on the threads
         for _ in range(ATTEMPTS):
             motion = fitter.by_peaks(fitter.by_amplitudes(random))
-            ratio = fitter.ratio(motion)
+            ratio = _spectrum(motion, dt, checked) / target(checked)
             fit = Fit(float(ratio.min()), float(ratio.mean()), float(ratio.std() / ratio.mean()))
             if fit.acceptable:
                 return motion, fit
@@ -81,9 +82,7 @@ class _Fitter:
         self.transfers = np.fft.rfft(self.impulses, self.padded).astype(np.complex64)
 
     def ratio(self, motion: Floats) -> Floats:
-        return (
-            response_spectra(Record("", self.dt, motion), self.periods, DAMPING, ["pSa"])["pSa"] / self.target
-        )
+        return _spectrum(motion, self.dt, self.periods) / self.target
 
     def by_amplitudes(self, random: np.random.Generator) -> Floats:
         frequency = np.fft.rfftfreq(self.padded, self.dt)[1:]
@@ -122,6 +121,10 @@ class _Fitter:
     def at_rest(self, motion: Floats) -> Floats:
         """Less the slow shapes that take the ground astray, so that it ends still and where it began."""
         return np.asarray(motion - (self.drift_weights @ _wander(motion, self.dt)) @ self.drifts)
+
+
+def _spectrum(motion: Floats, dt: float, periods: Floats) -> Floats:
+    return response_spectra(Record("", dt, motion), periods, DAMPING, ["pSa"])["pSa"]
 
 
 def _wander(motion: Floats, dt: float) -> Floats:

@@ -18,6 +18,8 @@ _HORIZONTAL = re.compile(
     r"(?<![a-z])(?:n[-/]?s|e[-/]?w|north|south|east|west|horizontal|longitudinal|transverse)(?![a-z])|南北|東西|水平"
     r"|(?<![a-z])(?:a?[xy]|acc[xy]|[neh]|[a-z][hnlg][ne]|[ns]\d+[ew])\d?$"
 )
+_DELIMITERS = ("\t", ";", r"\|", ",", "、")
+_WIDE_SPACES, _SPACES = r"\s{2,}(?![\s(\[])", r"\s+(?![\s(\[])"  # a unit in brackets stays with its name
 _SYMBOLS = {"v": "velocity", "d": "displacement", "u": "displacement", "x": "displacement"}
 
 
@@ -45,6 +47,12 @@ class Label:
     @property
     def is_acceleration(self) -> bool:
         return bool(self.unit or ACCELERATION.search(plain(self.text)))
+
+    @property
+    def is_known(self) -> bool:
+        """Whether it names what columns hold, and is not just a word of a title."""
+        named = ACCELERATION.search(plain(self.text)) or kind_in(self.text)
+        return bool(named or self.is_time or self.name in ("", "s") or is_vertical(self.name) is not None)
 
     def other_kind(self, row: list["Label"]) -> str | None:
         """Velocity or displacement. Single letters mean those only beside an `a`."""
@@ -84,13 +92,14 @@ def _cells(line: str, width: int) -> list[str] | None:
         return None
     if width == 1:
         return [line.strip(",; \t")]
-    for separator in (r"\t", ";", r"\|", ",", "、", r"\s{2,}(?![\s(\[])", r"\s+(?![\s(\[])"):
+    for separator in (*_DELIMITERS, _WIDE_SPACES, _SPACES):
         cells = [cell.strip() for cell in re.split(separator, re.sub(" {3,}", "  ", line))]
         named = [cell for cell in cells if cell]
-        if len(named) == width:
+        if len(named) == width and (separator != _SPACES or any(Label(cell).is_known for cell in named)):
             return named
-        if len(named) == width - 1 and not cells[0] and "s" not in separator:
-            return ["", *named]  # over an index
-        if len(named) > 1 and "s" not in separator:
-            return None
+        if len(cells) > 1 and named and separator in _DELIMITERS:
+            if len(named) == width - 1 and not cells[0]:
+                return ["", *named]  # over an index
+            if len(named) > 1:
+                return None
     return None

@@ -53,7 +53,8 @@ def _smooth_direction(grid: Floats) -> str | None:
     # Each is one less a correlation: 0 for alike, 1 for unrelated.
     across = ((following - standard)[:-1] ** 2).mean(axis=0) / 2
     down = (np.diff(standard, axis=0) ** 2).mean(axis=0) / 2
-    if across.max() < min(0.6, 0.6 * down.min()) and across[-1] < 3 * across[:-1].mean():
+    # Columns that resemble each other are smooth across too, but not from one row's end to the next's start.
+    if across.max() < 0.8 and across.mean() < 0.6 * down.mean() and across[-1] < 0.8 * down.mean():
         return "wrapped"
     if np.median(down) < 0.5 * min(1, across.max()) and across.max() > 0.5:
         return "columns"

@@ -96,14 +96,11 @@ def _spaced(text: str, first: int) -> Rows | None:
     return Rows(values, counts[used], used + first + 1)
 
 
-def _cut_short(last: list[str]) -> bool:
+def _cut_short(words: list[str]) -> bool:
     """What is left of 0.49E-04 may be a number still, but 10,000 times too large."""
-    if len({len(word.lstrip("+-")) for word in last[:-1]}) != 1:
-        return False  # not written to a fixed format, so an exponent may come and go
-    lengths = [len(match[0]) if (match := _EXPONENT.search(word)) else 0 for word in last]
-    return lengths[-1] < min(lengths[:-1]) and abs(float(last[-1])) > 10 * max(
-        abs(float(x)) for x in last[:-1]
-    )
+    *others, last = (word.lstrip("+-") for word in words)
+    fixed = len({len(word) for word in others}) == 1 and all(map(_EXPONENT.search, others))
+    return fixed and len(last) < len(others[0]) and float(last) > max(map(float, others))
 
 
 def _cut(text: str, width: int) -> str:

@@ -31,6 +31,8 @@ def read(file: File) -> list[Component]:
         raise InputError(f"line {rows.lines[row]}: a value is too large to be an acceleration")
     stated = statements(found.header)
     label_line, labels = column_labels(found.header, width) or (0, [Label()] * width)
+    if labels[0].other_kind(labels) == "a spectrum":
+        raise not_acceleration(label_line, "a spectrum")
     layout = file.options.layout or layout_of(rows, labels, stated.count)
     shared = Component(rows.values, stated.dt, stated.unit, warnings=found.warnings + stated.warnings)
     if found.blank_line and layout != "time" and stated.count is None:
@@ -122,7 +124,7 @@ def _accelerations(columns: list[Column], label_line: int, titled: bool = False)
     if titled and len(labels[0].name.split()) > 2:
         return columns
     kinds = ["time" if label.is_time else label.other_kind(labels) for label in labels]
-    if "a spectrum" in kinds or all(kinds):
+    if all(kinds):
         raise not_acceleration(label_line, str(kinds[0]))
     return [column for column, kind in zip(columns, kinds, strict=True) if not kind]
 

@@ -2,6 +2,8 @@
 
 import io
 import re
+import struct
+import threading
 import warnings
 from typing import Any
 
@@ -17,6 +19,8 @@ _MINISEED = re.compile(rb"[\d \0]{6}[DRQM][ \0].{12}(?:[\x07\x08].|.[\x07\x08])"
 _SAC_VERSIONS = [version.to_bytes(4, order) for version in (6, 7) for order in ("little", "big")]
 _SAC_KINDS = {6: "displacement", 7: "velocity"}
 _SAC_ACCELERATION = 8
+_SAMPLE_BYTES = {0: 1, 1: 2, 3: 4, 4: 4, 5: 8, 10: 0, 11: 0}  # by encoding; the two Steims check themselves
+_ONE_AT_A_TIME = threading.Lock()  # libmseed's error handlers are global, and so are warning filters
 
 
 def detect(file: File) -> bool:
@@ -29,8 +33,10 @@ def read(file: File) -> list[Component]:
     except ImportError:
         raise missing_extra("reading miniSEED and SAC", "obspy") from None
     kind = "MSEED" if _MINISEED.match(file.data) else "SAC"
+    if kind == "MSEED":
+        _check_data_records(file.data)
     try:
-        with warnings.catch_warnings(record=True) as complaints:
+        with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as complaints:
             warnings.simplefilter("always")
             stream = obspy.read(io.BytesIO(file.data), format=kind, check_compression=False)
     except Exception as error:  # ObsPy raises many kinds, the bare Exception among them
@@ -50,6 +56,34 @@ def read(file: File) -> list[Component]:
     return components
 
 
+def _check_data_records(data: bytes) -> None:
+    """libmseed trusts each record's header, and would read beyond the record for the samples it claims."""
+    at = samples = 0
+    while at < len(data):
+        try:
+            length, count = _data_record(data[at : at + 256])
+        except (struct.error, KeyError, ValueError):
+            length = count = 0
+        if not 0 < length <= len(data) - at:
+            raise InputError(f"the MSEED data are damaged or cut short, in the data record at byte {at}")
+        at, samples = at + length, samples + count
+    limits.TOTAL_POINTS.check(samples)
+
+
+def _data_record(header: bytes) -> tuple[int, int]:
+    """Its length in bytes, from blockette 1000, and its count of samples."""
+    if not (_MINISEED.match(header) and header[:20].isascii()):
+        raise ValueError
+    year, day = struct.unpack_from(">HH", header, 20)
+    order = ">" if 1900 <= year <= 2100 and 1 <= day <= 366 else "<"
+    count, start, blockette = struct.unpack_from(order + "H12xHH", header, 30)
+    for _ in range(header[39]):
+        kind, blockette, encoding, power = struct.unpack_from(order + "HHBxB", header, blockette)
+        if kind == 1000 and 7 <= power <= 20 and start + count * _SAMPLE_BYTES[encoding] <= 2**power:
+            return 2**power, count
+    raise ValueError
+
+
 def _gist(error: object) -> str:
     return " ".join(str(error).split())[:150]
 
@@ -60,7 +94,7 @@ def _inventory(data: bytes) -> Any:
     if b"<!DOCTYPE" in data.replace(b"\0", b""):  # its entities could name other files
         raise InputError("inventory: StationXML has no DOCTYPE")
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
             return obspy.read_inventory(io.BytesIO(data), format="STATIONXML")
     except Exception as error:
         raise InputError(f"inventory: this cannot be read as StationXML: {_gist(error)}") from None
@@ -98,7 +132,7 @@ def _channel(trace: Any, inventory: Any, given_unit: str | None) -> Component:
 def _sensitivity(trace: Any, inventory: Any) -> tuple[float, str, float | None]:
     """Counts a unit of acceleration, that unit, and the sensor's dip. An accelerometer's response is flat."""
     try:
-        with warnings.catch_warnings(action="error"):  # that several channels match
+        with _ONE_AT_A_TIME, warnings.catch_warnings(action="error"):  # that several channels match
             stated = inventory.get_response(trace.id, trace.stats.starttime).instrument_sensitivity
         value, input_unit = float(stated.value), str(stated.input_units)
         dip = inventory.get_orientation(trace.id, trace.stats.starttime)["dip"]

@@ -138,8 +138,7 @@ def _refuse_numeric_header(found: Rows) -> None:
         return
     whole = top[(top == top.round()) & (top >= 20)]
     is_count = any(0 <= length - each <= 2 for each in whole for length in (len(rest), len(found.counts) - 1))
-    peak = np.abs(rest).max()
-    if (is_count and whole.max() > 3 * np.abs(rest[:20]).max()) or (whole > 2 * peak).any():
+    if is_count or (whole > 2 * np.abs(rest).max()).any():
         raise InputError(
             f"line {found.lines[0]} looks like a header of bare numbers, not like values: the option "
             "'skip_lines' says how many lines to leave out (0 for none)"

@@ -15,30 +15,35 @@ def rises(column: Floats) -> bool:
 def time_step(time: Floats, lines: Integers, stated: float | None) -> tuple[float, float]:
     """The step, and how far the rounding leaves it open, as a share of it."""
     place = _last_place(time[-20:])
-    elapsed, index = time - time[0], np.arange(len(time))
-    if stated and place < 5 * stated:
-        # Stamps too coarse to tell the step can still confirm one.
-        for start in (time[0], stated):
-            if np.abs(time - start - stated * index).max() <= min(0.5001 * place, 2.5 * stated):
-                if place > 0.4 * stated:
-                    return stated, 1e-6
-    mean = float(elapsed[-1] / index[-1])
-    steps = np.diff(time)
-    usual = float(np.median(steps))
-    if not (usual > 0 and mean > 0):
-        raise _uneven(time, lines, int((steps <= 0).argmax()), mean)
-    off_line = elapsed - mean * index
+    if stated and _confirm(time, stated, place):
+        return stated, 1e-6
+    steps, elapsed = np.diff(time), time - time[0]
+    mean = float(elapsed[-1]) / len(steps)
+    if not mean > 1e-30:
+        raise _uneven(time, lines, int((steps <= 0).argmax()), place)
+    off_line = elapsed - mean * np.arange(len(time))
     open_by = (1.5 * float(np.ptp(off_line)) + 4 * float(np.spacing(np.abs(time).max()))) / len(steps)
     dt = _simplest(mean, open_by)
-    rounding = 0.0 if abs(dt / place - round(dt / place)) < 1e-3 and dt >= place / 2 else 1.001 * place
+    rounding = 1.001 * place if _is_rounded(dt, place) else 0.0
     noise = 0.02 * dt + 2e-7 * float(elapsed[-1])  # as of single precision
     if np.abs(steps - dt).max() > min(rounding + noise, 0.45 * dt):
-        raise _uneven(
-            time, lines, int((np.abs(steps - usual) > 0.5 * np.abs(steps - usual).max()).argmax()), usual
-        )
+        departure = np.abs(steps - np.median(steps))
+        raise _uneven(time, lines, int((departure > 0.4 * departure.max()).argmax()), place)
     if np.ptp(off_line) > 2 * rounding + noise + 1e-4 * elapsed[-1]:
-        raise _uneven(time, lines, min(int(np.abs(off_line).argmax()), len(steps) - 1), mean)
+        raise _uneven(time, lines, min(int(np.abs(off_line).argmax()), len(steps) - 1), place)
     return dt, max(1e-6, 2 * open_by / dt)
+
+
+def _confirm(time: Floats, dt: float, place: float) -> bool:
+    """Stamps that are too coarse to tell a step can still be that step's, rounded."""
+    if not (0.4 * dt < place < 5 * dt and _is_rounded(dt, place)):
+        return False
+    starts = time - dt * np.arange(len(time))
+    return any(np.abs(starts - start).max() <= 0.5001 * place for start in (time[0], dt))
+
+
+def _is_rounded(dt: float, place: float) -> bool:
+    return dt < place / 2 or abs(dt / place - round(dt / place)) > 1e-3
 
 
 def _last_place(stamps: Floats) -> float:
@@ -58,9 +63,11 @@ def _simplest(step: float, open_by: float) -> float:
     return step
 
 
-def _uneven(time: Floats, lines: Integers, at: int, usual: float) -> InputError:
-    hint = "; if the stamps are only rounded, add the option 'dt'" if time[at] == time[at + 1] else ""
+def _uneven(time: Floats, lines: Integers, at: int, place: float) -> InputError:
+    steps = np.diff(time)
+    coarse = np.ptp(steps) < 1.5 * place and (np.abs(steps - np.median(steps)) > place / 2).mean() > 0.1
+    hint = "; if the stamps are only rounded, add the option 'dt'" if coarse else ""
     return InputError(
-        f"line {lines[at + 1]}: uneven time steps: the time goes from {time[at]:.10g} to {time[at + 1]:.10g}, "
-        f"where the usual step is {usual:.4g}{hint}"
+        f"line {lines[at + 1]}: uneven time steps: from {time[at]:.12g} to {time[at + 1]:.12g} s, "
+        f"where the usual step is {np.median(steps):.4g} s{hint}"
     )

@@ -1,0 +1,226 @@
+"""Plain text: what it may state, how it may be laid out, and what is refused."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from quakesweep_engine.errors import InputError
+from tests.records.writers import A, B, C, column, records, timed, wrapped
+
+G = 9.80665
+TABLE = timed("time,acc (gal)", A)
+
+
+def edited(text, number, line):
+    lines = text.split("\n")
+    lines[number - 1 : number] = [] if line is None else [line]
+    return "\n".join(lines)
+
+
+def columns(*series):
+    return wrapped(np.stack(series, axis=1).ravel(), "%10.3f", len(series))
+
+
+@pytest.mark.parametrize(
+    ("header", "size"),
+    [
+        ("time,acc (g)", G),
+        ("時間(s),加速度(gal)", 0.01),
+        ("時刻,加速度［ｃｍ／ｓ²］", 0.01),
+        ("t,a [m/s^2]", 1),
+        ("t,a (m s-2)", 1),
+        ("time_s,acc_g", G),
+        ("time_s,accel_mps2", 1),
+        ("t,acc (mg)", G / 1000),
+        ("t,acc (%g)", G / 100),
+        ("t,acc (in/sec/sec)", 0.0254),
+        ("time,acc\ns,gal", 0.01),
+        ("time,acc\n(sec),(g)", G),
+        ("# units: g\n# peak velocity 33 cm/s", G),
+        ("PGA = 0.31 g\nunit = gal", 0.01),
+        ("単位：ｇａｌ", 0.01),
+        ("Acceleration in cm/sec2, g = 9.81 m/s2", 0.01),
+        ("NS component\ntime,acc (gal)", 0.01),
+    ],
+)
+def test_stated_units(header, size):
+    assert_allclose(records(timed(header, A))[0].acceleration, A * size)
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["t,acc", "Station G", "PGA (g): 0.31", "Max.acc=300 gal", "scaled to 0.4 g", "t,acc (0.01 g)", "t,acc (g/10)",
+     "t,acc (10^-3 g)", "t,acc (gal x 100)", "in gal or else m/s2"],
+)  # fmt: skip
+def test_a_unit_is_never_guessed(header):
+    with pytest.raises(InputError, match="add the option 'unit'"):
+        records(timed(header, A))
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["dt=0.02", "DT: 2.0D-2 sec", "dt,0.02", "dt=0,02", "Δt = 20 ms", "dt (ms): 20", "dt = 1/50 s", "時間刻み 0.02秒",
+     "Time step: .02", "Sampling rate: 50 Hz", "sampling rate 0.02 s", "サンプリング周波数(Hz),50"],
+)  # fmt: skip
+def test_stated_steps(header):
+    assert records(column(header), unit="gal")[0].dt == 0.02
+
+
+def test_a_step_is_never_guessed():
+    for text in (column("acc (gal)"), timed("No,acc (gal)", A, dt=1), column("width=0.02, acc (gal)")):
+        with pytest.raises(InputError, match="add the option 'dt'"):
+            records(text)
+
+
+@pytest.mark.parametrize(
+    ("dt", "form", "start"),
+    [
+        (1 / 256, "%.3f", 0),
+        (1 / 60, "%.3f", 0),
+        (0.0125, "%.3f", 0.0125),
+        (0.01, "%.2f", 1.7e9),
+        (0.02, "%.3e", -1),
+    ],
+)
+def test_rounded_stamps_give_the_true_step(dt, form, start):
+    text = "".join(f"{form % (start + i * dt)} {value}\n" for i, value in enumerate(np.tile(A, 10)))
+    assert records(text, unit="gal")[0].dt == dt
+
+
+def test_stamps_coarser_than_the_step_can_only_confirm_it():
+    text = timed("t,acc (gal)", A, dt=0.005)
+    with pytest.raises(InputError, match="add the option 'dt'"):
+        records(text)
+    assert records(text, dt=0.005)[0].dt == 0.005
+    with pytest.raises(InputError, match="uneven"):
+        records(edited(text, 100, None), dt=0.005)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (timed("time (ms),acc (gal)", A, dt=20), {}),
+        (timed("t,vel (cm/s),acc (gal),disp (cm)", B, A, C), {}),
+        (timed("t,a,v,d", A, B, C), {"unit": "gal"}),
+        (timed("Time (s)  Acc (gal)  Velocity (cm/s)", A, B, separator=" "), {}),
+        (",time,acc (gal)\n" + "".join(f"{i},{i / 50},{a}\n" for i, a in enumerate(A)), {}),
+        (wrapped(np.stack([np.arange(203) / 50, A], axis=1).ravel(), "%10.3f", 14), {"unit": "gal"}),
+        (",".join(map(str, A)), {"unit": "gal", "dt": 0.02}),
+        (wrapped(A, "%10.3f", 7), {"unit": "gal", "dt": 0.02}),
+        (wrapped(A, "%.3f,", 7).replace(",-", "-").replace(",", " "), {"unit": "gal", "dt": 0.02}),
+        (column("203"), {"unit": "gal", "dt": 0.02, "skip_lines": 1}),
+        (column("acc (gal)").replace(".", ","), {"dt": 0.02}),
+        (TABLE + "*** END ***\n", {}),
+    ],
+    ids=range(12),
+)
+def test_layouts_of_one_component(text, options):
+    [record] = records(text, **options)
+    assert (record.dt, record.warnings) == (0.02, ())
+    assert_allclose(record.acceleration, A / 100)
+
+
+def test_positive_numbers_that_touch():
+    [record] = records(wrapped(A + 500, "%7.3f", 8), unit="gal", dt=0.02)
+    assert_allclose(record.acceleration, (A + 500) / 100)
+
+
+@pytest.mark.parametrize("series", [(A, B), (A, B, C)])
+def test_smooth_columns_are_components(series):
+    found = records(columns(*series), unit="gal", dt=0.02)
+    assert_allclose([each.acceleration for each in found], np.array(series) / 100)
+    assert "which of its" in found[0].warnings[0]
+
+
+@pytest.mark.parametrize("series", [np.random.default_rng(0).normal(size=(3, 200)), (A, 1.1 * A), (A, A, A)])
+def test_a_layout_that_is_open_is_asked_for(series):
+    text = columns(*series)
+    with pytest.raises(InputError, match="add the option 'layout'"):
+        records(text, unit="gal", dt=0.02)
+    assert len(records(text, unit="gal", dt=0.02, layout="columns")) == len(series)
+    assert records(text, unit="gal", dt=0.02, layout="wrapped")[0].npts == np.size(series)
+
+
+def test_a_comma_that_is_open_is_asked_for():
+    text = "1,5\n2,25\n1,5\n0,7\n"
+    with pytest.raises(InputError, match="add the option 'decimal'"):
+        records(text, unit="m/s2", dt=0.02)
+    assert_allclose(
+        records(text, unit="m/s2", dt=0.02, decimal="comma")[0].acceleration, [1.5, 2.25, 1.5, 0.7]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (edited(TABLE, 50, None), "line 50: uneven time steps"),
+        (edited(timed("t,a", A, dt=0.01), 50, None), "line 50: uneven time steps"),
+        (edited(TABLE, 50, "0.94,1.0"), "line 50: uneven time steps"),
+        (edited(TABLE, 50, "0.965,1.0"), "line 50: uneven time steps"),
+        (TABLE + TABLE.partition("\n")[2], "line 205: uneven time steps"),
+        ("0,1.5\n0.02,2\n0.05,1\n0.06,2\n", "uneven time steps"),
+        (edited(TABLE, 50, "0.96,"), "line 50 has 1 values .* a gap"),
+        (edited(TABLE, 2, "0.00,"), "line 2 has 1 values .* a gap"),
+        (edited(TABLE, 204, "4.04"), "line 204 has 1 values .* a gap"),
+        (edited(TABLE, 50, "0.96,NaN"), "line 50: expected a number, found 'NaN'"),
+        (edited(TABLE, 50, "0.96,1_0"), "line 50: expected a number"),
+        (edited(TABLE, 50, "0.96,1e999"), "line 50: a value is too large"),
+        (edited(TABLE, 2, "0.00,oops"), "line 2: expected a number, found 'oops'"),
+        (edited(column("acc"), 2, "nan"), "line 2: expected a number"),
+        (edited(column("acc"), 9, "#N/A"), "line 9: expected a number"),
+        (edited(column("acc"), 204, "NaN"), "line 204: expected a number"),
+        (edited(column("acc"), 9, '""'), "line 9 has a gap"),
+        (column("ndata=204"), "states 204 values, but lines 2 to 204 hold 203"),
+        (timed("NPTS=200\nt,a", A), "states 200 values, but lines 3 to 205 hold 203"),
+        (timed("dt=0.01\nt,a", A), "states a step of 0.01 s, but from line 3 the time steps by 0.02 s"),
+        (column("dt=0.02\nsampling rate 100 Hz"), "line 1 states a step of 0.02 s, but line 2"),
+        (column("203"), "line 1 looks like a header"),
+        (column("1940"), "line 1 looks like a header"),
+        (timed("time,velocity", A), "line 1: the file holds velocity"),
+        (timed("時間,速度", A), "line 1: the file holds velocity"),
+        (timed("t,x (cm)", A), "line 1: the file holds displacement"),
+        (timed("Ground displacement of a test\nt,NS", A), "line 1: the file holds displacement"),
+        (column("unit: cm/s"), "line 1: the file holds velocity"),
+        (timed("Period (s),Sa (gal)", np.abs(A)), "line 1: the file holds a spectrum"),
+        (columns(A, B, C)[:-11], "line 203 has 2 values"),
+        (column("acc", np.zeros(9)), "all zeros"),
+        ("just words\n", "no row of numbers"),
+    ],
+    ids=lambda value: value if len(value) < 80 and "\n" not in value else "",
+)
+def test_refusals(text, cause):
+    with pytest.raises(InputError, match=cause):
+        records(text, unit="gal", dt=0.02)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (edited(column("acc"), 9, ""), "line 9 is blank"),
+        (TABLE + "max,300\n", "line 205, under the values, is left out"),
+        (column("scale factor = 0.1"), "line 1 may state a multiplier"),
+        (timed("", A, (np.cumsum(A) - A / 2).round(3) / 50), "component 2 looks like the integral"),
+        (column("", A * 100), "implausible peak"),
+        (column("", A / 1000), "implausible peak"),
+        (column("", A + 50), "drifting baseline"),
+    ],
+    ids=lambda value: value if len(value) < 80 else "",
+)
+def test_warnings(text, warning):
+    assert any(warning in each for each in records(text, unit="gal", dt=0.02)[-1].warnings)
+
+
+@pytest.mark.parametrize(
+    ("component", "names"),
+    [(None, ["NS", "EW", "UD"]), ("horizontal", ["NS", "EW"]), ("ud", ["UD"]), ([2, "NS"], ["EW", "NS"])],
+)
+def test_choosing_components(component, names):
+    found = records(timed("t,NS,EW,UD", A, B, C), unit="gal", component=component)
+    assert [each.name for each in found] == [f"wave-{name}" for name in names]
+
+
+def test_sizes_are_limited(monkeypatch):
+    monkeypatch.setenv("QUAKESWEEP_MAX_RECORD_POINTS", "100")
+    for text in (TABLE, " ".join(map(str, A)), "1\n" * 5000):
+        with pytest.raises(InputError, match="too many points"):
+            records(text, unit="gal", dt=0.02)
