@@ -143,6 +143,10 @@ def minimum(a: Lanes, b: Lanes) -> Lanes:
     """The lesser in each lane; `b` where either is NaN."""
 
 
+def fused(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
+    """a * b + c. In a sum of products it settles which is fused, and so how the sum is rounded."""
+
+
 def sqrt(a: Lanes) -> Lanes:
     """The square root in each lane."""
 
@@ -169,6 +173,7 @@ _define(operator.invert, (_MASK,), _MASK, ir.IRBuilder.not_)
 _define(operator.neg, _ONE, _VALUE, ir.IRBuilder.fneg)
 _define(abs, _ONE, _VALUE, _llvm("fabs"))
 _define(sqrt, _ONE, _VALUE, _llvm("sqrt"))
+_define(fused, (_VALUE,) * 3, _VALUE, _llvm("fmuladd"))
 _define(power, _TWO, _VALUE, _llvm("pow"))
 _define(spread, _ONE, _VALUE, lambda builder, value: value)
 _define(maximum, _TWO, _VALUE, _choice(">"))

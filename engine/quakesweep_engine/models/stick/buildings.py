@@ -17,7 +17,7 @@ from quakesweep_engine.models.stick.steps import plans
 from quakesweep_engine.models.stick.structure import structure_of
 from quakesweep_engine.records.record import Record
 from quakesweep_engine.solvers.nonlinear.cost import seconds_a_step
-from quakesweep_engine.solvers.nonlinear.system import Runs, Skeleton, Solution, take
+from quakesweep_engine.solvers.nonlinear.system import STRETCH, Runs, Skeleton, Solution, take
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -123,9 +123,10 @@ class StickBuildings:
             "drift_ratio": peak["drift"],
             "max_drift_ratio": peak["drift"].max(axis=1),
             "residual_drift_ratio": np.abs(solution.last["drift"]),
-            "ductility": peak["spring_deformation"] / at_yield,
             "damper_force": peak.get("dampers", np.zeros_like(at_yield)),
         }
+        if STRETCH in peak:
+            found["ductility"] = peak[STRETCH] / at_yield
         if "shear" in peak:
             found |= {"shear": peak["shear"], "shear_coefficient": peak["shear"] / storeys.weight_above[runs.form]}
         if "overturning_moment" in peak:

@@ -7,10 +7,11 @@ import numpy as np
 from quakesweep_engine.arrays import Floats
 from quakesweep_engine.models.stick.storeys import Storeys
 from quakesweep_engine.models.stick.structure import Structure
-from quakesweep_engine.solvers.nonlinear.system import Gauge, take
+from quakesweep_engine.solvers.nonlinear.system import STRETCH, Gauge, take
 
 # An output's gauges, each after those that it reads.
 _NEEDED = {
+    "ductility": (STRETCH,),
     "shear": ("shear",),
     "shear_coefficient": ("shear",),
     "overturning_moment": ("shear", "overturning_moment"),
@@ -32,9 +33,8 @@ def gauge(structure: Structure, name: str) -> Gauge:
         "floor_displacement": {"displacement": structure.floors},
         "floor_acceleration": {"acceleration": structure.floors},
         "roof_drift": {"drift": (height / total_height)[:, None, :]},
-        "drift_ratio": {"drift": ones},
+        STRETCH: {"deformation": ones},
         "spring_force": {"force": ones},
-        "spring_stretch": {"deformation": ones},
         "spring_softening": {"softening": ones},
     }[name]
 

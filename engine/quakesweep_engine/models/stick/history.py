@@ -10,15 +10,15 @@ from quakesweep_engine.models.stick.structure import Structure
 from quakesweep_engine.records.record import Record
 from quakesweep_engine.solvers.nonlinear.schemes import SCHEMES, Plan
 from quakesweep_engine.solvers.nonlinear.solve import histories
-from quakesweep_engine.solvers.nonlinear.system import Runs
+from quakesweep_engine.solvers.nonlinear.system import STRETCH, Runs
 
 # Each variable's gauge, dimension, unit and description.
 _VARIABLES = {
     "displacement": ("floor_displacement", "floor", "m", "Displacement from the ground"),
     "acceleration": ("floor_acceleration", "floor", "m/s^2", "Absolute acceleration"),
-    "drift_ratio": ("drift_ratio", "storey", "1", "Drift ratio"),
+    "drift_ratio": ("drift", "storey", "1", "Drift ratio"),
     "shear": ("shear", "storey", "N", "Shear in springs, column and flexure"),
-    "spring_deformation": ("spring_stretch", "storey", "m", "Deformation of the spring"),
+    "spring_deformation": (STRETCH, "storey", "m", "Deformation of the spring"),
     "spring_force": ("spring_force", "storey", "N", "Force in the spring"),
     "damper_force": ("dampers", "storey", "N", "Force in the dampers"),
 }
@@ -29,7 +29,8 @@ def history_of(structure: Structure, run: Runs, plan: Plan, record: Record) -> x
     form, storeys = run.form[0], structure.storeys.mass.shape[1]
     variables = {name: each for name, each in _VARIABLES.items() if each[0] != "dampers" or structure.system.dampers}
     limits.ANSWER_VALUES.check(float(plan.steps(record)[form]) * len(variables) * (storeys + 1))
-    watched = {name: gauge(structure, name) for name, *_ in [*variables.values(), ("spring_softening",)]}
+    sources = [*(source for source, *_ in variables.values()), "spring_softening"]
+    watched = {name: gauge(structure, name) for name in sources if name != "drift"}
     (found,) = histories(structure.system, run, plan, record, watched)
     # The step at which a run failed to converge holds no answer.
     traces = {name: trace if found.converged else trace[:-1] for name, trace in found.gauges.items()}

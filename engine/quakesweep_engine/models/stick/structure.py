@@ -17,6 +17,7 @@ from quakesweep_engine.solvers.nonlinear.system import (
     Springs,
     System,
     diagonal,
+    of_elements,
     per_unit_mass,
 )
 
@@ -49,14 +50,16 @@ def structure_of(batch: Batch) -> Structure:
 
     on_mass, on_stiffness = _damping_coefficients(batch, storeys.frequencies)
     elastic = drift.mT @ storeys.elastic @ drift
-    damping = on_mass[:, None, None] * _spread(storeys.mass, bent) + on_stiffness[:, None, None] * elastic
     soil = on_foundation(foundation.stiffness)
-    tangent_damping = on_stiffness if batch["damping_model"] == "tangent" else None
+    undamped = soil - of_elements(storeys.p_delta, chord)  # the stiffness that the structure's damping leaves out
+    damping = on_mass[:, None, None] * of_elements(storeys.mass, bent) - on_stiffness[:, None, None] * undamped
+    tangent_damping = batch["damping_model"] == "tangent"
     system = System(
         mass=np.concatenate([storeys.mass, foundation.inertia], axis=1),
         influence=np.tile(np.arange(count + extra) <= count, (batch.size, 1)).astype(np.float64),
-        damping=damping + on_foundation(foundation.damping),
-        elastic=drift.mT @ storeys.beside @ drift - _spread(storeys.p_delta, chord) + soil,
+        stiffness_damping=on_stiffness,
+        other_damping=damping + on_foundation(foundation.damping),
+        elastic=drift.mT @ storeys.beside @ drift + undamped,
         drift=drift / storeys.height[..., None],
         springs=Springs(batch["hysteresis"], drift, storeys.springs, storeys.in_series, tangent_damping),
         dampers=_dampers(batch, drift) if "damper_c" in batch else None,
@@ -65,11 +68,6 @@ def structure_of(batch: Batch) -> Structure:
         _require_standing(system, elastic + soil, batch["p_delta"])
     highest = storeys.frequencies[:, -1]
     return Structure(storeys, system, floors, elastic + soil, (on_mass / highest + on_stiffness * highest) / 2)
-
-
-def _spread(values: Floats, rows: Floats) -> Floats:
-    """The matrix of elements that each deform by one of the rows."""
-    return rows.mT @ (values[..., None] * rows)
 
 
 def _damping_coefficients(batch: Batch, frequencies: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,12 @@
 """The commonest case at full speed: a chain of masses and bilinear springs, of which only drifts are wanted.
 
-It takes the explicit step of `equations`, with the tridiagonal solve folded into the pass over the springs.
+It takes the explicit step of `equations`, solved for the next increment w′ = y − w. With C = c M + Bᵀ c_s B,
+the links' stretch s = B w, and their deformation d:
+
+    ((1 + h c/2) M + Bᵀ (h c_s/2 + β h² k) B) w′ = (1 − h c/2) M w − Bᵀ (h² k d + (h c_s/2 − β h² k) s − h² g)
+
+The load is absent because w includes the ground's own increment, which only the first link feels.
+Steps sweep down and up the chain in turn, so that a single pass ends one tridiagonal solve and starts the next.
 """
 
 import numpy as np
@@ -11,6 +17,7 @@ from quakesweep_engine.solvers.lanes import (
     Lanes,
     any_lane,
     as_lanes,
+    fused,
     maximum,
     spread,
     tiled,
@@ -18,157 +25,185 @@ from quakesweep_engine.solvers.lanes import (
     where,
     zero_tiles,
 )
-from quakesweep_engine.solvers.nonlinear.program import by_tile, gather, shared_form
-from quakesweep_engine.solvers.nonlinear.rules import BILINEAR, HYSTERESIS, dragged
+from quakesweep_engine.solvers.nonlinear.links import links_of
+from quakesweep_engine.solvers.nonlinear.rules import HYSTERESIS, dragged
 from quakesweep_engine.solvers.nonlinear.schemes import Scheme, Shaking
-from quakesweep_engine.solvers.nonlinear.system import Runs, Solution, System, diagonal, differences
+from quakesweep_engine.solvers.nonlinear.system import STRETCH, Runs, Solution, System
+from quakesweep_engine.solvers.nonlinear.tiles import by_tile, gather, shared_form
 
-# Each link is a spring and the mass above it; the top one comes first. Its coefficients, by form:
-STIFFNESS, MASS, PIVOT, COUPLING, DRIFT = range(5)
-COEFFICIENTS = 5
-# and its values, by run:
-REACH, LOSS, INCREMENT, DEFORMATION, SLIP, REDUCED, PEAK, LAST = range(8)
-VALUES = 8
-
-
-def is_chain(system: System) -> Flags:
-    """Which forms this kernel can take."""
-    springs, dampers = system.springs, system.dampers
-    forms, size = system.mass.shape
-    links = differences(size)
-    simple = springs.in_series is None and springs.tangent_damping is None
-    simple &= HYSTERESIS[springs.rule][0] == BILINEAR
-    shapes = {springs.deformation.shape[1:], system.drift.shape[1:]}
-    viscous = dampers is None or (dampers.compliance is None and dampers.relief_force is None)
-    if not (simple and viscous and shapes == {links.shape}):
-        return np.zeros(forms, dtype=bool)
-    rebuilt = links.T @ (_link_stiffness(system)[..., None] * links)
-    conditions = [
-        springs.deformation == links,
-        system.drift == np.diagonal(system.drift, axis1=1, axis2=2)[..., None] * links,
-        np.abs(system.stiffness - rebuilt) <= 1e-13 * np.abs(rebuilt),
-        np.tril(system.initial_damping(step=1), -2) == 0,
-        system.influence == 1,
-    ]
-    return np.asarray(np.all([each.reshape(forms, -1).all(axis=1) for each in conditions], axis=0))
+# A link is a spring and the mass above it. Its coefficients by form, with those of each way to eliminate:
+STIFFNESS, DASHPOT, MASS, PIVOT_UP, COUPLING_UP, PIVOT_DOWN, COUPLING_DOWN, DRIFT = range(8)
+COEFFICIENTS = 8
+# Its values, by run:
+REACH, LOSS, DEFORMATION, SLIP, REDUCED, PEAK = range(6)
+VALUES = 6
+# Of a whole run. The ground's increment is DECAY × the last one + GAIN × its acceleration.
+# TIE is the first link's term in the matrix.
+START, DECAY, GAIN, TIE, LIMIT = range(5)
 
 
 def integrate(system: System, runs: Runs, scheme: Scheme, shaking: Shaking) -> Solution:
     h, count, size = shaking.step, len(runs.form), system.mass.shape[1]
-    matrix = diagonal(system.mass) + h / 2 * system.initial_damping(h) + scheme.beta * h**2 * system.stiffness
-    pivot, coupling = np.diagonal(matrix, axis1=1, axis2=2).copy(), np.zeros_like(system.mass)
-    for i in range(size - 1, 0, -1):
-        coupling[:, i] = -matrix[:, i, i - 1] / pivot[:, i]
-        pivot[:, i - 1] += coupling[:, i] * matrix[:, i, i - 1]
-    drift = np.diagonal(system.drift, axis1=1, axis2=2)
-    by_form = np.stack([h**2 * _link_stiffness(system), 2 * system.mass, 1 / pivot, coupling, drift], axis=2)
-    by_form = np.ascontiguousarray(by_form[:, ::-1]).reshape(len(drift), -1)
-    reach, loss = HYSTERESIS[system.springs.rule][1](system.springs.stiffness[runs.form], runs.skeleton)
+    links = links_of(system)
+    drag, dashpot, stiffness = h / 2 * links.drag, h / 2 * links.damping, h**2 * links.stiffness
+    coupling = dashpot + scheme.beta * stiffness
+    from_above = np.pad(coupling[:, 1:], ((0, 0), (0, 1)))
+    diagonal = (1 + drag[:, None]) * system.mass + coupling + from_above
+    up, down = _pivots(diagonal, coupling), _pivots(diagonal[:, ::-1], from_above[:, ::-1])[:, ::-1]
+    by_link = stiffness, dashpot - scheme.beta * stiffness, (1 - drag[:, None]) * system.mass
+    by_form = np.stack([*by_link, up, from_above * up, down, coupling * down, links.drift], axis=2)
 
-    peak, last = (zero_tiles(len(forms := by_tile(runs.form)), size) for _ in range(2))
+    reach, loss = HYSTERESIS[system.springs.rule][1](system.springs.stiffness[runs.form], runs.skeleton)
+    drag, push = drag[runs.form], h**2 * runs.factor
+    ground = -push * shaking.start / 2, (1 - drag) / (1 + drag), push / (1 + drag), coupling[runs.form, 0]
+    forms = by_tile(runs.form)
+    peak, last, steps = zero_tiles(len(forms), size), zero_tiles(len(forms), size), zero_tiles(len(forms))
     _step_through(
-        -(h**2) / 2 * shaking.start, -(h**2) / 2 * shaking.ground, 2.0 * scheme.beta, by_form, forms,
-        tiled(reach[:, ::-1]), tiled(h**2 * loss[:, ::-1]), tiled(runs.factor), tiled(runs.drift_limit),
-        zero_tiles(size * COEFFICIENTS), zero_tiles((size + 1) * VALUES), peak, last,
+        shaking.ground, by_form.reshape(len(by_form), -1), forms,
+        tiled(np.column_stack([*ground, runs.drift_limit])), tiled(reach), tiled(h**2 * loss),
+        zero_tiles(size * COEFFICIENTS), zero_tiles(size * VALUES), peak, last, steps,
     )  # fmt: skip
 
     def by_name(tiles: Floats) -> dict[str, Floats]:
-        deformation = untiled(tiles, count)[:, ::-1]
-        return {"spring_deformation": deformation, "drift": deformation * drift[runs.form]}
+        deformation = untiled(tiles, count)
+        return {STRETCH: deformation, "drift": deformation * links.drift[runs.form]}
 
     peaks, lasts = by_name(peak), by_name(last)
-    converged = np.asarray(np.isfinite(lasts["drift"]).all(axis=1))
-    return Solution(peaks, lasts, converged & (peaks["drift"].max(axis=1) > runs.drift_limit), converged)
+    converged: Flags = np.asarray(np.isfinite(lasts["drift"]).all(axis=1))
+    collapsed = converged & (peaks["drift"].max(axis=1) > runs.drift_limit)
+    return Solution(peaks, lasts, collapsed, converged, h * untiled(steps, count))
 
 
-def _link_stiffness(system: System) -> Floats:
-    """A link's share of K: its spring, and whatever is elastic beside it."""
-    above_first = -np.diagonal(system.stiffness, offset=-1, axis1=1, axis2=2)
-    return np.concatenate([system.stiffness[:, 0, :2].sum(axis=1, keepdims=True), above_first], axis=1)
+def _pivots(diagonal: Floats, to_previous: Floats) -> Floats:
+    """The reciprocal pivots of a tridiagonal matrix, eliminated from its first row on."""
+    pivots = 1 / diagonal
+    for i in range(1, diagonal.shape[1]):
+        pivots[:, i] = 1 / (diagonal[:, i] - to_previous[:, i] ** 2 * pivots[:, i - 1])
+    return pivots
 
 
 @inlined
-def _step(size: int, form: Lanes, z: Lanes, fall: Lanes, lead: float) -> Lanes:
-    """Move on by a step, and give the lanes in which some link has passed its peak."""
-    carried, increment, rising = spread(0.0), z[INCREMENT], spread(0.0) > 0
-    for i in range(size):
-        c, at = COEFFICIENTS * i, VALUES * i
-        below = z[at + VALUES + INCREMENT]
-        stretch = increment - below
-        deformation = z[at + DEFORMATION] + stretch
-        slip = dragged(z[at + SLIP], deformation, z[at + REACH])
-        force = form[c + STIFFNESS] * (deformation - lead * stretch) - z[at + LOSS] * slip
-        reduced = form[c + MASS] * (increment + fall) + (carried - force)
-        carried = force + form[c + COUPLING] * reduced
-        z[at + DEFORMATION], z[at + SLIP], z[at + REDUCED] = deformation, slip, form[c + PIVOT] * reduced
-        rising |= abs(deformation) > z[at + PEAK]
+def _at(link: int, width: int, position: int) -> int:
+    return np.uint64(width * link + position)  # type: ignore[return-value]  # unsigned: never from the end
+
+
+@inlined
+def _stretch(link: int, stretch: Lanes, form: Lanes, z: Lanes, calm: Lanes) -> tuple[Lanes, Lanes]:
+    """The link's force; and of the `calm` lanes, those in which it stays within its peak."""
+    deformation = z[_at(link, VALUES, DEFORMATION)] + stretch
+    slip = dragged(z[_at(link, VALUES, SLIP)], deformation, z[_at(link, VALUES, REACH)])
+    z[_at(link, VALUES, DEFORMATION)], z[_at(link, VALUES, SLIP)] = deformation, slip
+    force = form[_at(link, COEFFICIENTS, DASHPOT)] * stretch
+    force = fused(form[_at(link, COEFFICIENTS, STIFFNESS)], deformation, force)
+    force = fused(-z[_at(link, VALUES, LOSS)], slip, force)
+    return force, calm & (abs(deformation) <= z[_at(link, VALUES, PEAK)])
+
+
+@inlined
+def _substitute(link: int, pivot: int, neighbour: Lanes, form: Lanes, z: Lanes) -> Lanes:
+    own = form[_at(link, COEFFICIENTS, pivot)] * z[_at(link, VALUES, REDUCED)]
+    return fused(form[_at(link, COEFFICIENTS, pivot + 1)], neighbour, own)
+
+
+@inlined
+def _eliminate(link: int, pivot: int, increment: Lanes, force: Lanes, form: Lanes, z: Lanes) -> Lanes:
+    """Keep the mass's reduced load, and give the share of it that passes to the next mass."""
+    reduced = fused(form[_at(link, COEFFICIENTS, MASS)], increment, force)
+    z[_at(link, VALUES, REDUCED)] = reduced
+    return form[_at(link, COEFFICIENTS, pivot + 1)] * reduced
+
+
+@inlined
+def _sweep_down(size: int, form: Lanes, z: Lanes, ground: Lanes) -> Lanes:
+    """Move on by a step, and give the lanes in which no link has passed its peak."""
+    carried, calm = spread(0.0), spread(1.0) > 0
+    increment = _substitute(size - 1, PIVOT_UP, spread(0.0), form, z)
+    for link in range(size - 1, 0, -1):
+        below = _substitute(link - 1, PIVOT_UP, increment, form, z)
+        force, calm = _stretch(link, increment - below, form, z, calm)
+        carried = _eliminate(link, PIVOT_DOWN, increment, carried - force, form, z) + force
         increment = below
-    y = spread(0.0)
-    for i in range(size):
-        link = np.uint64(size - 1 - i)
-        c, at = np.uint32(COEFFICIENTS * link), np.uint32(VALUES * link)
-        y = z[at + REDUCED] + form[c + COUPLING] * y
-        z[at + INCREMENT] = y - z[at + INCREMENT]
-    return rising
+    force, calm = _stretch(0, increment - ground, form, z, calm)
+    _eliminate(0, PIVOT_DOWN, increment, carried - force, form, z)
+    return calm
 
 
 @inlined
-def _raise_peaks(size: int, form: Lanes, z: Lanes, alive: Lanes) -> Lanes:
+def _sweep_up(size: int, form: Lanes, z: Lanes, ground: Lanes, tie: Lanes, next_ground: Lanes) -> Lanes:
+    increment = _substitute(0, PIVOT_DOWN, ground, form, z)
+    force, calm = _stretch(0, increment - ground, form, z, spread(1.0) > 0)
+    carried = fused(tie, next_ground, -force)
+    for link in range(1, size):
+        above = _substitute(link, PIVOT_DOWN, increment, form, z)
+        force, calm = _stretch(link, above - increment, form, z, calm)
+        carried = _eliminate(link - 1, PIVOT_UP, increment, carried + force, form, z) - force
+        increment = above
+    _eliminate(size - 1, PIVOT_UP, increment, carried, form, z)
+    return calm
+
+
+@inlined
+def _sweep(step: int, size: int, form: Lanes, z: Lanes, ground: Lanes, tie: Lanes, next_ground: Lanes) -> Lanes:
+    if step % 2:
+        return _sweep_up(size, form, z, ground, tie, next_ground)
+    return _sweep_down(size, form, z, ground)
+
+
+@inlined
+def _raise_peaks(size: int, form: Lanes, z: Lanes) -> Lanes:
     """Give the greatest drift."""
     worst = spread(0.0)
-    for i in range(size):
-        at = VALUES * i
-        z[at + PEAK] = where(alive, maximum(z[at + PEAK], abs(z[at + DEFORMATION])), z[at + PEAK])
-        worst = maximum(worst, form[COEFFICIENTS * i + DRIFT] * z[at + PEAK])
+    for link in range(size):
+        peak = maximum(abs(z[_at(link, VALUES, DEFORMATION)]), z[_at(link, VALUES, PEAK)])
+        z[_at(link, VALUES, PEAK)] = peak
+        worst = maximum(form[_at(link, COEFFICIENTS, DRIFT)] * peak, worst)
     return worst
 
 
 @inlined
-def _keep_last(size: int, z: Lanes, lanes: Lanes) -> None:
-    for i in range(size):
-        z[VALUES * i + LAST] = where(lanes, z[VALUES * i + DEFORMATION], z[VALUES * i + LAST])
+def _keep(lanes: Lanes, z: Lanes, position: int, kept: Lanes) -> None:
+    for link in range(len(kept)):
+        kept[link] = where(lanes, z[_at(link, VALUES, position)], kept[link])
 
 
 @kernel("the solver for chains of bilinear springs")
 def _step_through(
-    first_fall: float,
-    falls: Floats,
-    lead: float,
+    accelerations: Floats,
     by_form: Floats,
     forms: Integers,
+    by_run: Floats,
     reach: Floats,
     loss: Floats,
-    factors: Floats,
-    limits: Floats,
     coefficients: Floats,
     values: Floats,
     peak: Floats,
     last: Floats,
+    steps: Floats,
 ) -> None:
-    """A fall is −h² a_g / 2. Below the last link, `values` has one more that stands for the ground."""
     z, own, size = as_lanes(values), as_lanes(coefficients), reach.shape[1]
     for tile in range(len(forms)):
-        factor, limit, form = as_lanes(factors)[tile], as_lanes(limits)[tile], shared_form(forms[tile])
+        run, form = as_lanes(by_run)[tile], shared_form(forms[tile])
         gather(by_form, forms[tile], coefficients)
-        for i in range(len(z)):
-            z[i] = spread(0.0)
-        for i in range(size):
-            z[VALUES * i + REACH], z[VALUES * i + LOSS] = as_lanes(reach)[tile, i], as_lanes(loss)[tile, i]
-            z[VALUES * i + INCREMENT] = -first_fall * factor
-        z[VALUES * (size - 1) + DEFORMATION] = first_fall * factor  # so that the first step brings it to rest
+        values[:] = 0
+        for link in range(size):
+            z[VALUES * link + REACH] = as_lanes(reach)[tile, link]
+            z[VALUES * link + LOSS] = as_lanes(loss)[tile, link]
+        ground = z[DEFORMATION] = run[START]  # so that the first sweep brings the first link to rest
         alive = spread(1.0) > 0
-        for fall in falls:
+        for step in range(len(accelerations)):
+            next_ground = fused(run[DECAY], ground, run[GAIN] * accelerations[step])
             if form >= 0:
-                rising = _step(size, by_form[form], z, fall * factor, lead)
+                calm = _sweep(step, size, by_form[form], z, ground, run[TIE], next_ground)
             else:
-                rising = _step(size, own, z, fall * factor, lead)
-            if any_lane(rising & alive):
-                fallen = alive & (_raise_peaks(size, own, z, alive) > limit)
-                if any_lane(fallen):
-                    _keep_last(size, z, fallen)
-                    alive &= ~fallen
+                calm = _sweep(step, size, own, z, ground, run[TIE], next_ground)
+            ground, is_last = next_ground, step == len(accelerations) - 1
+            if any_lane(alive & ~calm) or is_last:
+                fallen = _raise_peaks(size, own, z) > run[LIMIT]
+                ends = alive if is_last else alive & fallen
+                if any_lane(ends):
+                    _keep(ends, z, PEAK, as_lanes(peak)[tile])
+                    _keep(ends, z, DEFORMATION, as_lanes(last)[tile])
+                    as_lanes(steps)[tile] = where(ends, step, as_lanes(steps)[tile])
+                    alive &= ~ends
                     if not any_lane(alive):
                         break
-        _keep_last(size, z, alive)
-        for i in range(size):
-            as_lanes(peak)[tile, i], as_lanes(last)[tile, i] = z[VALUES * i + PEAK], z[VALUES * i + LAST]

@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from quakesweep_engine.arrays import Floats
-from quakesweep_engine.solvers.nonlinear.program import Program, Span
+from quakesweep_engine.solvers.nonlinear.program import Program, Span, Terms
 from quakesweep_engine.solvers.nonlinear.schemes import Scheme
-from quakesweep_engine.solvers.nonlinear.system import Gauge, System, diagonal
+from quakesweep_engine.solvers.nonlinear.system import Gauge, System, diagonal, per_unit_mass
+
 
 class Stages(NamedTuple):
     start: Span  # from rest; the signal `ground` holds the first sample
@@ -35,16 +36,15 @@ class Equations:
         self._system, self._scheme, self._h = system, scheme, step
         self._unknowns = system.mass.shape[1]
         self._lag = scheme.beta if scheme.implicit else 0.0  # u − x, in units of h² ü
-        self._loads, self._damping = self._element_loads(), system.initial_damping(step)
+        self._loads, self._damping = self._element_loads(), system.damping + system.added_damping(step)
         dampers = system.dampers
-        has_relief = dampers is not None and dampers.relief_force is not None
-        self.iterates = scheme.implicit or has_relief or system.springs.in_series is not None
+        self.watched = ["drift", *gauges, *["dissipated", "supplied", "imbalance"] * energies]
 
         self.program = program = Program(len(system.mass))
         springs = system.springs.stiffness.shape[1]
         valves = 0 if dampers is None else dampers.coefficient.shape[1]
-        program.declare(ground=1, x=self._unknowns, w=self._unknowns, y=self._unknowns)
-        twins = 0 if system.springs.tangent_damping is None else springs
+        program.declare(ground=1, x=self._unknowns, w=self._unknowns, y=self._unknowns, lead=self._unknowns)
+        twins = springs * system.springs.tangent_damping
         # What the elements are given, then the two things that they give back, each in the elements' order.
         program.declare(deformation=springs, twin_deformation=twins, speed=valves)
         program.declare(shortfall=springs, twin_shortfall=twins, relieved=valves)
@@ -64,10 +64,10 @@ class Equations:
         system, dampers = self._system, self._system.dampers
         onto_unknowns = system.spring_share.mT
         loads = {"shortfall": onto_unknowns}
-        if system.springs.tangent_damping is not None:
+        if system.springs.tangent_damping:
             # This damping is a multiple of the rate of the restoring force. Each spring has a twin that runs
             # half a step ahead, so that a difference of the twin's shortfall is centred on the present.
-            by_change = system.springs.tangent_damping[:, None, None] / self._h * onto_unknowns
+            by_change = system.stiffness_damping[:, None, None] / self._h * onto_unknowns
             loads |= {"twin_shortfall": by_change, "last_twin_shortfall": -by_change}
         if dampers is None:
             return loads
@@ -82,14 +82,25 @@ class Equations:
         fall = self._h**2 * self._system.influence[..., None]
         self.program.assign("x", {"ground": self._lag * fall})
         self.program.assign("w", {"ground": fall / 2})
+        self.program.assign("lead", {"x": 1.0, "w": -2 * self._scheme.beta})
         return self.program.stage()
 
     def _load(self) -> Span:
-        system, h = self._system, self._h
-        self.program.declare(lead=self._unknowns)
-        self.program.assign("lead", {"x": 1.0, "w": -2 * self._scheme.beta})
+        """Settle the terms of the right-hand side that are known, and those of y that bypass the solve."""
+        system, h, beta = self._system, self._h, self._scheme.beta
         inertia = -(h**2) * (system.mass * system.influence)[..., None]
-        self.program.assign("known", {"w": 2 * system.mass, "ground": inertia, "lead": -(h**2) * system.stiffness})
+        self._bypass: Terms = {}
+        by_lead = -(h**2) * system.stiffness
+        if beta and system.is_dense.all():
+            # The left side is γ K + R, and R is sparse. So K need not be multiplied by as well as solved with.
+            h2_over_gamma = h**2 / (beta * h**2 + h / 2 * system.stiffness_damping[:, None])
+            rest = diagonal(system.mass) + h / 2 * (system.other_damping + system.added_damping(h))
+            by_lead = h2_over_gamma[..., None] * rest
+            self._bypass = {"lead": -h2_over_gamma}
+        self._known: Terms = {"ground": inertia, "w": 2 * system.mass, "lead": by_lead}
+        if system.iterates(self._scheme.implicit):
+            self.program.assign("known", self._known)
+            self._known = {"known": 1.0}
         return self.program.stage()
 
     def _strain(self) -> Span:
@@ -97,7 +108,7 @@ class Equations:
         if self._scheme.implicit:
             self.program.assign("displacement", {"x": 1.0, "y": self._lag, "w": -2 * self._lag})
         self._deform("deformation", {"displacement": 1.0}, "shortfall")
-        if system.springs.tangent_damping is not None:
+        if system.springs.tangent_damping:
             half_step = {"y": 0.25} if self._scheme.implicit else {"y": 0.5, "w": -0.5}
             self._deform("twin_deformation", {"displacement": 1.0, **half_step}, "twin_shortfall")
         if dampers is not None and dampers.relief_force is not None:
@@ -112,15 +123,21 @@ class Equations:
         self.program.assign(target, terms)
 
     def _solve(self) -> Span:
-        """By L D Lᵀ."""
         system, h = self._system, self._h
         matrix = diagonal(system.mass) + h / 2 * self._damping + self._scheme.beta * h**2 * system.stiffness
-        cholesky = np.linalg.cholesky(matrix)
-        root = np.diagonal(cholesky, axis1=1, axis2=2)
-        lower = np.tril(cholesky / root[:, None, :], -1)
-        loads = {signal: h**2 * load for signal, load in self._loads.items()}
-        self.program.assign("y", {"known": 1.0, **loads, "y": -lower})
-        self.program.assign("y", {"y": diagonal(1 / root**2) - lower.mT}, backwards=True)
+        right_side = {**self._known, **{signal: h**2 * load for signal, load in self._loads.items()}}
+        if system.is_dense.all():
+            self.program.declare(right_side=self._unknowns)
+            self.program.assign("right_side", right_side)
+            scale = np.diagonal(matrix, axis1=1, axis2=2)  # rocking and rigid soil differ from the rest by far
+            inverse = per_unit_mass(np.linalg.inv(per_unit_mass(matrix, scale)), scale)
+            self.program.assign("y", {"right_side": inverse, **self._bypass})
+        else:  # by L D Lᵀ
+            cholesky = np.linalg.cholesky(matrix)
+            root = np.diagonal(cholesky, axis1=1, axis2=2)
+            lower = np.tril(cholesky / root[:, None, :], -1)
+            self.program.assign("y", {**right_side, "y": -lower})
+            self.program.assign("y", {"y": diagonal(1 / root**2) - lower.mT}, backwards=True)
         return self.program.stage()
 
     def _observe(self, gauges: Mapping[str, Gauge], energies: bool) -> Span:
@@ -136,9 +153,7 @@ class Equations:
             program.assign("damper_force", {"y": by_speed, "memory": slope, "relieved": -1.0})
         if energies:
             self._energy_terms()
-        # From here on, the kernel keeps the peak of every signal.
         program.assign("drift", {"displacement": system.drift})
-        program.assign("spring_deformation", {"deformation": np.ones_like(system.springs.stiffness)})
         for name, gauge in gauges.items():
             program.assign(name, gauge, backwards=True)
         if energies:
@@ -158,11 +173,11 @@ class Equations:
         program.declare(last_force=compliance.shape[1], totals=2)
 
     def _advance(self, energies: bool) -> Span:
-        """The elements' linear memory. The kernel advances x, w and y itself."""
+        """The elements' linear memory. The kernel advances x, w, y and the lead x − 2β w itself."""
         system, dampers = self._system, self._system.dampers
         if energies:
             self.program.assign("last_shortfall", {"shortfall": 1.0})
-        if system.springs.tangent_damping is not None:
+        if system.springs.tangent_damping:
             self.program.assign("last_twin_shortfall", {"twin_shortfall": 1.0})
         if dampers is not None and dampers.compliance is not None:
             # By the trapezoidal rule, a dashpot behind a spring acts as if its speed were greater by this.

@@ -15,7 +15,7 @@ from quakesweep_engine.solvers.lanes import Lanes, any_lane, maximum, minimum, p
 from quakesweep_engine.solvers.nonlinear.system import Skeleton
 
 BILINEAR, TRILINEAR, PEAK_ORIENTED, RELIEF = range(4)
-MOST_CONSTANTS, MOST_STATES = 6, 7
+STATES = np.array([1, 2, 7, 0])  # how many numbers each remembers
 
 
 @inlined
@@ -136,6 +136,12 @@ def respond(rule: int, strain: Lanes, constants: Lanes, old: Lanes, new: Lanes) 
     if rule == PEAK_ORIENTED:
         return peak_oriented(strain, constants, old, new)
     return relief(strain, constants)
+
+
+@inlined
+def strength(rule: int, constants: Lanes) -> Lanes:
+    """Roughly, the force at which an element gives way: the scale of its shortfall."""
+    return constants[0] * (constants[1] if rule in (BILINEAR, RELIEF) else constants[1] + constants[3])
 
 
 HYSTERESIS: dict[str, tuple[int, Callable[[Floats, Skeleton], list[Floats]]]] = {

@@ -9,8 +9,9 @@ from quakesweep_engine.arrays import Integers
 from quakesweep_engine.records.record import Record
 from quakesweep_engine.solvers.lanes import LANES
 from quakesweep_engine.solvers.nonlinear import chain, general
+from quakesweep_engine.solvers.nonlinear.links import is_chain
 from quakesweep_engine.solvers.nonlinear.schemes import SCHEMES, Plan, Scheme, Shaking, shaking
-from quakesweep_engine.solvers.nonlinear.system import Gauge, Runs, Solution, System, take
+from quakesweep_engine.solvers.nonlinear.system import STRETCH, Gauge, Runs, Solution, System, take
 
 TRACED_VALUES = 2e7  # held at once, unless one run alone has more
 
@@ -39,14 +40,15 @@ def solve(
 ) -> Solution:
     """The peaks and last values of every run."""
     count = len(runs.form)
-    whole = Solution({}, {}, np.zeros(count, dtype=bool), np.zeros(count, dtype=bool))
-    for group in _groups(system, runs, plan, record, drifts_only=not (gauges or energies)):
+    whole = Solution({}, {}, np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), np.zeros(count))
+    for group in _groups(system, runs, plan, record, drifts_only=not energies and set(gauges) <= {STRETCH}):
         arguments = take(system, group.forms), group.runs, group.scheme, group.shaking
         if group.chained:
             part = chain.integrate(*arguments)
         else:
             part, _ = general.integrate(*arguments, take(gauges, group.forms), energies)
         whole.collapsed[group.members], whole.converged[group.members] = part.collapsed, part.converged
+        whole.duration[group.members] = part.duration
         for found, gathered in (part.peak, whole.peak), (part.last, whole.last):
             for name, values in found.items():
                 gathered.setdefault(name, np.empty((count, values.shape[1])))[group.members] = values
@@ -57,7 +59,7 @@ def histories(
     system: System, runs: Runs, plan: Plan, record: Record, gauges: Mapping[str, Gauge]
 ) -> Iterator[History]:
     """Every run's gauges at every step, in no set order."""
-    rows = sum(next(iter(gauge.values())).shape[1] for gauge in gauges.values())
+    rows = (len(gauges) + 1) * system.mass.shape[1]  # about; the drifts come too
     for group in _groups(system, runs, plan, record, drifts_only=False):
         at_once = int(np.clip(TRACED_VALUES / (rows * len(group.shaking.ground)), 1, LANES))
         for first in range(0, len(group.members), at_once):
@@ -73,10 +75,11 @@ def histories(
 def _groups(system: System, runs: Runs, plan: Plan, record: Record, drifts_only: bool) -> Iterator[_Group]:
     """All that shapes a run's arithmetic is settled by its own form, never by its company."""
     explicit = ~np.array([scheme.implicit for scheme in SCHEMES])[plan.scheme]
-    chained = explicit & (drifts_only and chain.is_chain(system))
-    kinds, kind_of = np.unique(np.column_stack([plan.scheme, plan.steps(record), chained]), axis=0, return_inverse=True)
+    chained = explicit & (drifts_only and is_chain(system))
+    traits = np.column_stack([plan.scheme, plan.steps(record), chained, system.is_dense])
+    kinds, kind_of = np.unique(traits, axis=0, return_inverse=True)
     by_form = np.argsort(runs.form, kind="stable")
-    for kind, (scheme, steps, is_chained) in enumerate(kinds):
+    for kind, (scheme, steps, is_chained, _) in enumerate(kinds):
         members = by_form[kind_of.ravel()[runs.form[by_form]] == kind]
         if len(members):
             motion = shaking(record, SCHEMES[scheme], int(steps))

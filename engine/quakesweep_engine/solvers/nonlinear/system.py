@@ -22,7 +22,7 @@ class Springs:
     deformation: Floats  # B: (forms, springs, unknowns)
     stiffness: Floats  # initial
     in_series: Floats | None = None  # a massless flexibility F, so that the springs deform by B u − F f
-    tangent_damping: Floats | None = None  # s; the part of C that is this times K follows the tangent
+    tangent_damping: bool = False  # their share of stiffness_damping follows their tangent
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,8 @@ class Dampers:
 class System:
     mass: Floats  # the diagonal of M: (forms, unknowns)
     influence: Floats  # ι
-    damping: Floats  # C, without the dampers
+    stiffness_damping: Floats  # s; C holds this times the whole initial stiffness
+    other_damping: Floats  # the rest of C, without the dampers
     elastic: Floats  # K_e
     drift: Floats  # rows over the unknowns; a run has collapsed once one of them passes its limit
     springs: Springs
@@ -74,17 +75,30 @@ class System:
         return self.elastic + springs.deformation.mT @ (springs.stiffness[..., None] * self.spring_share)
 
     @cached_property
+    def damping(self) -> Floats:
+        """C, without the dampers."""
+        return self.other_damping + self.stiffness_damping[:, None, None] * self.stiffness
+
+    @cached_property
     def highest_frequency(self) -> Floats:
-        """In rad/s. Yielding only lowers it, and no scheme here is limited by damping."""
+        """In rad/s. Yielding only lowers it."""
         return np.sqrt(np.linalg.eigvalsh(per_unit_mass(self.stiffness, self.mass))[:, -1])
 
-    def initial_damping(self, step: float) -> Floats:
-        """C, with the dampers as they act within one step."""
+    @cached_property
+    def is_dense(self) -> Flags:
+        """By form: whether the equations are quicker to solve by an inverse than by sparse factors."""
+        entries = np.count_nonzero(abs(self.stiffness) + abs(self.damping + self.added_damping(1)), axis=(1, 2))
+        return np.asarray(2 * entries > self.mass.shape[1] ** 2)
+
+    def iterates(self, implicit: bool) -> bool:
+        """Even an explicit step must iterate on relief valves, and on springs behind a flexibility."""
+        has_relief = self.dampers is not None and self.dampers.relief_force is not None
+        return implicit or has_relief or self.springs.in_series is not None
+
+    def added_damping(self, step: float) -> Floats | float:
+        """What the dampers add to C, as they act within one step."""
         dampers = self.dampers
-        if dampers is None:
-            return self.damping
-        slope = dampers.slope(dampers.coefficient, step)
-        return self.damping + dampers.deformation.mT @ (slope[..., None] * dampers.deformation)
+        return 0 if dampers is None else of_elements(dampers.slope(dampers.coefficient, step), dampers.deformation)
 
 
 @dataclass(frozen=True)
@@ -111,11 +125,12 @@ class Runs:
 # (absolute), deformation, force and softening (initial less tangent stiffness) of the springs,
 # damper_force, drift, any earlier gauge, and the gauge's own later rows.
 Gauge = Mapping[str, Floats]
+STRETCH = "stretch"  # the name kept for a gauge of just the springs' deformation, which every kernel can watch
 
 
 @dataclass(frozen=True)
 class Solution:
-    """By run. `peak` (of the magnitude) and `last` hold drift, spring_deformation and each gauge.
+    """By run. `peak` (of the magnitude) and `last` hold drift and each gauge.
 
     With the energies they also hold dissipated (by spring), supplied and imbalance, in J.
     """
@@ -124,6 +139,7 @@ class Solution:
     last: dict[str, Floats]
     collapsed: Flags
     converged: Flags
+    duration: Floats  # s, up to the end of the record or the collapse
 
 
 def take(item: T, rows: Any) -> T:
@@ -141,6 +157,11 @@ def per_unit_mass(matrix: Floats, mass: Floats) -> Floats:
     """M^(−1/2) · matrix · M^(−1/2)."""
     root = np.sqrt(mass)
     return matrix / (root[..., :, None] * root[..., None, :])
+
+
+def of_elements(values: Floats, rows: Floats) -> Floats:
+    """The matrix of springs or dashpots that each deform by one of the rows."""
+    return rows.mT @ (values[..., None] * rows)
 
 
 def diagonal(values: Floats) -> Floats:
