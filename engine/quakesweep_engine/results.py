@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,6 +17,7 @@ from quakesweep_engine.schema import validated
 from quakesweep_engine.study.evaluation import assemble
 from quakesweep_engine.study.grid import Points
 from quakesweep_engine.study.plan import Outline, Plan
+from quakesweep_engine.study.scaling import MEASURES
 from quakesweep_engine.study.schema import Study
 from quakesweep_engine.units import quantity
 
@@ -27,6 +28,25 @@ class Results:
 
     dataset: xr.Dataset
     open_plan: Callable[[], Plan]  # reads the records, so it is called only to run something again
+
+    @classmethod
+    def pending(cls, plan: Plan) -> "Results":
+        """Those of a study that has not run. They take no memory."""
+        variables = {
+            name: (
+                each.dims,
+                np.broadcast_to(
+                    np.int8(0) if name == "status" else np.nan, [plan.sizes[dim] for dim in each.dims]
+                ),
+                each.attrs,
+            )
+            for name, each in plan.variables.items()
+        }
+        labels = {
+            name: (each.dims, np.asarray(each.values), each.attrs) for name, each in plan.coordinates.items()
+        }
+        attributes = {"model": plan.study.model, "study": json.dumps(plan.resolved)}
+        return cls(xr.Dataset(variables, labels, attributes), lambda: plan)
 
     @cached_property
     def outline(self) -> Outline:
@@ -43,34 +63,68 @@ class Results:
         return [str(dim) for dim in self.dataset["status"].dims]
 
     @property
-    def run_outputs(self) -> list[str]:
-        return [each.name for each in self.outline.outputs if not each.of_building and each.name in self.dataset]
+    def scale_dim(self) -> str | None:
+        return next((dim for dim in self.run_dims if dim in MEASURES), None)
+
+    @property
+    def building_dims(self) -> list[str]:
+        return [dim for dim in self.run_dims if dim not in ("record", self.scale_dim)]
+
+    @property
+    def outputs(self) -> list[str]:
+        """In the model's order."""
+        present = [str(name) for name in self.dataset.data_vars if name != "status"]
+        declared = [each.name for each in self.outline.outputs] if "study" in self.dataset.attrs else []
+        return [name for name in dict.fromkeys(declared + present) if name in present]
+
+    @property
+    def main_outputs(self) -> list[str]:
+        """Those with one value a run; failing that, the first output and those shaped like it."""
+        dims = {name: set(self.dataset[name].dims) for name in self.outputs}
+        wanted = set(self.run_dims) if set(self.run_dims) in dims.values() else next(iter(dims.values()))
+        return [name for name in dims if dims[name] == wanted]
 
     def output(self, name: str) -> xr.DataArray:
-        names = [str(each) for each in self.dataset.data_vars if each != "status"]
-        if name not in names:
-            if any(output.name == name for output in self.outline.model.outputs):
-                raise InputError(f"the study does not compute {name}: add it to outputs")
-            raise unknown("output", name, names)
-        return self.dataset[name]
+        if name in self.outputs:
+            return self.dataset[name]
+        if self.could_compute(name):
+            raise InputError(f"the study does not compute {name}: add it to outputs")
+        raise unknown("output", name, self.outputs)
 
-    def dimension(self, name: str) -> str:
-        if name not in self.dataset.dims:
-            raise unknown("dimension", name, self.dataset.dims)
-        return name
+    def could_compute(self, name: str) -> bool:
+        return "study" in self.dataset.attrs and any(each.name == name for each in self.outline.model.outputs)
+
+    def dimensions(self, names: Sequence[str]) -> list[str]:
+        """Those of these that the dataset has. `record` may be absent; any other must not be."""
+        for name in names:
+            if name not in self.dataset.dims and name != "record":
+                raise unknown("dimension", name, self.dataset.dims)
+        return [name for name in names if name in self.dataset.dims]
+
+    def with_dimension(self, name: str) -> "Results":
+        """Restores a dimension that a selection has dropped."""
+        return self if name in self.dataset.dims else replace(self, dataset=self.dataset.expand_dims(name))
+
+    def ascending(self, dim: str) -> "Results":
+        if dim not in self.dataset.dims:
+            raise unknown("dimension", dim, self.dataset.dims)
+        order = np.argsort(self.numbers(dim).values)
+        return self if (np.diff(order) == 1).all() else replace(self, dataset=self.dataset.isel({dim: order}))
 
     def numbers(self, name: str, within: xr.Dataset | None = None) -> xr.DataArray:
         """A parameter's or scale level's values, also where named cases label them."""
         labels = (self.dataset if within is None else within)[name]
         if labels.dtype.kind in "fi":
-            return xr.DataArray(labels.variable.to_base_variable().astype(float))
+            return xr.DataArray(labels.values.astype(float), dims=labels.dims, attrs=labels.attrs)
         outline = self.outline
-        written = (outline.levels if name == outline.scale_key else outline.grid.sweeps.get(name, None))
+        written = outline.levels if name == outline.scale_key else outline.grid.sweeps.get(name, None)
         cases = written.written.get("cases", {}) if written and isinstance(written.written, dict) else {}
         values = [cases.get(label) for label in labels.values.ravel().tolist()]
         if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
             raise InputError(f"{name} is not one number at each point")
-        return xr.DataArray(np.reshape(values, labels.shape).astype(float), dims=labels.dims, attrs=labels.attrs)
+        return xr.DataArray(
+            np.reshape(values, labels.shape).astype(float), dims=labels.dims, attrs=labels.attrs
+        )
 
     def select(self, selection: Mapping[str, Any]) -> "Results":
         """Dimensions stay, even with one label. A list, or text with commas, selects several."""
@@ -86,7 +140,9 @@ class Results:
 
     def points(self, labels: Mapping[str, Any], size: int) -> Points:
         """The buildings with these labels. An axis that is left out has one label in the dataset."""
-        return Points(size, {axis: self.positions(axis, labels.get(axis), size) for axis in self.plan.grid.sizes}, {})
+        return Points(
+            size, {axis: self.positions(axis, labels.get(axis), size) for axis in self.plan.grid.sizes}, {}
+        )
 
     def positions(self, dim: str, labels: Any = None, size: int | None = None) -> Integers:
         """Where labels (by default the dataset's) lie along one of the whole study's dimensions."""
@@ -102,7 +158,9 @@ class Results:
         one = self.select(selection)
         for dim in one.run_dims:
             if one.dataset.sizes[dim] > 1:
-                raise InputError(f"a history is of one run: choose {dim}, from {_some(one.dataset[dim].values)}")
+                raise InputError(
+                    f"a history is of one run: choose {dim}, from {_some(one.dataset[dim].values)}"
+                )
         plan = self.plan
         if not plan.records:
             raise InputError("the study has no records, so it has no histories")
@@ -133,7 +191,10 @@ def _positions(coordinate: xr.DataArray, wanted: Any) -> list[int]:
             matches = (distance == distance.min()) & (distance <= 1e-9 * abs(number))
             near = np.sort(labels[np.argsort(distance)[:4]])
         else:
-            matches, near = labels == (Flag("", "").parse(each) if labels.dtype == bool else str(each)), labels
+            matches, near = (
+                labels == (Flag("", "").parse(each) if labels.dtype == bool else str(each)),
+                labels,
+            )
         if not matches.any():
             raise InputError(f"the study has no {brief(each)}; it has {_some(near)}")
         positions.append(int(matches.argmax()))

@@ -1,10 +1,8 @@
 """Cutting a grid into equal boxes, without listing them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 
 @dataclass(frozen=True)
@@ -22,10 +20,25 @@ class Tiling:
     def __iter__(self) -> Iterator[dict[str, slice]]:
         return map(self.window, range(len(self)))
 
+    def place(self, number: int) -> dict[str, int]:
+        """How many boxes come before this one along each dimension."""
+        place = {}
+        for dim, count in reversed(list(zip(self.sizes, self.counts, strict=True))):
+            number, place[dim] = divmod(number, count)
+        return place
+
+    def number(self, place: Sequence[int]) -> int:
+        number = 0
+        for index, count in zip(place, self.counts, strict=True):
+            number = number * count + index
+        return number
+
     def window(self, number: int) -> dict[str, slice]:
-        place = np.unravel_index(number, self.counts)
-        starts = {dim: int(index) * self.shape[dim] for dim, index in zip(self.sizes, place, strict=True)}
-        return {dim: slice(start, min(start + self.shape[dim], self.sizes[dim])) for dim, start in starts.items()}
+        place = self.place(number)
+        starts = {dim: place[dim] * self.shape[dim] for dim in self.sizes}
+        return {
+            dim: slice(start, min(start + self.shape[dim], self.sizes[dim])) for dim, start in starts.items()
+        }
 
     def cells(self, number: int) -> int:
         return math.prod(each.stop - each.start for each in self.window(number).values())

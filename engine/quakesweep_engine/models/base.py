@@ -42,6 +42,7 @@ class Output:
     dims: tuple[str, ...] = ()  # its own, such as storey or mode
     of_building: bool = False  # the same for every record
     on_request: bool = False  # computed only if the study's `outputs` names it
+    lower_is_worse: bool = False  # so statistics rank a collapsed run below the others, not above
 
 
 @dataclass(frozen=True)

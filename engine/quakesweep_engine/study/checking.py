@@ -7,7 +7,6 @@ from typing import Any
 
 from quakesweep_engine import limits
 from quakesweep_engine.errors import InputError, located
-from quakesweep_engine.queries.registry import check_question
 from quakesweep_engine.schema import validated
 from quakesweep_engine.study.evaluation import assemble
 from quakesweep_engine.study.loading import plain
@@ -51,8 +50,10 @@ def check(written: object, folder: Path | None = None, library: Library | None =
     warnings += level_warnings(plan.scale_key, plan.level_values.max())
     seconds_per_run, invalid = _try_buildings(plan)
     for position, (name, keys) in enumerate(study.questions):
+        from quakesweep_engine.queries.registry import rehearse  # it imports xarray, which is slow
+
         with located(f"queries[{position}]"):
-            check_question(plan, name, keys)
+            rehearse(plan, name, keys)
     return Checked(plan, seconds_per_run, warnings + invalid)
 
 

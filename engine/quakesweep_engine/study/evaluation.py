@@ -1,7 +1,7 @@
 """Running a plan's buildings through its model."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,13 +46,23 @@ def assemble(plan: Plan, points: Points, impossible: Counter[str] | None = None)
 
 
 def evaluate(
-    plan: Plan, points: Points, levels: Floats, records: Sequence[int], outputs: Sequence[Output]
+    plan: Plan,
+    points: Points,
+    levels: Floats,
+    records: Sequence[int],
+    outputs: Sequence[Output],
+    checkpoint: Callable[[], None] = lambda: None,
 ) -> dict[str, NDArray[Any]]:
-    """`status` and each output, by building, level and record (the building's own: by building alone)."""
+    """`status` and each output, by building, level and record (the building's own: by building alone).
+
+    `checkpoint` is called between kernels, and may raise to abandon the work.
+    """
     runs = (points.size, len(levels), max(len(records), 1))
     status = np.full(runs, Status.INVALID, np.int8)
     results = {
-        each.name: np.full((*runs[: 1 if each.of_building else 3], *(plan.sizes[d] for d in each.dims)), np.nan)
+        each.name: np.full(
+            (*runs[: 1 if each.of_building else 3], *(plan.sizes[d] for d in each.dims)), np.nan
+        )
         for each in outputs
     }
     of_building = [each.name for each in outputs if each.of_building]
@@ -63,6 +73,7 @@ def evaluate(
         for name in of_building:
             _place(results[name], group.rows, properties[name])
         for column, position in enumerate(records if of_run else ()):
+            checkpoint()
             record = plan.shaking(position)
             limits.STEPS.check(group.buildings.effort(record, len(levels), of_run).steps)
             response = group.buildings.respond(record, levels / plan.intensities[position], of_run)
@@ -75,7 +86,7 @@ def evaluate(
     return results | {"status": status}
 
 
-def evaluate_window(plan: Plan, window: Window) -> dict[str, NDArray[Any]]:
+def evaluate_window(plan: Plan, window: Window, checkpoint: Callable[[], None]) -> dict[str, NDArray[Any]]:
     """The part of each variable that a window owns. The building's own go with its first run."""
     shaking = {dim: each for dim, each in window.items() if dim not in plan.grid.sizes}
     is_first = all(each.start == 0 for each in shaking.values())
@@ -85,9 +96,13 @@ def evaluate_window(plan: Plan, window: Window) -> dict[str, NDArray[Any]]:
         plan.level_values[shaking.get(plan.scale_key, slice(None))],
         range(len(plan.records))[shaking.get("record", slice(None))],
         [output for output in plan.outputs if is_first or not output.of_building],
+        checkpoint,
     )
     sizes = plan.sizes | {dim: each.stop - each.start for dim, each in window.items()}
-    return {name: each.reshape([sizes[dim] for dim in plan.variables[name].dims]) for name, each in results.items()}
+    return {
+        name: each.reshape([sizes[dim] for dim in plan.variables[name].dims])
+        for name, each in results.items()
+    }
 
 
 def _place(target: Floats, rows: Integers, values: Floats) -> None:

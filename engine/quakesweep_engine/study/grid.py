@@ -17,6 +17,8 @@ from quakesweep_engine.study.sampling import Distribution, draw, sample_size
 from quakesweep_engine.study.schema import Study
 from quakesweep_engine.study.sweeps import Fixed, Listing, Range, sweep
 
+BATCH = 4096  # buildings assembled at once, which bounds the memory for their matrices
+
 
 @dataclass(frozen=True)
 class Points:
@@ -72,6 +74,11 @@ class Grid:
     def size(self) -> int:
         return math.prod(self.sizes.values())
 
+    @property
+    def sharing(self) -> list[str]:
+        """The axes along which buildings share their work, and so belong in one batch."""
+        return [name for name in self.swept if getattr(self.declared[name], "shares_work", False)]
+
     @cached_property
     def draws(self) -> Mapping[str, Floats]:
         return self._stored_draws or (draw(self._sample, self.drawn) if self._sample else {})
@@ -89,7 +96,8 @@ class Grid:
             return Points.within({axis: slice(0, size) for axis, size in self.sizes.items()})
         random = np.random.default_rng(0)
         positions = {
-            axis: np.r_[0, size - 1, random.integers(size, size=count - 2)] for axis, size in self.sizes.items()
+            axis: np.r_[0, size - 1, random.integers(size, size=count - 2)]
+            for axis, size in self.sizes.items()
         }
         return Points(count, positions, {})
 
@@ -98,10 +106,16 @@ class Grid:
         key = np.zeros(points.size, np.int64)
         for name, structure in self._structures.items():
             key = key * (structure.max() + 1) + structure[points.positions[name]]
-        return np.split(order := np.argsort(key, kind="stable"), np.flatnonzero(np.diff(key[order])) + 1)
+        apart = [points.positions[axis] for axis in self.sizes if axis not in self.sharing]
+        order = np.lexsort([*apart, key] if self.sharing else [key])
+        alike = np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
+        return [rows[start : start + BATCH] for rows in alike for start in range(0, len(rows), BATCH)]
 
     def batch(self, points: Points) -> Batch:
-        values = {name: self._column(name, [value], np.zeros(points.size, np.int64)) for name, value in self.fixed.items()}
+        values = {
+            name: self._column(name, [value], np.zeros(points.size, np.int64))
+            for name, value in self.fixed.items()
+        }
         for name, each in self.swept.items():
             values[name] = self._column(name, each.values, points.positions[name])
         values |= {name: drawn[points.positions["sample"]] for name, drawn in self.draws.items()}

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from os import PathLike, fspath
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 
 from quakesweep_engine import limits
-from quakesweep_engine.errors import InputError, brief
+from quakesweep_engine.errors import InputError, brief, located
 from quakesweep_engine.text import decode, half_width
 
 _VERBATIM_KEYS = {"name", "description", "file", "inventory", "sheet", "record", "records"}
@@ -80,7 +80,9 @@ class _Yaml:
         except yaml.YAMLError as error:
             mark = getattr(error, "problem_mark", None)
             cause = getattr(error, "problem", None) or str(error).splitlines()[0]
-            raise InputError(f"not YAML or JSON{f' at line {mark.line + 1}' if mark else ''}: {cause}") from None
+            raise InputError(
+                f"not YAML or JSON{f' at line {mark.line + 1}' if mark else ''}: {cause}"
+            ) from None
         documents = [each for each in documents if each is not None]
         if len(documents) != 1:
             raise InputError("the study is empty" if not documents else "expected one study, found several")
@@ -139,3 +141,17 @@ class _Yaml:
         if len(text) < 100 and _NUMBER.fullmatch(text) and not text.lstrip("+-").isdigit():
             return float(text)
         return _WORDS.get(text.lower(), text)
+
+
+def from_text_fields(fields: Mapping[str, str | None], structured: Collection[str]) -> dict[str, Any]:
+    """Flags or form fields as a study would write them. A structured one may be a number or a list."""
+    written: dict[str, Any] = {}
+    for key, text in fields.items():
+        if text and key in structured:
+            with located(key):
+                written[key] = load(
+                    f"[{text}]".encode() if "," in text and "[" not in text else text.encode()
+                )
+        elif text:
+            written[key] = plain(text)
+    return written

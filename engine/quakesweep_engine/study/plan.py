@@ -111,13 +111,18 @@ class Plan(Outline):
             )
             for output in self.outputs
         }
-        flags = {"flag_values": list(map(int, Status)), "flag_meanings": " ".join(s.name.lower() for s in Status)}
+        flags = {
+            "flag_values": list(map(int, Status)),
+            "flag_meanings": " ".join(s.name.lower() for s in Status),
+        }
         status = Variable(tuple(self.run_sizes), {"units": "1", "long_name": "Outcome of the run", **flags})
         return variables | {"status": status}
 
     @property
     def result_bytes(self) -> int:
-        counts = {name: math.prod(self.sizes[dim] for dim in each.dims) for name, each in self.variables.items()}
+        counts = {
+            name: math.prod(self.sizes[dim] for dim in each.dims) for name, each in self.variables.items()
+        }
         return counts.pop("status") + 8 * sum(counts.values())
 
     @cached_property
@@ -130,7 +135,7 @@ class Plan(Outline):
                 found[name] = Variable((), described[name], value)
         labels: dict[str, Any] = dict(grid.own_coordinates, record=[record.name for record in self.records])
         labels["sample"] = np.arange(self.sizes.get("sample", 0))
-        for dim in self.sizes.keys() & labels.keys():
+        for dim in (dim for dim in self.sizes if dim in labels):
             found[dim] = Variable((dim,), {"units": "1", "long_name": dim.capitalize()}, labels[dim])
         if key := self.scale_key:
             attrs = _described(MEASURES[key])
@@ -161,4 +166,5 @@ class Plan(Outline):
 
 
 def _described(declared: Output | Parameter) -> dict[str, str]:
-    return {"units": declared.unit, "long_name": declared.description}
+    worse = {"worse": "lower"} if getattr(declared, "lower_is_worse", False) else {}
+    return {"units": declared.unit, "long_name": declared.description} | worse

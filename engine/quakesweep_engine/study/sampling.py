@@ -75,4 +75,6 @@ def draw(sample: Sample, distributions: Mapping[str, Distribution]) -> dict[str,
     else:
         design = qmc.LatinHypercube if sample.method == "lhs" else qmc.Sobol
         shares = design(count, rng=sample.seed).random(sample.n)
-    return {name: each.quantile(shares[:, column]) for column, (name, each) in enumerate(distributions.items())}
+    return {
+        name: each.quantile(shares[:, column]) for column, (name, each) in enumerate(distributions.items())
+    }

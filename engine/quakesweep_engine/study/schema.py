@@ -57,7 +57,9 @@ class Scale(Schema):
     sa: Any = Field(None, description="Pseudo-acceleration at `period`")
     period: Annotated[Seconds, Field(ge=1e-3, le=1000)] | None = None
     damping: Annotated[Ratio, Field(ge=0, lt=1)] = Field(0.05, description="The damping ratio for `sa`")
-    pgv_filter: Annotated[Hertz, Field(ge=0)] = Field(0.1, description="High-pass for measuring PGV; 0 is none")
+    pgv_filter: Annotated[Hertz, Field(ge=0)] = Field(
+        0.1, description="High-pass for measuring PGV; 0 is none"
+    )
 
     @property
     def key(self) -> str:
@@ -86,7 +88,9 @@ class Sample(Schema):
     @model_validator(mode="after")
     def _balanced(self) -> Self:
         if self.method != "lhs" and self.n & (self.n - 1):
-            raise InputError(f"n must be a power of two for {self.method}, such as {1 << self.n.bit_length()}")
+            raise InputError(
+                f"n must be a power of two for {self.method}, such as {1 << self.n.bit_length()}"
+            )
         return self
 
 

@@ -1,7 +1,7 @@
 """From a study's record entries to records."""
 
 import glob
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
@@ -16,6 +16,8 @@ from quakesweep_engine.records.processing import processed
 from quakesweep_engine.records.reading import read
 from quakesweep_engine.records.record import Record
 from quakesweep_engine.records.synthetic import generate
+from quakesweep_engine.schema import validated
+from quakesweep_engine.study.loading import from_text_fields
 from quakesweep_engine.study.schema import Entry, FileEntry, NamedEntry, SyntheticEntry
 
 
@@ -56,6 +58,13 @@ def entry_records(entry: Entry, folder: Path | None, library: Library | None = N
                     "name, or use `quakesweep run --server`, which does that for you"
                 )
             return _from_files(entry, folder)
+
+
+def typed_options(fields: Mapping[str, str | None]) -> ReadOptions:
+    """From flags or form fields."""
+    return validated(
+        ReadOptions, from_text_fields(fields, ("component", "sheet", "skip_lines", "trim", "bandpass"))
+    )
 
 
 def read_file(path: Path, options: ReadOptions, inventory: Path | None = None) -> list[Record]:
@@ -100,7 +109,9 @@ def _named(entry: NamedEntry, library: Library | None) -> list[Record]:
     if records is None:
         if Path(entry.record).suffix or "/" in entry.record:
             raise InputError(f"no record is named {brief(entry.record)}; a file is given as {{file: ...}}")
-        raise unknown("record or suite", entry.record, suites.builtin_names() + (library.names() if library else []))
+        raise unknown(
+            "record or suite", entry.record, suites.builtin_names() + (library.names() if library else [])
+        )
     if len(records) > 1 and (entry.name or entry.pgv):
         raise InputError("name and pgv apply to one record, not to a suite")
     return [processed(record, entry) for record in records]

@@ -100,7 +100,9 @@ def _listing(parameter: Parameter, written: list[Any]) -> Listing:
         raise InputError("alternatives that are not single numbers or words need names: {cases: {name: ...}}")
     value, count = Counter(values).most_common(1)[0]
     if count > 1:
-        hint = " (a value for each storey is {profile: [...]})" if getattr(parameter, "by_storey", False) else ""
+        hint = (
+            " (a value for each storey is {profile: [...]})" if getattr(parameter, "by_storey", False) else ""
+        )
         raise InputError(f"{brief(value)} is listed twice{hint}")
     return Listing(values, values, values)
 

@@ -1,0 +1,3 @@
+from quakesweep.cli import main
+
+main()

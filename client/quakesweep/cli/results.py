@@ -1,0 +1,117 @@
+"""Commands that read a store."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from quakesweep.cli import display
+from quakesweep.cli.running import AsJson
+from quakesweep_engine.errors import InputError, brief
+
+if TYPE_CHECKING:
+    from quakesweep_engine.results import Results
+
+StoreName = Annotated[
+    str, Argument(metavar="STORE", help="A path, an s3:// address, or a service's .../zarr URL.")
+]
+Keys = Annotated[
+    list[str] | None, Argument(metavar="[KEY=VALUE]...", help="A dimension's name as a key selects on it.")
+]
+
+
+def query(
+    store: StoreName,
+    name: Annotated[
+        str,
+        Argument(metavar="NAME", help="optimum-h3, summary, crossing, optimum, sensitivity, fragility, ..."),
+    ],
+    keys: Keys = None,
+    as_json: AsJson = False,
+    as_csv: Annotated[bool, Option("--csv", help="Print CSV.")] = False,
+) -> None:
+    """Answer a question about a study's results."""
+    from quakesweep_engine.export import answer_csv
+    from quakesweep_engine.queries.registry import ask
+    from quakesweep_engine.tables import answer_json
+
+    answer = ask(_opened(store), name, _pairs(keys))
+    if as_json:
+        print(json.dumps(answer_json(answer)))
+    elif as_csv:
+        sys.stdout.buffer.write(answer_csv(answer).encode())
+        sys.stderr.writelines(f"{note}\n" for note in answer.attrs["notes"])
+    else:
+        display.print_answer(answer_json(answer))
+
+
+def plot(
+    store: StoreName,
+    words: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[FIGURE]... [KEY=VALUE]...",
+            help="By default, every figure that applies. Keys are a figure's own, or select.",
+        ),
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FOLDER", help="[default: STORE-figures]")] = None,
+    image_format: Annotated[str, Option("--format", help="png, svg or pdf.")] = "png",
+) -> None:
+    """Draw a study's figures."""
+    from quakesweep_engine.figures.registry import default_figures, image
+
+    results = _opened(store)
+    keys = _pairs([word for word in words or () if "=" in word])
+    named = [word for word in words or () if "=" not in word]
+    stem = store.rstrip("/\\").removesuffix("/zarr").removesuffix(".zarr")
+    folder = out or Path(f"{stem.rpartition('/')[2] if '://' in stem else stem}-figures")
+    wanted = dict.fromkeys(named, keys) or default_figures(results, keys)
+    for name, written in wanted.items():
+        try:
+            drawn = image(results, name, written, image_format)
+        except InputError as error:
+            if named or name == next(iter(wanted)):
+                raise
+            print(f"warning: {error}", file=sys.stderr)
+            continue
+        folder.mkdir(parents=True, exist_ok=True)
+        path = folder / f"{name}.{image_format}"
+        path.write_bytes(drawn)
+        print(f"Figure: {path.absolute()}")
+
+
+def export(
+    store: StoreName,
+    file: Annotated[Path, Argument(metavar="FILE", help="Its suffix is the format: .csv, .xlsx or .nc.")],
+    keys: Keys = None,
+) -> None:
+    """Write a study's results as CSV, xlsx or netCDF."""
+    from quakesweep_engine import export as exporting
+    from quakesweep_engine.queries.slabs import count_outcomes
+
+    results = _opened(store).select(_pairs(keys))
+    runs, pending = results.dataset["status"].size, count_outcomes(results.dataset)["pending"]
+    exporting.export(results, file)
+    print(
+        f"Wrote {runs:,} runs to {file}" + (f"; {pending:,} of them are still pending." if pending else ".")
+    )
+
+
+def _opened(store: str) -> "Results":
+    from quakesweep.datasets import results_of
+
+    display.start_logging()
+    return results_of(store)
+
+
+def _pairs(words: list[str] | None) -> dict[str, Any]:
+    """A key that is repeated is a list."""
+    values: dict[str, list[str]] = {}
+    for word in words or ():
+        key, sign, value = word.partition("=")
+        if not (key and sign):
+            raise InputError(f"expected KEY=VALUE, found {brief(word)}")
+        values.setdefault(key, []).append(value)
+    return {key: each if len(each) > 1 else each[0] for key, each in values.items()}

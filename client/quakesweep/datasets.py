@@ -1,0 +1,57 @@
+"""The way from a store to the dataset that a user holds, and back again."""
+
+import os
+import re
+
+import xarray as xr
+
+from quakesweep_engine.errors import InputError, brief
+from quakesweep_engine.results import Results
+from quakesweep_engine.study.plan import Plan
+from quakesweep_storage.folders import Folder, folder_at
+from quakesweep_storage.store import Store
+
+ResultsLike = xr.Dataset | str | os.PathLike[str]
+
+LOADED_BYTES = 64e6  # smaller results are read at once, and so outlive their store
+
+_origins: dict[str, Folder] = {}  # by fingerprint: a dataset forgets its source in most operations
+
+
+def dataset_of(store: Store) -> xr.Dataset:
+    _origins[store.attributes["fingerprint"]] = store.folder
+    dataset = store.results().dataset
+    return dataset.load() if dataset.nbytes <= LOADED_BYTES else dataset
+
+
+def results_of(source: ResultsLike) -> Results:
+    if isinstance(source, str | os.PathLike):
+        return Store(_folder(source)).results()
+    if not isinstance(source, xr.Dataset) or "status" not in source:
+        raise InputError(
+            f"expected a study's dataset, with its status, or a store's path; found {brief(source)}"
+        )
+    return Results(source, lambda: _plan_of(source))
+
+
+def _plan_of(dataset: xr.Dataset) -> Plan:
+    fingerprint, source = dataset.attrs.get("fingerprint", ""), dataset.encoding.get("source")
+    folder = _origins.get(fingerprint) or (_folder(source) if source else None)
+    if folder is None:
+        raise InputError(
+            "this needs the study's records, which are in its store: pass the store's path instead"
+        )
+    store = Store(folder)
+    if store.attributes["fingerprint"] != fingerprint:
+        raise InputError(f"{folder.url} now holds another study than the one this dataset came from")
+    return store.plan
+
+
+def _folder(location: str | os.PathLike[str]) -> Folder:
+    token, is_service = (
+        os.environ.get("QUAKESWEEP_TOKEN"),
+        re.match(r"https?://.*/v1/studies/\w+/zarr", os.fspath(location)),
+    )
+    return folder_at(
+        location, {"headers": {"Authorization": f"Bearer {token}"}} if token and is_service else None
+    )

@@ -1,0 +1,49 @@
+"""Getting a study's store ready to be driven from this process."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from quakesweep.studies import StudyLike, find_study
+from quakesweep_engine.errors import InputError
+from quakesweep_engine.study.schema import Study
+from quakesweep_storage.folders import folder_at
+from quakesweep_storage.store import Store
+from quakesweep_workers.blocks import block_shape
+from quakesweep_workers.cluster import Cluster
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def claimed(
+    study: StudyLike,
+    out: str | os.PathLike[str] | None,
+    default_out: Callable[[str], str],
+    cluster: Cluster,
+    overwrite: bool,
+) -> Iterator[tuple[Store, Study]]:
+    """The store, locked; and the study as now written, whose queries may be newer than the store's.
+
+    `default_out` makes a place from the stem of the study's file. A store may stand for its own study.
+    """
+    if isinstance(study, str | os.PathLike) and ("://" in os.fspath(study) or os.path.isdir(study)):
+        if out is not None or overwrite:
+            raise InputError(
+                f"{study} is a store: it is resumed where it is, so it takes no out or overwrite"
+            )
+        store = Store(folder_at(study))
+        claim, written = store.locked(), store.study
+    else:
+        found = find_study(study)
+        checked = found.checked()
+        if cluster.scheduler:
+            cluster.client()  # a wrong address leaves no store behind
+        folder = folder_at(default_out(found.stem) if out is None else out)
+        claim = Store.claimed(folder, checked, block_shape(checked, cluster.threads), overwrite)
+        written = checked.plan.study
+    with claim as store:
+        for warning in store.attributes["warnings"]:
+            log.warning("%s", warning)
+        yield store, written

@@ -1,0 +1,164 @@
+"""Using a quakesweep service from Python."""
+
+import os
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Self
+
+import httpx
+
+from quakesweep.studies import StudyLike, find_study
+from quakesweep_engine.errors import InputError, StudyFailed, located
+from quakesweep_engine.records.record import Record
+from quakesweep_engine.schema import validated
+from quakesweep_engine.study.schema import FileEntry, Study
+from quakesweep_engine.study.sources import entry_records
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+OUTAGE_SECONDS = 60  # that waiting outlasts: a service that restarts carries on with its studies
+
+
+class Client:
+    """A service's address. The token is QUAKESWEEP_TOKEN unless one is given."""
+
+    def __init__(self, url: str = "http://127.0.0.1:8000", token: str | None = None) -> None:
+        self.url = (url if "://" in url else f"http://{url}").rstrip("/")
+        token = os.environ.get("QUAKESWEEP_TOKEN") if token is None else token
+        self._headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self._http = httpx.Client(headers=self._headers, timeout=httpx.Timeout(600, connect=10))
+
+    def submit(self, study: StudyLike) -> "RemoteStudy":
+        """Starts a file, a dict or "example:NAME". Its record files are read here, and uploaded."""
+        return RemoteStudy(self, self._request("POST", "/v1/studies", json=self._portable(study))["id"])
+
+    def study(self, id: str) -> "RemoteStudy":
+        """One that was submitted before."""
+        return RemoteStudy(self, self._request("GET", f"/v1/studies/{id}")["id"])
+
+    def studies(self) -> list[dict[str, Any]]:
+        """Each one's status, newest first."""
+        return list(self._request("GET", "/v1/studies"))
+
+    def _portable(self, study: StudyLike) -> dict[str, Any]:
+        written = find_study(study)
+        entries = validated(Study, written.data).records
+        as_written = written.data.get("records", [])
+        local = {}
+        for position, entry in enumerate(entries):
+            if isinstance(entry, FileEntry | Record):
+                with located(f"records[{position}]"):
+                    local[position] = entry_records(entry, written.folder)
+        portable = []
+        for position, entry in enumerate(as_written if isinstance(as_written, list) else [as_written]):
+            portable += (
+                [self._uploaded(record) for record in local[position]] if position in local else [entry]
+            )
+        return {**written.data, "records": portable}
+
+    def _uploaded(self, record: Record) -> dict[str, Any]:
+        """The entry that names it. It goes as text with every digit, so the service gets the very same."""
+        text = "\n".join(["acceleration", *map(repr, record.acceleration.tolist())])
+        upload = {"files": {"file": (f"{record.name}.txt", text)}}
+        options = {"unit": "m/s^2", "dt": repr(record.dt)}
+        name = record.name
+        try:
+            self._request("POST", "/v1/records", data=options | {"name": name}, **upload)
+        except _Conflict:
+            name = f"{name[:180]}-{record.checksum[:12]}"
+            self._request("POST", "/v1/records", data=options | {"name": name}, **upload)
+        return {"record": name, "name": record.name, "pgv": record.stated_pgv}
+
+    def _request(self, method: str, path: str, **options: Any) -> Any:
+        try:
+            response = self._http.request(method, self.url + path, **options)
+        except (httpx.TransportError, httpx.InvalidURL) as error:
+            raise ConnectionError(f"no quakesweep service answers at {self.url}: {error}") from None
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the study cannot be sent as JSON: {error}") from None
+        is_json = response.headers.get("content-type") == "application/json" and response.content
+        if response.is_success and (is_json or not response.content):
+            return response.json() if is_json else None
+        detail = (
+            response.json().get("detail")
+            if is_json
+            else f"{self.url} answered {response.status_code}, and not as quakesweep"
+        )
+        if response.status_code == 401:
+            detail = f"{self.url} needs its token: set QUAKESWEEP_TOKEN"
+        raise (
+            _Conflict
+            if response.status_code == 409
+            else InputError
+            if response.is_client_error
+            else ConnectionError
+        )(detail)
+
+
+class _Conflict(InputError):
+    pass
+
+
+class RemoteStudy:
+    """A study on a service."""
+
+    def __init__(self, client: Client, id: str) -> None:
+        self.id, self._client, self._path = id, client, f"/v1/studies/{id}"
+
+    def __repr__(self) -> str:
+        return f"<study {self.url}>"
+
+    @property
+    def url(self) -> str:
+        return self._client.url + self._path
+
+    def status(self) -> dict[str, Any]:
+        """`state`, `runs_done`, `runs_total`, `eta_seconds`, `error`, ..."""
+        return dict(self._client._request("GET", self._path))
+
+    def wait(
+        self, timeout: float | None = None, report: Callable[[dict[str, Any]], None] | None = None
+    ) -> Self:
+        """Until it is done. Raises StudyFailed if it fails or is cancelled. `report` gets each status."""
+        start = answered = time.monotonic()
+        while True:
+            try:
+                status, answered = self.status(), time.monotonic()
+            except ConnectionError:
+                if time.monotonic() - answered > OUTAGE_SECONDS:
+                    raise
+            else:
+                if report:
+                    report(status)
+                if status["state"] == "done":
+                    return self
+                if status["state"] in ("failed", "cancelled"):
+                    raise StudyFailed(status["error"] or f"the study {self.id} was cancelled")
+            waited = time.monotonic() - start
+            if timeout is not None and waited > timeout:
+                raise TimeoutError(f"the study {self.id} is not done after {timeout:g} s")
+            time.sleep(min(0.05 + waited / 10, 1))
+
+    def open(self) -> "xr.Dataset":
+        """The results, finished or not."""
+        from quakesweep.datasets import dataset_of
+        from quakesweep_storage.folders import folder_at
+        from quakesweep_storage.store import Store
+
+        return dataset_of(Store(folder_at(f"{self.url}/zarr", {"headers": self._client._headers})))
+
+    def query(self, name: str, /, **keys: Any) -> dict[str, Any]:
+        """Answered by the service, as its JSON: `rows`, `units`, ..."""
+        return dict(self._client._request("GET", f"{self._path}/queries/{name}", params=keys))
+
+    def cancel(self) -> Self:
+        self._client._request("POST", f"{self._path}/cancel")
+        return self
+
+    def resume(self) -> Self:
+        self._client._request("POST", f"{self._path}/resume")
+        return self
+
+    def delete(self) -> None:
+        self._client._request("DELETE", self._path)

@@ -1,0 +1,56 @@
+"""Finding a study: a file, a bundled example or a dict."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from quakesweep_engine import limits
+from quakesweep_engine.errors import InputError, brief, located, unknown
+
+if TYPE_CHECKING:
+    from quakesweep_engine.study.checking import Checked
+
+StudyLike = str | os.PathLike[str] | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Written:
+    data: Any
+    folder: Path  # that its record files are relative to
+    stem: str
+
+    def checked(self) -> "Checked":
+        from quakesweep_engine.study.checking import check
+
+        return check(self.data, self.folder)
+
+
+def find_study(study: StudyLike) -> Written:
+    from quakesweep_engine.study.loading import load, plain
+    from quakesweep_engine.study.sources import file_bytes
+
+    if isinstance(study, Mapping):
+        return Written(plain(study), Path(), "study")
+    if not isinstance(study, str | os.PathLike):
+        raise InputError(f"a study is a path, example:NAME or a dict; found {brief(study)}")
+    text = os.fspath(study)
+    if text.startswith("example:"):
+        name = text.removeprefix("example:")
+        return Written(load(example(name).encode()), Path(), name)
+    path = Path(text).expanduser()
+    data = file_bytes(path, limits.BODY_BYTES)
+    with located(text):
+        return Written(load(data), path.parent, path.stem)
+
+
+def examples() -> dict[str, str]:
+    paths = sorted((Path(__file__).parent / "examples").glob("*.yaml"))
+    return {path.stem: path.read_text(encoding="utf-8") for path in paths}
+
+
+def example(name: str) -> str:
+    if name not in examples():
+        raise unknown("example", name, examples())
+    return examples()[name]

@@ -1,0 +1,1 @@
+"""Figures of a study's results. `registry` lists them."""

@@ -1,0 +1,52 @@
+"""A model's declarations as plain data, for the API, the command line and the manual."""
+
+from typing import Any
+
+from quakesweep_engine.models.base import Model
+
+
+def describe_model(model: Model) -> dict[str, Any]:
+    parameter_keys = ("name", "description", "unit", "default", "required", "accepts")
+    output_keys = ("name", "description", "unit", "dims", "of_building", "on_request")
+    return {
+        "name": model.name,
+        "description": model.description,
+        "parameters": [{key: getattr(each, key) for key in parameter_keys} for each in model.parameters],
+        "outputs": [{key: getattr(each, key) for key in output_keys} for each in model.outputs],
+    }
+
+
+def parameter_table(model: Model) -> list[list[str]]:
+    """Headings, then rows."""
+    rows = [
+        [
+            each.name,
+            _unit(each.unit),
+            "required" if each.required else _default(each.default),
+            each.description,
+            each.accepts,
+        ]
+        for each in model.parameters
+    ]
+    return [["parameter", "unit", "default", "meaning", "accepts"], *rows]
+
+
+def output_table(model: Model) -> list[list[str]]:
+    rows = [
+        [
+            each.name,
+            _unit(each.unit),
+            ", ".join(["building" if each.of_building else "run", *each.dims]),
+            each.description + " (on request)" * each.on_request,
+        ]
+        for each in model.outputs
+    ]
+    return [["output", "unit", "by", "meaning"], *rows]
+
+
+def _unit(unit: str) -> str:
+    return "" if unit == "1" else unit
+
+
+def _default(value: Any) -> str:
+    return "" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value).lower()

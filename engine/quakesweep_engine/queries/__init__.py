@@ -1,0 +1,1 @@
+"""Questions asked of a study's results. `registry` lists them."""

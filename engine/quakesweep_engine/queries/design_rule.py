@@ -1,0 +1,75 @@
+"""Nakamura's rule: the optimum is where the mixed eccentricity e − α e_h is zero."""
+
+from typing import Annotated
+
+import xarray as xr
+from pydantic import Field
+
+from quakesweep_engine.models.torsion import h3_for
+from quakesweep_engine.queries.base import Names, OverRecords, Query, labelled, reasons
+from quakesweep_engine.queries.optimum_h3 import OptimumH3Keys, optimum_h3, other_ratios
+from quakesweep_engine.results import Results
+from quakesweep_engine.schema import Ratio
+
+
+class FromOptima(OverRecords):
+    refine: bool = Field(False, description="As for optimum-h3")
+
+
+class AlphaKeys(FromOptima):
+    by: Names = Field([], description="The dimensions to fit apart, such as es; by default, one fit of all")
+
+
+class DesignKeys(FromOptima):
+    alpha: Annotated[Ratio, Field(gt=0)] | None = Field(None, description="By default, the best fit")
+
+
+def best_fit_alpha(results: Results, keys: AlphaKeys) -> xr.Dataset:
+    by = results.dimensions(keys.by)
+    return _fit(results, _optima(results, keys), by)
+
+
+def design_h3(results: Results, keys: DesignKeys) -> xr.Dataset:
+    optima = _optima(results, keys)
+    alpha = keys.alpha or _fit(results, optima, [])["alpha"].item()
+    weight = xr.full_like(optima["h3_opt"], alpha)
+    needed = results.numbers("es", optima) / weight
+    h3 = h3_for(needed.where(needed < 0.5 - 1e-12), *other_ratios(results, optima))
+    reason = reasons(no_optimum_to_fit=weight.isnull(), beyond_the_rule=h3.isnull())
+    columns = {
+        "alpha": labelled(weight, "1", "Weight of the damping eccentricity"),
+        "h3": labelled(h3, "1", "Damping ratio of the flexible edge by the design rule"),
+        "h3_opt": optima["h3_opt"],
+        "d_opt": optima["d_opt"],
+        "reason": reason.where(reason != "", optima["reason"]),
+    }
+    return xr.Dataset(columns, optima.coords).transpose(*optima["h3_opt"].dims)
+
+
+def _optima(results: Results, keys: FromOptima) -> xr.Dataset:
+    return optimum_h3(results, OptimumH3Keys(statistic=keys.statistic, refine=keys.refine, resamples=0))
+
+
+def _fit(results: Results, optima: xr.Dataset, by: list[str]) -> xr.Dataset:
+    """Least squares through the origin: α = Σ e e_h / Σ e_h²."""
+    damping = optima["damping_eccentricity"]
+    stiffness = results.numbers("es", optima).where(damping.notnull())
+    pooled = [dim for dim in damping.dims if dim not in by]
+    squares = (damping**2).sum(pooled)
+    alpha = (stiffness * damping).sum(pooled) / squares.where(squares > 0)
+    n = damping.count(pooled)
+    mean_square = ((stiffness - alpha * damping) ** 2).sum(pooled) / n.where(alpha.notnull())
+    columns = {
+        "alpha": labelled(alpha, "1", "Best-fit weight of the damping eccentricity"),
+        "rmse": labelled(mean_square**0.5, "1", "Root mean square of the mixed eccentricity at the optima"),
+        "n": labelled(n, "1", "Optima fitted"),
+        "excluded": labelled(damping.isnull().sum(pooled), "1", "Points with no optimum"),
+        "reason": reasons(no_optimum_to_fit=alpha.isnull()),
+    }
+    return xr.Dataset(columns).transpose(*n.dims)
+
+
+BEST_FIT_ALPHA = Query(
+    "best-fit-alpha", "The weight α that best fits the optima", AlphaKeys, best_fit_alpha, "torsion"
+)
+DESIGN_H3 = Query("design-h3", "h3 by the design rule, beside the optimum", DesignKeys, design_h3, "torsion")

@@ -1,0 +1,93 @@
+"""Every query, by name, and what all answers have in common."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+
+from quakesweep_engine.errors import InputError, located, unknown
+from quakesweep_engine.queries.base import K, Query
+from quakesweep_engine.queries.crossing import CROSSING
+from quakesweep_engine.queries.design_rule import BEST_FIT_ALPHA, DESIGN_H3
+from quakesweep_engine.queries.fragility import FRAGILITY, IDA
+from quakesweep_engine.queries.modal_error import MODAL_ERROR
+from quakesweep_engine.queries.optimum import OPTIMUM
+from quakesweep_engine.queries.optimum_h3 import OPTIMUM_H3
+from quakesweep_engine.queries.sensitivity import SENSITIVITY
+from quakesweep_engine.queries.slabs import count_outcomes
+from quakesweep_engine.queries.summary import SUMMARY
+from quakesweep_engine.results import Results
+from quakesweep_engine.schema import validated
+from quakesweep_engine.study.loading import plain
+from quakesweep_engine.study.plan import Plan
+
+_ALL: list[Query[Any]] = [
+    OPTIMUM_H3, BEST_FIT_ALPHA, DESIGN_H3, MODAL_ERROR, SUMMARY, CROSSING, OPTIMUM, SENSITIVITY, FRAGILITY, IDA,
+]  # fmt: skip
+QUERIES = {query.name: query for query in _ALL}
+
+
+def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
+    """`written` holds the query's keys, and selections along dimensions."""
+    query = _query(results, name)
+    with located(name):
+        keys, chosen = split_keys(results, query.keys, written)
+        outcomes = count_outcomes(chosen.dataset)  # first, so that no answer is more partial than it says
+        answer = query.answer(chosen, keys)
+    selected = [dim for dim in written if dim in results.dataset.dims and chosen.dataset.sizes[dim] == 1]
+    answer = answer.squeeze([dim for dim in selected if dim in answer.dims])
+    left_out = {status: outcomes[status] for status in ("pending", "not_converged", "invalid")}
+    answer.attrs = {
+        "query": name,
+        "partial": outcomes["pending"] > 0,
+        "left_out": left_out,
+        "collapsed": outcomes["collapsed"],
+        "selected": [dim for dim in selected if dim in answer.coords],
+        "notes": outcome_notes(outcomes, sum(outcomes.values())) + answer.attrs.get("notes", []),
+    }
+    return answer
+
+
+def rehearse(plan: Plan, name: str, written: Mapping[str, Any]) -> None:
+    """Asks a study that has not run, cut down to a few points, so a wrong question is refused beforehand."""
+    results = Results.pending(plan)
+    query = _query(results, name)
+    with located(name):
+        keys, chosen = split_keys(results, query.keys, written)
+        few = {dim: slice(2) for dim in chosen.run_dims if dim != "sample"}
+        query.answer(replace(chosen, dataset=chosen.dataset.isel(few)), keys)
+
+
+def split_keys(results: Results, schema: type[K], written: Mapping[str, Any]) -> tuple[K, Results]:
+    own = {key: value for key, value in written.items() if key in schema.model_fields}
+    selection = {key: value for key, value in written.items() if key not in own}
+    for key in selection:
+        if key not in results.dataset.coords:
+            raise unknown("key", key, [*schema.model_fields, *results.dataset.dims])
+    return validated(schema, plain(own)), results.select(selection)
+
+
+def _query(results: Results, name: str) -> Query[Any]:
+    if name not in QUERIES:
+        raise unknown("query", name, QUERIES)
+    query, model = QUERIES[name], results.dataset.attrs.get("model")
+    if query.model and model and query.model != model:
+        raise InputError(f"{name} is a query of the {query.model} model, and this study's is {model}")
+    return query
+
+
+def outcome_notes(outcomes: Mapping[str, int], total: int) -> list[str]:
+    notes = []
+    if outcomes["pending"]:
+        notes.append(f"This answer is partial: {outcomes['pending']:,} of {total:,} runs are still pending.")
+    causes = [
+        f"{count:,} {status.replace('_', ' ')}"
+        for status in ("not_converged", "invalid")
+        if (count := outcomes[status])
+    ]
+    if causes:
+        notes.append(f"Left out, of {total:,} runs: {', '.join(causes)}.")
+    if outcomes["collapsed"]:
+        notes.append(f"{outcomes['collapsed']:,} of {total:,} runs collapsed. They rank beyond all others.")
+    return notes

@@ -1,0 +1,49 @@
+"""Statistics of outputs over records."""
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from quakesweep_engine.queries.base import Across, Names, Query, finite, labelled, like, reasons
+from quakesweep_engine.queries.slabs import reduced
+from quakesweep_engine.queries.statistics import combined, ranked
+from quakesweep_engine.results import Results
+
+
+class SummaryKeys(Across):
+    output: Names = Field([], description="One or several; by default, those with one value a run")
+
+
+def summary(results: Results, keys: SummaryKeys) -> xr.Dataset:
+    names = keys.output or results.main_outputs
+    sources = {name: results.output(name) for name in names}
+    across = results.dimensions(keys.across)
+
+    def of_slab(slab: xr.Dataset) -> xr.Dataset:
+        values = {name: ranked(slab, name) for name in names}
+        found = {name: combined(each, across, keys.statistic) for name, each in values.items()}
+        piece = xr.Dataset({name: like(finite(found[name]), sources[name], keys.statistic) for name in names})
+        for name, each in values.items():
+            standing = combined(finite(each), across, keys.statistic) if np.isinf(each).any() else found[name]
+            piece[f"{name}_standing"] = like(standing, sources[name], f"{keys.statistic} of runs that stood")
+        piece = piece.assign(run_counts(max(values.values(), key=lambda each: each.ndim), across))
+        unbounded = sum((np.isinf(each) for each in found.values()), xr.DataArray(0)) > 0
+        undefined = sum((each.isnull() for each in found.values()), xr.DataArray(0)) > 0
+        return piece.assign(reason=reasons(collapsed=unbounded, no_value=undefined))
+
+    answer = reduced(results.dataset, names, across, of_slab)
+    has_collapse = bool(answer["collapsed"].any())
+    return answer if has_collapse else answer.drop_vars([f"{name}_standing" for name in names])
+
+
+def run_counts(values: xr.DataArray, across: list[str]) -> dict[str, xr.DataArray]:
+    """Of ranked values."""
+    dims = [dim for dim in across if dim in values.dims]
+    return {
+        "n": labelled(values.notnull().sum(dims), "1", "Runs used, collapsed ones included"),
+        "collapsed": labelled(values.copy(data=np.isinf(values.values)).sum(dims), "1", "Collapsed runs"),
+        "excluded": labelled(values.isnull().sum(dims), "1", "Runs left out, for having no value"),
+    }
+
+
+SUMMARY = Query("summary", "A statistic of outputs over the records", SummaryKeys, summary)

@@ -1,0 +1,124 @@
+"""Queries and figures: a typed route for each."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel
+
+from quakesweep_engine.errors import unknown
+from quakesweep_engine.export import answer_csv
+from quakesweep_engine.figures.base import FORMATS, Plot
+from quakesweep_engine.figures.registry import FIGURES, applicable, image
+from quakesweep_engine.queries.base import Query
+from quakesweep_engine.queries.registry import QUERIES, ask
+from quakesweep_engine.tables import answer_json
+from quakesweep_service.state import TheJob, TheService
+
+router = APIRouter(prefix="/v1/studies/{id}")
+
+_SELECTING = "A dimension's name as a key selects on it, such as `T0=0.6` or `es=0.02,0.06`."
+
+
+class Answer(BaseModel):
+    rows: list[dict[str, float | int | bool | str | None]]
+    row_count: int
+    units: dict[str, str]
+    descriptions: dict[str, str]
+    partial: bool
+    left_out: dict[str, int]
+    collapsed: int
+    notes: list[str]
+
+
+class Offer(BaseModel):
+    name: str
+    description: str
+    keys: dict[str, Any]  # a JSON schema
+
+
+def written_keys(request: Request) -> dict[str, Any]:
+    """The query string. A key that is repeated is a list."""
+    values = {key: request.query_params.getlist(key) for key in request.query_params if key != "format"}
+    return {key: each if len(each) > 1 else each[0] for key, each in values.items()}
+
+
+@router.get("/queries", tags=["queries"])
+async def list_queries(job: TheJob) -> list[Offer]:
+    """Those for this study's model."""
+    return [_offer(query) for query in QUERIES.values() if query.model in (None, job.note["model"])]
+
+
+@router.get("/figures", tags=["figures"])
+def list_figures(job: TheJob) -> list[Offer]:
+    """Those that this study's results can give."""
+    return [_offer(plot) for plot in applicable(job.store.results())]
+
+
+def _add_query(query: Query[Any]) -> None:
+    async def route(
+        request: Request, job: TheJob, service: TheService, format: Literal["json", "csv"] = "json"
+    ) -> Response:
+        def respond() -> Response:
+            answer = ask(job.store.results(), query.name, written_keys(request))
+            return (
+                JSONResponse(answer_json(answer))
+                if format == "json"
+                else Response(answer_csv(answer), media_type="text/csv")
+            )
+
+        return await service.in_turn("results", respond)
+
+    responses = {200: {"model": Answer, "content": {"text/csv": {}}}}
+    router.get(f"/queries/{query.name}", tags=["queries"], **_documented(query, responses))(route)
+
+
+def _add_figure(plot: Plot[Any]) -> None:
+    async def route(
+        request: Request, job: TheJob, service: TheService, format: Literal["png", "svg", "pdf"] = "png"
+    ) -> Response:
+        drawn = await service.in_turn(
+            "results", lambda: image(job.store.results(), plot.name, written_keys(request), format)
+        )
+        return Response(drawn, media_type=FORMATS[format])
+
+    responses = {200: {"content": {media_type: {} for media_type in FORMATS.values()}}}
+    router.get(
+        f"/figures/{plot.name}", tags=["figures"], response_class=Response, **_documented(plot, responses)
+    )(route)
+
+
+def _documented(declared: Query[Any] | Plot[Any], responses: Mapping[int, Any]) -> dict[str, Any]:
+    schema = declared.keys.model_json_schema()
+    parameters = [
+        {"name": key, "in": "query", "required": key in schema.get("required", ()), "schema": each}
+        for key, each in schema["properties"].items()
+    ]
+    return {
+        "name": declared.name,
+        "summary": declared.description,
+        "description": _SELECTING,
+        "responses": responses,
+        "openapi_extra": {"parameters": parameters},
+    }
+
+
+def _offer(declared: Query[Any] | Plot[Any]) -> Offer:
+    return Offer(name=declared.name, description=declared.description, keys=declared.keys.model_json_schema())
+
+
+for _query in QUERIES.values():
+    _add_query(_query)
+for _plot in FIGURES.values():
+    _add_figure(_plot)
+
+
+@router.get("/queries/{name}", include_in_schema=False)
+async def unknown_query(name: str, job: TheJob) -> None:
+    raise HTTPException(404, str(unknown("query", name, QUERIES)))
+
+
+@router.get("/figures/{name}", include_in_schema=False)
+async def unknown_figure(name: str, job: TheJob) -> None:
+    raise HTTPException(404, str(unknown("figure", name, FIGURES)))

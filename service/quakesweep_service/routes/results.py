@@ -1,0 +1,120 @@
+"""A study's data: what it holds, one run's history, files to download, and the store itself."""
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any, Literal
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import FileResponse, JSONResponse
+from starlette.background import BackgroundTask
+
+from quakesweep_engine import limits
+from quakesweep_engine.errors import brief, located
+from quakesweep_engine.export import export, history_csv
+from quakesweep_engine.tables import dataset_json, json_values
+from quakesweep_service.routes.answers import written_keys
+from quakesweep_service.state import TheJob, TheService
+
+router = APIRouter(prefix="/v1/studies/{id}", tags=["results"])
+
+MOST_LABELS = 1000
+_EXPORTS = {
+    "csv": ("csv", "text/csv"),
+    "xlsx": ("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    "netcdf": ("nc", "application/x-netcdf"),
+    "nc": ("nc", "application/x-netcdf"),
+}
+
+
+@router.get("/contents")
+def get_contents(job: TheJob) -> dict[str, Any]:
+    """The dimensions with their first thousand labels, the outputs, and the queries that the study names."""
+    results = job.store.results()
+    dataset = results.dataset
+
+    def described(name: str) -> dict[str, Any]:
+        attrs = dataset[name].attrs
+        return {
+            "name": name,
+            "unit": attrs["units"],
+            "description": attrs["long_name"],
+            "dims": dataset[name].dims,
+        }
+
+    return {
+        "dimensions": [
+            described(dim)
+            | {
+                "size": dataset.sizes[dim],
+                "labels": json_values(dataset[dim].values[:MOST_LABELS]),
+                "of_run": dim in results.run_dims,
+            }
+            for dim in dict.fromkeys([*results.run_dims, *map(str, dataset.dims)])
+        ],
+        "drawn": [described(name) for name in results.outline.grid.drawn],
+        "outputs": [described(name) for name in results.outputs],
+        "main_outputs": results.main_outputs,
+        "queries": [{"name": name, "keys": keys} for name, keys in results.outline.study.questions],
+    }
+
+
+@router.get("/history", responses={200: {"content": {"text/csv": {}}}})
+async def get_history(
+    request: Request, job: TheJob, service: TheService, format: Literal["json", "csv"] = "json"
+) -> Response:
+    """One run again, by time. Give each dimension a value, such as `T0=0.6&record=elcentro-1940-ns`."""
+
+    def respond() -> Response:
+        history = job.store.results().history(written_keys(request))
+        return (
+            JSONResponse(dataset_json(history))
+            if format == "json"
+            else Response(history_csv(history), media_type="text/csv")
+        )
+
+    return await service.in_turn("results", respond)
+
+
+@router.get(
+    "/export",
+    response_class=FileResponse,
+    responses={200: {"content": {kind: {} for _, kind in _EXPORTS.values()}}},
+)
+async def get_export(
+    request: Request, job: TheJob, service: TheService, format: Literal["csv", "xlsx", "netcdf", "nc"] = "csv"
+) -> Response:
+    """Every run, or those selected by dimension."""
+    suffix, media_type = _EXPORTS[format]
+
+    def respond() -> Response:
+        results = job.store.results().select(written_keys(request))
+        with located("select fewer runs, or read the zarr store"):
+            limits.ANSWER_VALUES.check(sum(each.size for each in results.dataset.values()))
+        folder = Path(tempfile.mkdtemp(prefix="quakesweep-"))
+        path = folder / f"{job.id}.{suffix}"
+        try:
+            export(results, path)
+        except BaseException:
+            shutil.rmtree(folder)
+            raise
+        return FileResponse(
+            path, media_type=media_type, filename=path.name, background=BackgroundTask(shutil.rmtree, folder)
+        )
+
+    return await service.in_turn("results", respond)
+
+
+@router.head("/zarr/{key:path}", include_in_schema=False)
+@router.get(
+    "/zarr/{key:path}",
+    response_class=Response,
+    responses={200: {"content": {"application/octet-stream": {}}}},
+)
+def get_zarr_key(key: str, job: TheJob) -> Response:
+    """Read-only, so that `xarray.open_zarr(".../zarr")` works from anywhere."""
+    store = job.store
+    data = store.folder.read(key) if store.serves(key) else None
+    if data is None:
+        raise HTTPException(404, f"the store has no key {brief(key)}")
+    return Response(data, media_type="application/octet-stream")

@@ -1,0 +1,108 @@
+"""Submitting, watching and stopping studies."""
+
+import json
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from pydantic import BaseModel, Field
+
+from quakesweep_engine.study.checking import check
+from quakesweep_engine.study.loading import load
+from quakesweep_service.jobs import Job, State
+from quakesweep_service.state import TheJob, TheService
+
+router = APIRouter(prefix="/v1/studies", tags=["studies"])
+
+_STUDY = {"schema": {"$ref": "#/components/schemas/Study"}}
+_BODY = {
+    "requestBody": {"required": True, "content": {"application/json": _STUDY, "application/yaml": _STUDY}}
+}
+
+
+class StudyState(BaseModel):
+    id: str
+    name: str
+    model: str
+    created: str
+    state: State
+    runs_done: int
+    runs_total: int
+    eta_seconds: float | None
+    waiting_for: str | None = Field(description="The scheduler or workers, while it has none")
+    error: str | None
+    warnings: list[str]
+    links: dict[str, str]
+
+
+class StudySize(BaseModel):
+    name: str
+    model: str
+    dimensions: dict[str, int]
+    outputs: list[str]
+    records: list[str]
+    runs_total: int
+    result_bytes: int
+    core_seconds: float = Field(description="A rough forecast of the work")
+    warnings: list[str]
+
+
+@router.post("", status_code=202, openapi_extra=_BODY)
+async def submit_study(request: Request, response: Response, service: TheService) -> StudyState:
+    body = await request.body()
+    job = await service.in_turn(
+        "studies", lambda: service.jobs.submit(check(load(body), None, service.library))
+    )
+    response.headers["Location"] = f"{router.prefix}/{job.id}"
+    return _state(job)
+
+
+@router.post("/validate", openapi_extra=_BODY)
+async def validate_study(request: Request, service: TheService) -> StudySize:
+    body = await request.body()
+    checked = await service.in_turn("studies", lambda: check(load(body), None, service.library))
+    return StudySize(**checked.summary())
+
+
+@router.get("")
+async def list_studies(service: TheService) -> list[StudyState]:
+    return [_state(job) for job in service.jobs.all()]
+
+
+@router.get("/{id}")
+async def get_study(job: TheJob) -> StudyState:
+    return _state(job)
+
+
+@router.get("/{id}/study")
+def get_resolved_study(job: TheJob) -> dict[str, Any]:
+    """The study as it is run: in SI, with its records and outputs by name."""
+    resolved: dict[str, Any] = json.loads(job.store.attributes["study"])
+    return resolved
+
+
+@router.post("/{id}/cancel")
+def cancel_study(job: TheJob) -> StudyState:
+    """Answers once its blocks have stopped. A study that has ended stays as it is."""
+    job.cancel()
+    return _state(job)
+
+
+@router.post("/{id}/resume")
+def resume_study(job: TheJob) -> StudyState:
+    """Carries on with a cancelled or failed study. Any other stays as it is."""
+    job.resume()
+    return _state(job)
+
+
+@router.delete("/{id}", status_code=204)
+def delete_study(job: TheJob, service: TheService) -> None:
+    service.jobs.delete(job)
+
+
+def _state(job: Job) -> StudyState:
+    note, state, progress, own = job.note, job.state, job.progress, f"{router.prefix}/{job.id}"
+    links = {
+        name: f"{own}/{name}"
+        for name in ("study", "contents", "queries", "figures", "history", "export", "zarr")
+    }
+    return StudyState(**note | vars(progress) | {"state": state, "links": {"self": own} | links})

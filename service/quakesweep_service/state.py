@@ -1,0 +1,95 @@
+"""Everything that a running service holds, and how routes get at it."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from typing import Annotated, TypeVar
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import Depends, HTTPException, Request
+
+from quakesweep_engine.errors import brief
+from quakesweep_service.jobs import Job, Jobs
+from quakesweep_service.settings import Settings
+from quakesweep_storage.folders import folder_at
+from quakesweep_storage.library import RecordLibrary
+from quakesweep_workers.cluster import Cluster, Unreachable
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Service:
+    settings: Settings
+    cluster: Cluster
+    jobs: Jobs
+    library: RecordLibrary
+    workers: dict[str, int] = field(default_factory=dict)  # threads by worker, kept fresh by `_watch`
+    # Heavy requests take turns, which bounds memory. Studies have their own queue, so no query delays one.
+    _turns: dict[str, CapacityLimiter] = field(default_factory=dict)
+
+    async def in_turn(self, queue: str, work: Callable[[], T]) -> T:
+        return await to_thread.run_sync(work, limiter=self._turns.setdefault(queue, CapacityLimiter(3)))
+
+
+@contextmanager
+def opened(settings: Settings) -> Iterator[Service]:
+    """Takes the data folder, and carries on with the studies that were left unfinished in it."""
+    data = folder_at(settings.data)
+    with ExitStack() as resources:
+        cluster = resources.enter_context(Cluster(settings.workers, settings.scheduler))
+        data.make([""])
+        resources.enter_context(data.lock("lock"))
+        service = Service(
+            settings, cluster, Jobs(data.child("studies"), cluster), RecordLibrary(data.child("records"))
+        )
+        if not settings.scheduler:
+            _take_census(service)
+        closing = threading.Event()
+        watcher = threading.Thread(target=_watch, args=(service, closing), name="cluster-watch", daemon=True)
+        watcher.start()
+        resources.callback(watcher.join)
+        resources.callback(service.jobs.stop)
+        resources.callback(closing.set)
+        service.jobs.start()
+        yield service
+
+
+def _watch(service: Service, closing: threading.Event) -> None:
+    while not closing.is_set():
+        _take_census(service)
+        closing.wait(0.5)
+
+
+def _take_census(service: Service) -> None:
+    before = len(service.workers)
+    try:
+        service.workers = service.cluster.workers()  # empty at once if the connection is lost
+        service.cluster.client()
+        service.workers = service.cluster.workers()
+    except (Unreachable, ValueError) as error:
+        log.debug("%s", error)
+    if len(service.workers) != before:
+        log.info("The cluster has %d workers.", len(service.workers))
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+TheService = Annotated[Service, Depends(_service)]
+
+
+async def _job(id: str, service: TheService) -> Job:
+    job = service.jobs.get(id)
+    if job is None:
+        raise HTTPException(404, f"there is no study {brief(id)}")
+    return job
+
+
+TheJob = Annotated[Job, Depends(_job)]

@@ -1,0 +1,33 @@
+"""Cutting a study into blocks by their estimated cost."""
+
+import math
+
+from quakesweep_engine.study.checking import Checked
+from quakesweep_engine.windows import box_shape
+
+SECONDS = 1.0  # a block costs the scheduler milliseconds, and a second is little to lose or to wait for
+LEAST_SECONDS = 0.15
+BLOCKS_A_WORKER = 16  # so that the workers end together
+MOST_BLOCKS = 100_000
+MOST_BYTES = 16e6
+MOST_RUNS = 500_000
+BUILDINGS = 256  # before a block takes a second record: kernels step many buildings at once
+LEAST_RUNS = 16  # fewer cost a kernel just as much
+
+
+def block_shape(checked: Checked, workers: int) -> dict[str, int]:
+    plan = checked.plan
+    seconds_per_run = max(checked.seconds_per_run, 1e-9)
+    share = seconds_per_run * plan.runs / max(workers, 1)
+    seconds = min(SECONDS, share, max(share / BLOCKS_A_WORKER, LEAST_SECONDS))
+    runs = max(math.ceil(seconds / seconds_per_run - 1e-9), plan.runs / MOST_BLOCKS)
+    runs = min(runs, MOST_RUNS, MOST_BYTES * plan.runs / plan.result_bytes)
+
+    # The last dimensions stay whole longest: those along which runs share their work.
+    order = sorted(plan.grid.sizes, key=lambda axis: axis in plan.grid.sharing)
+    sizes = {axis: plan.grid.sizes[axis] for axis in order} | plan.scale_sizes
+    records = {dim: size for dim, size in plan.run_sizes.items() if dim not in sizes}
+    least = max(min(runs, BUILDINGS * len(plan.level_values)), LEAST_RUNS)
+    shape = box_shape(sizes, max(runs / math.prod(records.values()), least))
+    shape |= box_shape(records, runs / math.prod(shape.values()))
+    return {dim: shape[dim] for dim in plan.run_sizes}

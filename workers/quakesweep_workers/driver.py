@@ -1,0 +1,199 @@
+"""Driving a study to its end: a few blocks in flight at a time, whatever happens to the cluster."""
+
+import errno
+import logging
+import math
+import queue
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import dataclass
+
+from distributed import Client, Future, KilledWorker
+
+from quakesweep_engine import __version__
+from quakesweep_engine.errors import InputError, StudyFailed
+from quakesweep_storage.store import Store
+from quakesweep_workers.cluster import TIMEOUT_SECONDS, Cluster, Unreachable
+from quakesweep_workers.task import run_block, running_blocks
+
+TRIES = 3
+MOST_FAILED_BLOCKS = 8  # with this many, the fault is not the blocks' own
+BLOCKS_A_THREAD = 3  # in flight
+HEAD_START_SECONDS = 30  # of work, in which a study goes before those that have had more
+DRAIN_SECONDS = 10
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Progress:
+    runs_done: int
+    runs_total: int
+    eta_seconds: float | None = None
+    waiting_for: str | None = None
+
+    @classmethod
+    def of(cls, store: Store) -> "Progress":
+        blocks = store.blocks
+        return cls(sum(map(blocks.cells, store.finished_blocks())), math.prod(blocks.sizes.values()))
+
+
+def drive(
+    store: Store,
+    cluster: Cluster,
+    report: Callable[[Progress], None] = lambda progress: None,
+    stop: threading.Event | None = None,
+) -> None:
+    """Returns when every block is in the store or `stop` is set, with none of its blocks still running.
+
+    The caller holds the store's lock. Raises StudyFailed; what was finished is kept.
+    """
+    work = _Drive(store, cluster, report, stop or threading.Event())
+    if work.pending:
+        permit = ""
+        try:
+            with store.permit() as permit:
+                work.run(permit)
+        except OSError as error:
+            raise StudyFailed(cause_of(error)) from error
+        finally:
+            work.drain(permit)
+
+
+def cause_of(error: BaseException) -> str:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "the disk is full (no space left on device): make room, then resume the study"
+    if isinstance(error, KilledWorker):
+        return "the workers that ran it died; see their logs, and their memory"
+    if isinstance(error, ModuleNotFoundError):
+        return f"a worker lacks part of quakesweep {__version__}: {error}"
+    return str(error) if isinstance(error, InputError | StudyFailed) else f"{type(error).__name__}: {error}"
+
+
+class _Drive:
+    def __init__(
+        self, store: Store, cluster: Cluster, report: Callable[[Progress], None], stop: threading.Event
+    ) -> None:
+        self._store, self._cluster, self._report, self._stop = store, cluster, report, stop
+        finished = store.finished_blocks()
+        self.pending = deque(number for number in range(len(store.blocks)) if number not in finished)
+        self._done = self._done_before = sum(map(store.blocks.cells, finished))
+        self._total = math.prod(store.blocks.sizes.values())
+        self._in_flight: dict[Future[None], int] = {}
+        self._returned: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
+        self._tries: Counter[int] = Counter()
+        self._failed: list[str] = []
+        self._recent: deque[tuple[float, int]] = deque(maxlen=200)  # times, and the runs done by then
+        self._waiting_for: str | None = None
+        self._client: Client | None = None
+        self._tell()
+
+    def run(self, permit: str) -> None:
+        while (self.pending or self._in_flight) and not self._stop.is_set():
+            try:
+                self._submit(permit)
+            except Unreachable as error:
+                if self._cluster.is_gone_for_good:
+                    raise StudyFailed(str(error)) from None
+                self._wait_for("the scheduler")
+                self._stop.wait(0.5)
+            with suppress(queue.Empty):
+                self._settle(self._returned.get(timeout=0.2))
+        if self._failed and not self._stop.is_set():
+            raise StudyFailed(self._failure)
+
+    def drain(self, permit: str) -> None:
+        """With the permit withdrawn no block starts, and those that are running soon notice."""
+        client, deadline = self._client, time.monotonic() + DRAIN_SECONDS
+        if client is None or not self._in_flight or client.status != "running":
+            return
+        with suppress(Exception):  # the cluster may be dying too; the permit still fences its blocks
+            client.cancel(list(self._in_flight))
+            while time.monotonic() < deadline:
+                counts = client.run(
+                    running_blocks, permit, on_error="ignore", callback_timeout=TIMEOUT_SECONDS
+                )
+                if not any(counts.values()):
+                    break
+                time.sleep(0.05)
+
+    def _submit(self, permit: str) -> None:
+        client = self._cluster.client()
+        if client is not self._client:  # whatever an earlier connection had in flight is lost with it
+            self.pending.extendleft(self._in_flight.values())
+            self._in_flight.clear()
+            self._client = client
+        threads = self._cluster.threads
+        self._wait_for(None if threads else "workers")
+        served = (self._done - self._done_before) * self._store.attributes["seconds_per_run"]
+        while self.pending and len(self._in_flight) < BLOCKS_A_THREAD * max(threads, 1):
+            arguments = __version__, self._store.folder.url, permit, self.pending[0]
+            try:
+                future = client.submit(
+                    run_block, *arguments, pure=False, priority=-min(int(served), HEAD_START_SECONDS)
+                )
+            except Exception as error:
+                if client.status == "running":
+                    raise
+                raise Unreachable(str(error)) from None
+            self._in_flight[future] = self.pending.popleft()
+            future.add_done_callback(self._returned.put)
+
+    def _settle(self, future: "Future[None]") -> None:
+        number = self._in_flight.pop(future, None)
+        if number is None:
+            return
+        try:
+            error = future.exception(timeout=TIMEOUT_SECONDS) if future.status != "finished" else None
+        except (
+            CancelledError,
+            OSError,
+            RuntimeError,
+        ):  # lost with the scheduler, through no fault of its own
+            self.pending.appendleft(number)
+            return
+        if error is None and self._store.is_finished(number):
+            self._done += self._store.blocks.cells(number)
+            self._recent.append((time.monotonic(), self._done))
+            self._tell()
+        else:
+            self._retry(
+                number, error or StudyFailed("the block is not in the store: was that moved or taken over?")
+            )
+
+    def _retry(self, number: int, error: BaseException) -> None:
+        if isinstance(error, StudyFailed):  # no other block would fare better
+            raise error
+        self._tries[number] += 1
+        log.debug("Block %d of %s failed", number, self._store.folder.url, exc_info=error)
+        if self._tries[number] < TRIES:
+            self.pending.appendleft(number)
+            self._stop.wait(0.1 * self._tries[number])
+            return
+        self._failed.append(f"block {number} failed {TRIES} times: {cause_of(error)}")
+        if len(self._failed) >= MOST_FAILED_BLOCKS:
+            raise StudyFailed(self._failure)
+
+    @property
+    def _failure(self) -> str:
+        others = len(self._failed) - 1
+        return self._failed[0] + (f" ({others} more failed too)" if others else "")
+
+    def _wait_for(self, what: str | None) -> None:
+        if what != self._waiting_for:
+            self._waiting_for = what
+            self._recent.clear()
+            if what:
+                log.warning("Waiting for %s.", what)
+            self._tell()
+
+    def _tell(self) -> None:
+        eta = None
+        if len(self._recent) > 2:
+            (then, done_then), (now, done) = self._recent[0], self._recent[-1]
+            eta = round((self._total - done) * (now - then) / (done - done_then), 1)
+        self._report(Progress(self._done, self._total, eta, self._waiting_for))
