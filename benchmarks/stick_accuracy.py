@@ -1,8 +1,9 @@
 """How far `auto` lies from the converged answer, over a seeded population of buildings and records.
 
-    python -m benchmarks.stick_accuracy [--structures 400] [--seed 0]
+    python -m benchmarks.stick_accuracy [--structures 300] [--seed 0] [--damping 0]
 
-Each structure is run at four strengths and four intensities. The converged answer takes a sixteenth of the step.
+Each structure is run at four strengths and four intensities, under one of the classic records.
+The converged answer takes a twenty-fourth of the step.
 """
 
 import argparse
@@ -24,9 +25,10 @@ PEAKS = (
     "acceleration", "damper_force", "drift_concentration",
 )  # fmt: skip
 OUTPUTS = (*PEAKS, "residual_drift_ratio", "hysteretic_energy")
+JUMPING = "acceleration, with tangent damping"  # it jumps at each corner of a loop, so its peaks are spikes
 PEAK_ACCELERATIONS = np.array([1.0, 2.5, 4.0, 6.0])  # m/s²
 STRENGTHS = np.array([0.12, 0.18, 0.27, 0.4])  # cy, up to a period of 0.6 s; beyond, it falls as 1/T
-REFINEMENT = 16
+REFINEMENT = 24
 
 
 def random_structure(rng: np.random.Generator) -> dict[str, Any]:
@@ -47,15 +49,23 @@ def random_structure(rng: np.random.Generator) -> dict[str, Any]:
     }  # fmt: skip
     if rng.random() < 0.3:
         structure |= {"alpha_cc": 10 ** rng.uniform(-2, 1), "column_base": pick("pinned", "fixed")}
+        structure["column_phi"] = pick(0, 0.35)
     if rng.random() < 0.3:
         bending = stiffness[0] * (storeys * height) ** 2 * height * rng.uniform(0.2, 2)
         structure |= {"EI": bending, "flexure": pick("residual", "series")}
     if rng.random() < 0.3:
-        structure |= {"vs": rng.uniform(150, 800), "foundation_radius": 15, "foundation_mass": 2e6}
+        structure |= {"foundation_radius": 15, "foundation_mass": 2e6}
+        sway = stiffness[0] * 10 ** rng.uniform(-0.3, 1.5)
+        springs = {
+            "k_sway": sway,
+            "k_rock": sway * (storeys * height) ** 2,
+            "c_sway": 0.2 * np.sqrt(sway * 2e6),
+        }
+        structure |= springs if rng.random() < 0.25 else {"vs": rng.uniform(150, 800)}
     if rng.random() < 0.3:
-        structure["damper_c"] = stiffness * period / np.pi * rng.uniform(0.03, 0.25)
+        structure["damper_c"] = stiffness * period / np.pi * 10 ** rng.uniform(-1.5, 0.3)
         if rng.random() < 0.6:
-            structure["damper_k"] = stiffness * rng.uniform(0.5, 5)
+            structure["damper_k"] = stiffness * 10 ** rng.uniform(-0.3, 1.3)
         if rng.random() < 0.5:
             force = 0.2 * structure["cy"][1] * GRAVITY * mass * storeys * shear / shear[0]
             structure |= {"damper_relief_force": force, "damper_relief_ratio": pick(0.02, 0.07)}
@@ -66,7 +76,9 @@ def batch_of(structure: dict[str, Any]) -> Batch:
     values = {each.name: each.default for each in STICK.parameters if each.default is not None} | structure
     for each in STICK.parameters:
         if isinstance(each, Number) and each.name in values and each.name != "cy":
-            values[each.name] = np.repeat([np.asarray(values[each.name], dtype=float)], len(STRENGTHS), axis=0)
+            values[each.name] = np.repeat(
+                [np.asarray(values[each.name], dtype=float)], len(STRENGTHS), axis=0
+            )
     return Batch(len(STRENGTHS), values, set(structure))
 
 
@@ -82,34 +94,44 @@ def errors(structure: dict[str, Any], record: Record) -> dict[str, Floats]:
     scales = {name: exact.values[name] for name in PEAKS}
     scales["residual_drift_ratio"] = exact.values["drift_ratio"]
     elastic_energy = exact.values["shear"] ** 2 / structure["stiffness"] / 2
-    scales["hysteretic_energy"] = (exact.values["hysteretic_energy"] + elastic_energy).max(axis=2, keepdims=True)
+    scales["hysteretic_energy"] = (exact.values["hysteretic_energy"] + elastic_energy).max(
+        axis=2, keepdims=True
+    )
     result = {"status": np.not_equal(found.status, exact.status).ravel().astype(float)}
+    result["not converged"] = np.equal(found.status, Status.NOT_CONVERGED).ravel().astype(float)
     for name, scale in scales.items():
         if scale.any():
             error = np.abs(found.values[name] - exact.values[name]) / np.where(scale > 0, scale, 1)
             result[name] = error.reshape(*standing.shape, -1).max(axis=2)[standing]
+    if structure["damping_model"] == "tangent" and structure["hysteresis"] != "elastic":
+        result[JUMPING] = result.pop("acceleration")
     return result
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--structures", type=int, default=400)
+    parser.add_argument("--structures", type=int, default=300)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--damping", type=float, help="one ratio for all, in place of 1 to 5%%")
     options = parser.parse_args()
     rng, records, found = np.random.default_rng(options.seed), builtin("classic"), defaultdict(list)
     for _ in range(options.structures):
         structure, record = random_structure(rng), records[rng.integers(len(records))]
+        if options.damping is not None:
+            structure["damping"] = options.damping
         try:
             for name, error in errors(structure, record).items():
                 found[name].extend(error)
         except Impossible:
             continue
-    differing = found.pop("status")
-    print(f"{len(differing):,} runs; the status differs in {sum(differing):.0f}\n")
+    differing, failed = found["status"], sum(found["not converged"])
+    print(
+        f"{len(differing):,} runs; {failed:.0f} did not converge; the status differs in {sum(differing):.0f}\n"
+    )
     print("| Output | Runs | Median | 99th percentile | Worst | Over 1% |\n|---|--:|--:|--:|--:|--:|")
-    for name in OUTPUTS:
+    for name in filter(found.get, (*OUTPUTS, JUMPING)):
         figures = " | ".join(f"{each:.2%}" for each in np.percentile(found[name], [50, 99, 100]))
-        print(f"| `{name}` | {len(found[name]):,} | {figures} | {sum(each > 0.01 for each in found[name])} |")
+        print(f"| {name} | {len(found[name]):,} | {figures} | {sum(each > 0.01 for each in found[name])} |")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-"""The stick in OpenSeesPy, from elements. It shares no code with quakesweep, and the tests check against it too."""
+"""The stick in OpenSeesPy, built from elements. It shares no code with quakesweep; the tests use it too."""
 
 import math
+import os
 import tempfile
 from dataclasses import dataclass
 from itertools import count
@@ -13,6 +14,8 @@ import openseespy.opensees as ops
 GRAVITY = 9.80665
 BASE = 0  # floors are the nodes 1 to n
 
+ops.logFile(os.devnull, "-noEcho")  # it warns of every zeroLength spring whose nodes lie apart
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -21,9 +24,11 @@ class Setup:
     algorithm: tuple[Any, ...] = ("Newton",)
     system: str = "BandGeneral"
     tolerance: float = 1e-10  # m
+    lumped_damping: bool = False  # on soil, mass-proportional damping acts on the foundation's movement too
 
     def __str__(self) -> str:
-        return f"{' '.join(map(str, self.integrator))}, {' '.join(self.algorithm)}, {self.system}, {self.dt:.3g} s"
+        words = " ".join(map(str, self.integrator)), " ".join(self.algorithm), self.system
+        return f"{', '.join(words)}, {self.dt:.3g} s"
 
 
 class Frame:
@@ -31,7 +36,12 @@ class Frame:
 
     def __init__(self, building: dict[str, Any], frequencies: tuple[float, float] | None = None) -> None:
         """`frequencies` are the two of Rayleigh damping, if they are known from a like building."""
-        self.p = p = {"r": 0.01, "damping": 0.02, "damping_model": "rayleigh", "hysteresis": "bilinear"} | building
+        self.p = p = {
+            "r": 0.01,
+            "damping": 0.02,
+            "damping_model": "rayleigh",
+            "hysteresis": "bilinear",
+        } | building
         self.n, self.height = p["storeys"], p["height"]
         shear = np.cumsum(np.arange(self.n, 0, -1.0))[::-1]
         self.stiffness = (2 * math.pi / p["T1"]) ** 2 * p["mass"] * shear
@@ -40,14 +50,21 @@ class Frame:
         self.frequencies = frequencies or self._fixed_base_frequencies()
 
     def _fixed_base_frequencies(self) -> tuple[float, float]:
-        self._structure(on_soil=False)
-        ops.constraints("Transformation")
-        first, second = np.sqrt(ops.eigen("-fullGenLapack", 2))
+        """From the flexibility, for OpenSees's eigensolvers stumble on unknowns without mass."""
+        floors, flexibility = range(1, self.n + 1), []
+        for loaded in floors:
+            self._structure(on_soil=False)
+            ops.pattern("Plain", 1, self._tag(ops.timeSeries, "Constant"))
+            ops.load(loaded, 1.0, *[0.0, 0.0] * self.planar)
+            self._analysis(Setup(0, ("LoadControl", 1.0), ("Linear",)), "Static")
+            ops.analyze(1)
+            flexibility.append([ops.nodeDisp(floor, 1) for floor in floors])
+        second, first = 1 / np.sqrt(self.p["mass"] * np.linalg.eigvalsh(flexibility)[-2:])
         return first, second
 
-    def build(self) -> None:
+    def build(self, setup: Setup) -> None:
         self._structure(on_soil="vs" in self.p)
-        self._damping()
+        self._damping("vs" in self.p and not setup.lumped_damping)
         if "vs" in self.p:
             self._soil()
         if "damper_c" in self.p:
@@ -74,18 +91,25 @@ class Frame:
 
     def _link(self, below: int, above: int, material: int) -> int:
         """A spring in shear. Between floors, which turn with the base, it feels no rocking."""
-        if self.planar:
-            return self._tag(ops.element, "twoNodeLink", below, above, "-mat", material, "-dir", 2, "-doRayleigh")
-        return self._tag(ops.element, "zeroLength", below, above, "-mat", material, "-dir", 1, "-doRayleigh", 1)
+        if "vs" in self.p:
+            return self._tag(
+                ops.element, "twoNodeLink", below, above, "-mat", material, "-dir", 2, "-doRayleigh"
+            )
+        return self._tag(
+            ops.element, "zeroLength", below, above, "-mat", material, "-dir", 1, "-doRayleigh", 1
+        )
 
     def _structure(self, on_soil: bool) -> None:
         p, self._tags = self.p, count(1000)
         self.planar = bool({"alpha_cc", "EI", "vs"} & set(p) or p.get("p_delta"))
+        # With one line of beams and nothing else, the floors themselves can be its nodes, which is quicker.
+        self.floors_turn = {"alpha_cc", "EI", "vs", "p_delta", "flexure"} & set(p) in ({"alpha_cc"}, {"EI"})
+        is_pinned = self.floors_turn and "alpha_cc" in p and p.get("column_base") != "fixed"
         ops.wipe()
         ops.model("basic", "-ndm", 1 + self.planar, "-ndf", 3 if self.planar else 1)
-        self._node(0, (int(not on_soil), 1, int(not on_soil)), BASE)
+        self._node(0, (int(not on_soil), 1, int(not on_soil and not is_pinned)), BASE)
         for floor in range(1, self.n + 1):
-            self._node(floor, (0, 1, int(not on_soil)), floor)
+            self._node(floor, (0, 1, int(not on_soil and not self.floors_turn)), floor)
             ops.mass(floor, p["mass"], *[0.0, 0.0] * self.planar)
             if on_soil:
                 ops.equalDOF(BASE, floor, 3)
@@ -123,6 +147,8 @@ class Frame:
 
     def _follower(self, floor: int, vertically_fixed: bool = True) -> int:
         """A node that sways with a floor, and is free to turn."""
+        if self.floors_turn:
+            return floor
         on_fixed_base = floor == BASE and 1 in ops.getFixedDOFs(BASE)
         node = self._node(floor, (int(on_fixed_base), int(vertically_fixed), 0))
         if not on_fixed_base:
@@ -151,13 +177,15 @@ class Frame:
         foot = np.cumsum(self.shear[::-1])[::-1] * self.height
         head = foot - self.shear * self.height
         turn = (foot + head) / 2 * self.height / self.p["EI"]
-        bending = (np.cumsum(turn) - turn) * self.height + (2 * foot + head) * self.height**2 / (6 * self.p["EI"])
+        bending = (np.cumsum(turn) - turn) * self.height + (2 * foot + head) * self.height**2 / (
+            6 * self.p["EI"]
+        )
         self.springs = []
         for i, stiffness in enumerate(self.shear / (self.shear / self.stiffness + bending)):
             parts = self._spring(i, stiffness), self._material("Elastic", -stiffness)
             self.springs.append(self._link(i, i + 1, self._material("Parallel", *parts)))
 
-    def _damping(self) -> None:
+    def _damping(self, from_foundation: bool) -> None:
         (first, second), twice_ratio, model = self.frequencies, 2 * self.p["damping"], self.p["damping_model"]
         on_mass, on_stiffness = {
             "rayleigh": (twice_ratio * first * second / (first + second), twice_ratio / (first + second)),
@@ -165,8 +193,8 @@ class Frame:
         }.get(model, (0.0, twice_ratio / first))
         # Elements made after this call get none. Newton's method can cycle on the trial tangent's damping.
         initial, committed = (0.0, on_stiffness) if model == "tangent" else (on_stiffness, 0.0)
-        ops.rayleigh(0.0 if "vs" in self.p else on_mass, 0.0, initial, committed)
-        if "vs" in self.p and on_mass:
+        ops.rayleigh(0.0 if from_foundation else on_mass, 0.0, initial, committed)
+        if from_foundation and on_mass:
             for floor in range(1, self.n + 1):
                 self._link(BASE, floor, self._material("Elastic", 0.0, on_mass * self.p["mass"]))
 
@@ -199,18 +227,21 @@ class Frame:
         """Prepare the analysis, and give its number of steps."""
         ops.timeSeries("Path", 1, "-dt", dt, "-values", *acceleration, "-factor", factor)
         ops.pattern("UniformExcitation", 1, 1, "-accel", 1)
+        self._analysis(setup, "Transient")
+        return round(dt * (len(acceleration) - 1) / setup.dt)
+
+    def _analysis(self, setup: Setup, kind: str) -> None:
         ops.constraints("Plain")
         ops.numberer("RCM")
         ops.system(setup.system)
         ops.test("NormDispIncr", setup.tolerance, 100)
         ops.algorithm(*setup.algorithm)
         ops.integrator(*setup.integrator)
-        ops.analysis("Transient")
-        return round(dt * (len(acceleration) - 1) / setup.dt)
+        ops.analysis(kind)
 
     def max_drift_ratio(self, dt: float, acceleration: list[float], factor: float, setup: Setup) -> float:
         """A whole run in one call, with an envelope recorder: the quickest way. NaN if it fails."""
-        self.build()
+        self.build(setup)
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, "envelope")
             ops.recorder("EnvelopeElement", "-file", str(file), "-ele", *self.springs, "deformation")
@@ -220,14 +251,14 @@ class Frame:
 
     def peaks(self, dt: float, acceleration: list[float], factor: float, setup: Setup) -> dict[str, Any]:
         """Step by step, for the tests."""
-        self.build()
+        self.build(setup)
         floors, rows = range(self.n + 1), []
         for _ in range(self.shake(dt, acceleration, factor, setup)):
             assert ops.analyze(1, setup.dt) == 0
             sway = np.array([ops.nodeDisp(floor, 1) for floor in floors])
             ground = ops.getLoadFactor(1)
             rows.append({
-                "drift_ratio": np.diff(sway) / self.height + (ops.nodeDisp(BASE, 3) if self.planar else 0),
+                "drift_ratio": np.diff(sway) / self.height + (ops.nodeDisp(BASE, 3) if "vs" in self.p else 0),
                 "displacement": sway,
                 "acceleration": [ops.nodeAccel(floor, 1) + ground for floor in floors],
                 "damper_force": [ops.basicForce(each)[0] for each in getattr(self, "dampers", ())],

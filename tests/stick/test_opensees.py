@@ -46,5 +46,7 @@ def test_peaks_agree(case):
     assert fine["ductility"].max() > 1.5
     for name in outputs:
         # Accelerations peak at corners, which the two programs' steps miss by different amounts.
-        np.testing.assert_allclose(fine[name], theirs[name], rtol=5e-3 if name == "acceleration" else 1e-3, err_msg=name)
+        np.testing.assert_allclose(
+            fine[name], theirs[name], rtol=5e-3 if name == "acceleration" else 1e-3, err_msg=name
+        )
         np.testing.assert_allclose(default[name], theirs[name], rtol=1e-2, err_msg=name)

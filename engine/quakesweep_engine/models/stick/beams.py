@@ -19,7 +19,9 @@ def column_stiffness(height: Floats, phi: Floats, base: str) -> Floats:
     """Tagawa's K_f, for a uniform column of unit EI/H³. Both that and `phi` take the first storey's H."""
     relative = height / height[:, :1]
     shear_flexibility = phi[:, None] * relative / 12
-    fixed = np.linalg.inv(cantilever_flexibility(relative, np.ones_like(relative)) + diagonal(shear_flexibility))
+    fixed = np.linalg.inv(
+        cantilever_flexibility(relative, np.ones_like(relative)) + diagonal(shear_flexibility)
+    )
     if base == "fixed":
         return fixed
     tilted = fixed @ relative[..., None]  # the shears that resist a turn of the base, which a pin releases

@@ -28,14 +28,21 @@ _NEEDS = (
     ("k_sway", ("foundation_mass",)),
     ("k_sway", ("foundation_inertia", "foundation_radius")),
     *((name, ("vs",)) for name in ("soil_density", "poisson")),
-    *((name, _SOIL) for name in ("c_sway", "c_rock", "foundation_mass", "foundation_inertia", "foundation_radius")),
+    *(
+        (name, _SOIL)
+        for name in ("c_sway", "c_rock", "foundation_mass", "foundation_inertia", "foundation_radius")
+    ),
     ("damper_k", ("damper_c",)),
     ("damper_relief_force", ("damper_c",)),
     ("damper_relief_force", ("damper_relief_ratio",)),
     ("damper_relief_ratio", ("damper_relief_force",)),
 )
 TWO_BREAKS = ("trilinear", "takeda")
-_RULES_THAT_USE = {"crack_ratio": TWO_BREAKS, "yield_stiffness_ratio": TWO_BREAKS, "unloading_exponent": ("takeda",)}
+_RULES_THAT_USE = {
+    "crack_ratio": TWO_BREAKS,
+    "yield_stiffness_ratio": TWO_BREAKS,
+    "unloading_exponent": ("takeda",),
+}
 
 
 def refuse_conflicts(batch: Batch) -> None:
@@ -56,11 +63,19 @@ def refuse_conflicts(batch: Batch) -> None:
         raise InputError("foundation_radius has no effect: foundation_inertia is given, and vs is not")
 
 
+def refuse_no_strength(batch: Batch) -> None:
+    """Periods and eigenvalues need none, so this waits until a record is in sight."""
+    if batch["hysteresis"] != "elastic" and "cy" not in batch and "yield_shear" not in batch:
+        raise InputError("the storeys have no strength: give cy or yield_shear, or hysteresis: elastic")
+
+
 def require_whole_profiles(batch: Batch) -> None:
     storeys = batch["storeys"]
     for name, value in batch.values.items():
         if name == "stiffness_matrix":
-            require(len(value) == storeys, f"stiffness_matrix has {len(value)} rows, but storeys is {storeys}")
+            require(
+                len(value) == storeys, f"stiffness_matrix has {len(value)} rows, but storeys is {storeys}"
+            )
         elif np.ndim(value) == 2:
             length = value.shape[1]
             require(length == storeys, f"the profile of {name} has {length} values, but storeys is {storeys}")

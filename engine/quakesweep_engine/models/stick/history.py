@@ -27,11 +27,13 @@ _VARIABLES = {
 def history_of(structure: Structure, run: Runs, plan: Plan, record: Record) -> xr.Dataset:
     """At the steps from which the run's peaks were taken, up to its end or its collapse."""
     form, storeys = run.form[0], structure.storeys.mass.shape[1]
-    variables = {name: each for name, each in _VARIABLES.items() if each[0] != "dampers" or structure.system.dampers}
+    variables = {
+        name: each for name, each in _VARIABLES.items() if each[0] != "dampers" or structure.system.dampers
+    }
     limits.ANSWER_VALUES.check(float(plan.steps(record)[form]) * len(variables) * (storeys + 1))
     sources = [*(source for source, *_ in variables.values()), "spring_softening"]
     watched = {name: gauge(structure, name) for name in sources if name != "drift"}
-    (found,) = histories(structure.system, run, plan, record, watched)
+    (found,) = histories(structure.system, run, record, plan, watched)
     # The step at which a run failed to converge holds no answer.
     traces = {name: trace if found.converged else trace[:-1] for name, trace in found.gauges.items()}
 
@@ -39,10 +41,13 @@ def history_of(structure: Structure, run: Runs, plan: Plan, record: Record) -> x
     ground = run.factor[0] * np.interp(time, record.time, record.acceleration)
     if not structure.on_soil:
         traces["floor_acceleration"][:, 0] = ground
-    least = least_eigenvalues(structure.storeys, form, traces["spring_softening"])
+    least = least_eigenvalues(structure, form, traces["spring_softening"])
     data = {
         "ground_acceleration": (("time",), ground, _labels("m/s^2", "Ground acceleration")),
-        **{name: (("time", dim), traces[source], _labels(*labels)) for name, (source, dim, *labels) in variables.items()},
+        **{
+            name: (("time", dim), traces[source], _labels(*labels))
+            for name, (source, dim, *labels) in variables.items()
+        },
         "min_eigenvalue": (("time",), least, _labels("N/m", "Least eigenvalue of the tangent stiffness")),
     }
     coordinates = {
@@ -51,7 +56,11 @@ def history_of(structure: Structure, run: Runs, plan: Plan, record: Record) -> x
         "floor": ("floor", np.arange(storeys + 1), _labels("1", "Floor")),
     }
     status = Status.COLLAPSED if found.collapsed else Status.OK if found.converged else Status.NOT_CONVERGED
-    attributes = {"status": status.name.lower(), "integrator": SCHEMES[plan.scheme[form]].name, "dt": found.step}
+    attributes = {
+        "status": status.name.lower(),
+        "integrator": SCHEMES[plan.scheme[form]].name,
+        "dt": found.step,
+    }
     return xr.Dataset(data, coordinates, attributes)
 
 

@@ -20,7 +20,9 @@ class Foundation:
 def foundation_of(batch: Batch) -> Foundation:
     if "foundation_mass" not in batch:
         return Foundation(*np.zeros((3, batch.size, 0)))
-    values = _half_space(batch) if "vs" in batch else dict.fromkeys(("c_sway", "c_rock"), np.zeros(batch.size))
+    values = (
+        _half_space(batch) if "vs" in batch else dict.fromkeys(("c_sway", "c_rock"), np.zeros(batch.size))
+    )
     if "foundation_radius" in batch:
         values["foundation_inertia"] = batch["foundation_mass"] * batch["foundation_radius"] ** 2 / 4
     values |= batch.values

@@ -3,21 +3,22 @@
 import numpy as np
 
 from quakesweep_engine.arrays import Floats
-from quakesweep_engine.models.base import Batch, SolverOptions, require
+from quakesweep_engine.models.base import SolverOptions, require
 from quakesweep_engine.models.stick.structure import Structure
 from quakesweep_engine.solvers.nonlinear.schemes import Plan, plan
 
 STEPS_A_PERIOD = 200  # of the first mode
 STOREY_PHASE = 0.65  # rad a step, of the fastest vibration that the springs can have
-LIGHT_DAMPING = 0.0075
+LIGHT_DAMPING = 0.0075  # of the highest mode
+TANGENT_REFINEMENT = 2  # its damping force jumps at every corner of a loop
+MOST_BRACING = 100
 ACCELERATION_REFINEMENT = 6  # its peaks lie on the corners of yielding, where the error is of first order
 
 
-def plans(batch: Batch, structure: Structure, solver: SolverOptions) -> tuple[Plan, Plan]:
+def plans(structure: Structure, solver: SolverOptions) -> tuple[Plan, Plan]:
     """For all outputs but acceleration, and for that."""
-    highest = structure.system.highest_frequency
-    step = _accurate_step(batch, structure)
-    usual = plan(solver.integrator, solver.dt, step, highest)
+    step = _accurate_step(structure)
+    usual = plan(structure.system, solver.integrator, solver.dt, step)
     stable = usual.longest_step < usual.stable_step
     require(
         stable,
@@ -27,15 +28,29 @@ def plans(batch: Batch, structure: Structure, solver: SolverOptions) -> tuple[Pl
     )
     if solver.dt:
         return usual, usual
-    return usual, plan(solver.integrator, None, step / ACCELERATION_REFINEMENT, highest)
+    return usual, plan(structure.system, solver.integrator, None, step / ACCELERATION_REFINEMENT)
 
 
-def _accurate_step(batch: Batch, structure: Structure) -> Floats:
+def _accurate_step(structure: Structure) -> Floats:
     storeys = structure.storeys
     springs = np.diagonal(storeys.frame(storeys.springs), axis1=1, axis2=2)
     at_floor = springs + np.pad(springs[:, 1:], ((0, 0), (0, 1)))
     fastest = np.sqrt((2 * at_floor / storeys.mass).max(axis=1))  # Gershgorin's bound
-    step = np.minimum(2 * np.pi / storeys.frequencies[:, 0] / STEPS_A_PERIOD, STOREY_PHASE / fastest)
+    period = 2 * np.pi / storeys.frequencies[:, 0] / np.sqrt(1 + _bracing(structure))
+    step = np.minimum(period / STEPS_A_PERIOD, STOREY_PHASE / fastest)
+    if structure.system.springs.tangent_damping:
+        step /= TANGENT_REFINEMENT
     # Yielding sets the highest modes ringing, and with almost no damping they ring on into the peaks.
     ringing = np.clip(STOREY_PHASE / 2 / storeys.frequencies[:, -1], step / 6, step / 2)
     return np.where(structure.highest_mode_damping < LIGHT_DAMPING, ringing, step)
+
+
+def _bracing(structure: Structure) -> Floats | float:
+    """How many times its own stiffness a storey gains from dampers too strong to stroke."""
+    storeys, dampers = structure.storeys, structure.system.dampers
+    if dampers is None:
+        return 0
+    gain = (dampers.coefficient * storeys.frequencies[:, :1] / storeys.springs) ** 2
+    if dampers.compliance is not None:
+        gain = np.minimum(gain, 1 / (dampers.compliance * storeys.springs))
+    return np.asarray(np.minimum(gain.max(axis=1), MOST_BRACING))

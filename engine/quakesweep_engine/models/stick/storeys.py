@@ -107,7 +107,9 @@ def _shear_stiffness(batch: Batch, mass: Floats, height: Floats) -> tuple[Floats
 
 def _given_matrix(batch: Batch) -> Floats:
     matrix = np.array(batch["stiffness_matrix"], dtype=np.float64)
-    require(np.abs(matrix - matrix.T).max() <= 1e-4 * np.abs(matrix).max(), "stiffness_matrix is not symmetric")
+    require(
+        np.abs(matrix - matrix.T).max() <= 1e-4 * np.abs(matrix).max(), "stiffness_matrix is not symmetric"
+    )
     matrix = (matrix + matrix.T) / 2
     eigenvalues = np.linalg.eigvalsh(matrix)
     require(eigenvalues[0] > 1e-12 * eigenvalues[-1], "stiffness_matrix is not positive definite")
@@ -120,14 +122,18 @@ def _load(shape: str, mass: Floats, height: Floats, period: Floats) -> Floats:
         shear = from_top(mass * np.cumsum(height, axis=1))
     else:
         share = from_top(mass) / from_top(mass)[:, :1]
-        shear = share * (1 + (1 / np.sqrt(share) - share) * (2 * period / (1 + 3 * period))[:, None])  # w × Ai
+        shear = share * (
+            1 + (1 / np.sqrt(share) - share) * (2 * period / (1 + 3 * period))[:, None]
+        )  # w × Ai
     return shear / shear[:, :1]
 
 
 def _residual_form(flexibility: Floats, load: Floats) -> tuple[Floats, Floats]:
     """Kanzaki's eq. ②, K = K_M + K_S: the springs of K_S are shear ÷ total drift, and K_M is the rest."""
     drift = (flexibility @ load[..., None])[..., 0]
-    require((drift > 0).all(axis=1), "stiffness_matrix has a storey that drifts against the load of load_shape")
+    require(
+        (drift > 0).all(axis=1), "stiffness_matrix has a storey that drifts against the load of load_shape"
+    )
     springs = load / drift
     return springs, np.linalg.inv(flexibility) - diagonal(springs)
 

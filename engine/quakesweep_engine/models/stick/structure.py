@@ -51,8 +51,12 @@ def structure_of(batch: Batch) -> Structure:
     on_mass, on_stiffness = _damping_coefficients(batch, storeys.frequencies)
     elastic = drift.mT @ storeys.elastic @ drift
     soil = on_foundation(foundation.stiffness)
-    undamped = soil - of_elements(storeys.p_delta, chord)  # the stiffness that the structure's damping leaves out
-    damping = on_mass[:, None, None] * of_elements(storeys.mass, bent) - on_stiffness[:, None, None] * undamped
+    undamped = soil - of_elements(
+        storeys.p_delta, chord
+    )  # the stiffness that the structure's damping leaves out
+    damping = (
+        on_mass[:, None, None] * of_elements(storeys.mass, bent) - on_stiffness[:, None, None] * undamped
+    )
     tangent_damping = batch["damping_model"] == "tangent"
     system = System(
         mass=np.concatenate([storeys.mass, foundation.inertia], axis=1),
@@ -67,7 +71,9 @@ def structure_of(batch: Batch) -> Structure:
     if batch["p_delta"] or extra:  # otherwise its periods have shown that it stands
         _require_standing(system, elastic + soil, batch["p_delta"])
     highest = storeys.frequencies[:, -1]
-    return Structure(storeys, system, floors, elastic + soil, (on_mass / highest + on_stiffness * highest) / 2)
+    return Structure(
+        storeys, system, floors, elastic + soil, (on_mass / highest + on_stiffness * highest) / 2
+    )
 
 
 def _damping_coefficients(batch: Batch, frequencies: Floats) -> tuple[Floats, Floats]:
@@ -86,7 +92,9 @@ def _dampers(batch: Batch, drift: Floats) -> Dampers:
 
     def where_fitted(name: str) -> Floats:
         values = by_storey(batch, name)
-        require(((values > 0) | (coefficient == 0)).all(axis=1), f"{name} must be above 0 wherever damper_c is")
+        require(
+            ((values > 0) | (coefficient == 0)).all(axis=1), f"{name} must be above 0 wherever damper_c is"
+        )
         return np.where(coefficient > 0, values, 1.0)
 
     compliance = 1 / where_fitted("damper_k") if "damper_k" in batch else None

@@ -143,7 +143,9 @@ def _sweep_up(size: int, form: Lanes, z: Lanes, ground: Lanes, tie: Lanes, next_
 
 
 @inlined
-def _sweep(step: int, size: int, form: Lanes, z: Lanes, ground: Lanes, tie: Lanes, next_ground: Lanes) -> Lanes:
+def _sweep(
+    step: int, size: int, form: Lanes, z: Lanes, ground: Lanes, tie: Lanes, next_ground: Lanes
+) -> Lanes:
     if step % 2:
         return _sweep_up(size, form, z, ground, tie, next_ground)
     return _sweep_down(size, form, z, ground)

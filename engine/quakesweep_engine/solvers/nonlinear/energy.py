@@ -36,14 +36,21 @@ def _dot(a: Lanes, b: Lanes, length: int) -> Lanes:
 def account(z: Lanes, at: Ledger, unknowns: int, springs: int) -> None:
     """Add a step's work, by the trapezoidal rule."""
     y, totals = z[at.y :], z[at.totals :]
-    stored = _dot(z[at.displacement :], z[at.strain_term :], unknowns) + _dot(y, z[at.kinetic_term :], unknowns)
+    stored = _dot(z[at.displacement :], z[at.strain_term :], unknowns) + _dot(
+        y, z[at.kinetic_term :], unknowns
+    )
     supply, loss = _dot(y, z[at.supply_term :], unknowns), _dot(y, z[at.loss_term :], unknowns)
     totals[0] += supply
     totals[1] += loss
     z[at.supplied] = totals[0] - 0.5 * supply
     z[at.imbalance] = z[at.supplied] - (totals[1] - 0.5 * loss) - stored
 
-    force, last_force, slip, dissipated = z[at.force :], z[at.last_force :], z[at.slip_term :], z[at.dissipated :]
+    force, last_force, slip, dissipated = (
+        z[at.force :],
+        z[at.last_force :],
+        z[at.slip_term :],
+        z[at.dissipated :],
+    )
     for i in range(springs):
         dissipated[i] += 0.5 * (force[i] + last_force[i]) * slip[i]
         last_force[i] = force[i]

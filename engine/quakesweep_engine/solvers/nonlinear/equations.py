@@ -129,7 +129,9 @@ class Equations:
         if system.is_dense.all():
             self.program.declare(right_side=self._unknowns)
             self.program.assign("right_side", right_side)
-            scale = np.diagonal(matrix, axis1=1, axis2=2)  # rocking and rigid soil differ from the rest by far
+            scale = np.diagonal(
+                matrix, axis1=1, axis2=2
+            )  # rocking and rigid soil differ from the rest by far
             inverse = per_unit_mass(np.linalg.inv(per_unit_mass(matrix, scale)), scale)
             self.program.assign("y", {"right_side": inverse, **self._bypass})
         else:  # by L D Lᵀ
@@ -144,7 +146,9 @@ class Equations:
         system, program, h, dampers = self._system, self.program, self._h, self._system.dampers
         used = {signal for gauge in gauges.values() for signal in gauge}
         if "acceleration" in used:
-            program.assign("acceleration", {"y": h**-2, "w": -2 * h**-2, "ground": system.influence[..., None]})
+            program.assign(
+                "acceleration", {"y": h**-2, "w": -2 * h**-2, "ground": system.influence[..., None]}
+            )
         if "force" in used or energies:
             program.assign("force", {"deformation": system.springs.stiffness, "shortfall": -1.0})
         if dampers is not None:

@@ -64,7 +64,18 @@ def integrate(
     )  # fmt: skip
     outcome = Outcome(*(zero_tiles(len(forms), size) for size in (len(watched), len(watched), 2)))
     trace = np.empty((count if tracing else 0, len(shaking.ground), len(watched)))
-    step_through(scheme.beta, shaking.start, shaking.ground, layout, equations.stages, ledger, tables, work, outcome, trace)
+    step_through(
+        scheme.beta,
+        shaking.start,
+        shaking.ground,
+        layout,
+        equations.stages,
+        ledger,
+        tables,
+        work,
+        outcome,
+        trace,
+    )
 
     def by_name(values: Floats) -> dict[str, Floats]:
         ends = np.cumsum([len(range(*program.signals[name])) for name in equations.watched])

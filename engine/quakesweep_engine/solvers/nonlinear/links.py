@@ -1,11 +1,13 @@
 """Recognising a chain: masses in a row, each tied to the one before by a bilinear spring and a dashpot."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from quakesweep_engine.arrays import Flags, Floats
-from quakesweep_engine.solvers.nonlinear.system import System, diagonal, differences, of_elements
+from quakesweep_engine.solvers.nonlinear.schemes import Plan
+from quakesweep_engine.solvers.nonlinear.system import STRETCH, System, diagonal, differences, of_elements
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,15 @@ def links_of(system: System) -> Links:
     return Links(_by_link(system.stiffness), _by_link(between), drag, drift)
 
 
-def is_chain(system: System) -> Flags:
-    """By form: whether `links_of` tells all that there is to it."""
+def takes_chain_kernel(system: System, plan: Plan, gauges: Collection[str], energies: bool) -> Flags:
+    """By form."""
+    if energies or not set(gauges) <= {STRETCH}:
+        return np.zeros(len(system.mass), dtype=bool)
+    return ~plan.implicit & _is_chain(system)
+
+
+def _is_chain(system: System) -> Flags:
+    """Whether `links_of` tells all that there is to a form."""
     springs, dampers = system.springs, system.dampers
     forms, size = system.mass.shape
     stretch = differences(size)

@@ -86,7 +86,9 @@ class Program:
         row, column, value = (np.concatenate(each, axis=-1) for each in zip(*found, strict=True))
         return row, column, value
 
-    def _add_blocks(self, targets: Integers, abreast: int, row: Integers, column: Integers, value: Floats) -> None:
+    def _add_blocks(
+        self, targets: Integers, abreast: int, row: Integers, column: Integers, value: Floats
+    ) -> None:
         """A block is `abreast` rows with their entries interleaved, each padded to the longest."""
         lengths = np.bincount(row, minlength=len(targets) + -len(targets) % abreast)
         sizes = abreast * lengths.reshape(-1, abreast).max(axis=1)

@@ -108,7 +108,9 @@ def peak_oriented(deformation: Lanes, constants: Lanes, old: Lanes, new: Lanes) 
     beyond = here > peak
     aim_slope = _skeleton_force(peak, constants) / (peak - origin)
     bound = where(beyond, _skeleton_force(here, constants), aim_slope * (here - origin))
-    bound_loss = where(beyond, constants[1] + where(here > constants[2], constants[3], 0.0), stiffness - aim_slope)
+    bound_loss = where(
+        beyond, constants[1] + where(here > constants[2], constants[3], 0.0), stiffness - aim_slope
+    )
     on_line = (line <= 0) | (~unloading & (line < bound))
     force = sign * where(on_line, line, bound)
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakesweep_engine import limits
-from quakesweep_engine.arrays import Floats, Integers
+from quakesweep_engine.arrays import Flags, Floats, Integers
 from quakesweep_engine.records.record import Record
+from quakesweep_engine.solvers.nonlinear.system import System
 
 
 @dataclass(frozen=True)
@@ -19,10 +20,16 @@ class Scheme:
     implicit: bool  # the springs are iterated to equilibrium; otherwise β acts on the initial stiffness alone
     refinement: float  # steps that it needs for each of Numerov's, at equal error
 
-    def stable_step(self, highest_frequency: Floats) -> Floats:
+    def stable_step(self, system: System) -> Floats:
+        """By form. Damping and dampers set no limit, for every scheme solves for the present velocity."""
         if self.beta >= 1 / 4:
-            return np.full_like(highest_frequency, np.inf)
-        return 1 / (math.sqrt(1 / 4 - self.beta) * highest_frequency)
+            return np.full(len(system.mass), np.inf)
+        phase = 1 / math.sqrt(1 / 4 - self.beta)
+        if system.springs.tangent_damping and not self.implicit:
+            phase = math.sqrt(
+                2
+            )  # the damping lost is extrapolated, and beyond this it exceeds what there was
+        return phase / system.highest_frequency
 
 
 # β = 1/12 cancels the leading error in the period, at the price of a central-difference step.
@@ -45,6 +52,10 @@ class Plan:
     stable_step: Floats  # s
     fixed: bool  # the step is the user's
 
+    @property
+    def implicit(self) -> Flags:
+        return np.array([scheme.implicit for scheme in SCHEMES])[self.scheme]
+
     def steps(self, record: Record) -> Integers:
         """Equal steps from the record's first sample to its last, none longer than the record's own."""
         needed = np.maximum(record.dt / self.longest_step * (1 - 1e-9), 1)
@@ -58,24 +69,24 @@ class Plan:
         return np.asarray(steps, dtype=np.int64)
 
 
-def plan(integrator: str, dt: float | None, accurate_step: Floats, highest_frequency: Floats) -> Plan:
+def plan(system: System, integrator: str, dt: float | None, accurate_step: Floats) -> Plan:
     """`accurate_step` is the longest at which Numerov's method would meet the model's tolerance."""
 
     def step_of(scheme: Scheme) -> Floats:
         if dt:
             return np.full_like(accurate_step, dt)
-        stable = STABILITY_MARGIN * scheme.stable_step(highest_frequency)
+        stable = STABILITY_MARGIN * scheme.stable_step(system)
         return np.minimum(accurate_step / scheme.refinement, stable)
 
     if integrator == "auto":
         explicit = step_of(NUMEROV)
-        is_stable = explicit <= STABILITY_MARGIN * NUMEROV.stable_step(highest_frequency)
+        is_stable = explicit <= STABILITY_MARGIN * NUMEROV.stable_step(system)
         is_faster = IMPLICIT_COST * explicit >= step_of(AVERAGE_ACCELERATION)
         chosen = np.where(is_stable & is_faster, SCHEMES.index(NUMEROV), SCHEMES.index(AVERAGE_ACCELERATION))
     else:
         chosen = np.full(len(accurate_step), [scheme.name for scheme in SCHEMES].index(integrator))
     longest = np.choose(chosen, [step_of(scheme) for scheme in SCHEMES])
-    stable = np.choose(chosen, [scheme.stable_step(highest_frequency) for scheme in SCHEMES])
+    stable = np.choose(chosen, [scheme.stable_step(system) for scheme in SCHEMES])
     return Plan(chosen, longest, stable, fixed=bool(dt))
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakesweep_engine.arrays import Integers
+from quakesweep_engine.arrays import Flags, Integers
 from quakesweep_engine.records.record import Record
 from quakesweep_engine.solvers.lanes import LANES
 from quakesweep_engine.solvers.nonlinear import chain, general
-from quakesweep_engine.solvers.nonlinear.links import is_chain
+from quakesweep_engine.solvers.nonlinear.links import takes_chain_kernel
 from quakesweep_engine.solvers.nonlinear.schemes import SCHEMES, Plan, Scheme, Shaking, shaking
-from quakesweep_engine.solvers.nonlinear.system import STRETCH, Gauge, Runs, Solution, System, take
+from quakesweep_engine.solvers.nonlinear.system import Gauge, Runs, Solution, System, take
 
 TRACED_VALUES = 2e7  # held at once, unless one run alone has more
 
@@ -36,12 +36,17 @@ class History:
 
 
 def solve(
-    system: System, runs: Runs, plan: Plan, record: Record, gauges: Mapping[str, Gauge], energies: bool = False
+    system: System,
+    runs: Runs,
+    record: Record,
+    plan: Plan,
+    gauges: Mapping[str, Gauge],
+    energies: bool = False,
 ) -> Solution:
     """The peaks and last values of every run."""
     count = len(runs.form)
     whole = Solution({}, {}, np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), np.zeros(count))
-    for group in _groups(system, runs, plan, record, drifts_only=not energies and set(gauges) <= {STRETCH}):
+    for group in _groups(system, runs, plan, record, takes_chain_kernel(system, plan, gauges, energies)):
         arguments = take(system, group.forms), group.runs, group.scheme, group.shaking
         if group.chained:
             part = chain.integrate(*arguments)
@@ -56,11 +61,11 @@ def solve(
 
 
 def histories(
-    system: System, runs: Runs, plan: Plan, record: Record, gauges: Mapping[str, Gauge]
+    system: System, runs: Runs, record: Record, plan: Plan, gauges: Mapping[str, Gauge]
 ) -> Iterator[History]:
     """Every run's gauges at every step, in no set order."""
     rows = (len(gauges) + 1) * system.mass.shape[1]  # about; the drifts come too
-    for group in _groups(system, runs, plan, record, drifts_only=False):
+    for group in _groups(system, runs, plan, record, chained=np.zeros(len(system.mass), dtype=bool)):
         at_once = int(np.clip(TRACED_VALUES / (rows * len(group.shaking.ground)), 1, LANES))
         for first in range(0, len(group.members), at_once):
             members = group.members[first : first + at_once]
@@ -68,14 +73,14 @@ def histories(
             solution, traces = general.integrate(
                 take(system, forms), some, group.scheme, group.shaking, take(gauges, forms), tracing=True
             )
-            for run, trace, fell, converged in zip(members, traces, solution.collapsed, solution.converged, strict=True):
+            for run, trace, fell, converged in zip(
+                members, traces, solution.collapsed, solution.converged, strict=True
+            ):
                 yield History(int(run), group.shaking.step, trace, bool(fell), bool(converged))
 
 
-def _groups(system: System, runs: Runs, plan: Plan, record: Record, drifts_only: bool) -> Iterator[_Group]:
+def _groups(system: System, runs: Runs, plan: Plan, record: Record, chained: Flags) -> Iterator[_Group]:
     """All that shapes a run's arithmetic is settled by its own form, never by its company."""
-    explicit = ~np.array([scheme.implicit for scheme in SCHEMES])[plan.scheme]
-    chained = explicit & (drifts_only and is_chain(system))
     traits = np.column_stack([plan.scheme, plan.steps(record), chained, system.is_dense])
     kinds, kind_of = np.unique(traits, axis=0, return_inverse=True)
     by_form = np.argsort(runs.form, kind="stable")

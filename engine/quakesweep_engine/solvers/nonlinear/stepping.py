@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from quakesweep_engine.arrays import Floats, Integers
 from quakesweep_engine.solvers.jit import inlined, kernel
 from quakesweep_engine.solvers.lanes import LANES, Lanes, any_lane, as_lanes, maximum, spread, where

@@ -87,7 +87,9 @@ class System:
     @cached_property
     def is_dense(self) -> Flags:
         """By form: whether the equations are quicker to solve by an inverse than by sparse factors."""
-        entries = np.count_nonzero(abs(self.stiffness) + abs(self.damping + self.added_damping(1)), axis=(1, 2))
+        entries = np.count_nonzero(
+            abs(self.stiffness) + abs(self.damping + self.added_damping(1)), axis=(1, 2)
+        )
         return np.asarray(2 * entries > self.mass.shape[1] ** 2)
 
     def iterates(self, implicit: bool) -> bool:
@@ -98,7 +100,11 @@ class System:
     def added_damping(self, step: float) -> Floats | float:
         """What the dampers add to C, as they act within one step."""
         dampers = self.dampers
-        return 0 if dampers is None else of_elements(dampers.slope(dampers.coefficient, step), dampers.deformation)
+        return (
+            0
+            if dampers is None
+            else of_elements(dampers.slope(dampers.coefficient, step), dampers.deformation)
+        )
 
 
 @dataclass(frozen=True)
@@ -125,7 +131,9 @@ class Runs:
 # (absolute), deformation, force and softening (initial less tangent stiffness) of the springs,
 # damper_force, drift, any earlier gauge, and the gauge's own later rows.
 Gauge = Mapping[str, Floats]
-STRETCH = "stretch"  # the name kept for a gauge of just the springs' deformation, which every kernel can watch
+STRETCH = (
+    "stretch"  # the name kept for a gauge of just the springs' deformation, which every kernel can watch
+)
 
 
 @dataclass(frozen=True)
