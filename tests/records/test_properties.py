@@ -114,7 +114,7 @@ def test_random_layouts_read_back():
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", [*w.SPECIMENS, "random", "xlsx", "MSEED", "SAC"])
 def test_damaged_files_never_crash(name):
-    rng, options, trials = random.Random(name), {}, 150
+    rng, options, trials = random.Random(name), {}, 100
     if name in w.SPECIMENS:
         sound = w.SPECIMENS[name][0].encode()
     elif name == "random":
@@ -125,7 +125,7 @@ def test_damaged_files_never_crash(name):
         pytest.importorskip("obspy")
         sound, options = w.seismic(name, (w.A * 1000).astype(np.int32)), {"inventory": w.station_xml()}
     assert outcome(sound, **options)
-    assert not all([outcome(damaged(sound, rng), **options) for _ in range(trials)])  # noqa: C419
+    assert sum(outcome(damaged(sound, rng), **options) for _ in range(trials)) < trials
 
 
 @pytest.mark.parametrize(

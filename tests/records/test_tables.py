@@ -35,6 +35,7 @@ def columns(*series):
         ("t,acc (%g)", G / 100),
         ("t,acc (in/sec/sec)", 0.0254),
         ("time,acc\ns,gal", 0.01),
+        ("time,acc (gal)\ns,-", 0.01),
         ("time,acc\n(sec),(g)", G),
         ("# units: g\n# peak velocity 33 cm/s", G),
         ("PGA = 0.31 g\nunit = gal", 0.01),
@@ -49,9 +50,20 @@ def test_stated_units(header, size):
 
 @pytest.mark.parametrize(
     "header",
-    ["t,acc", "Station G", "PGA (g): 0.31", "Max.acc=300 gal", "scaled to 0.4 g", "t,acc (0.01 g)", "t,acc (g/10)",
-     "t,acc (10^-3 g)", "t,acc (gal x 100)", "in gal or else m/s2"],
-)  # fmt: skip
+    [
+        "t,acc",
+        "Station G",
+        "t,a_g",
+        "PGA (g): 0.31",
+        "Max.acc=300 gal",
+        "scaled to 0.4 g",
+        "t,acc (0.01 g)",
+        "t,acc (g/10)",
+        "t,acc (10^-3 g)",
+        "t,acc (gal x 100)",
+        "in gal or else m/s2",
+    ],
+)
 def test_a_unit_is_never_guessed(header):
     with pytest.raises(InputError, match="add the option 'unit'"):
         records(timed(header, A))
@@ -59,9 +71,21 @@ def test_a_unit_is_never_guessed(header):
 
 @pytest.mark.parametrize(
     "header",
-    ["dt=0.02", "DT: 2.0D-2 sec", "dt,0.02", "dt=0,02", "Δt = 20 ms", "dt (ms): 20", "dt = 1/50 s", "時間刻み 0.02秒",
-     "Time step: .02", "Sampling rate: 50 Hz", "sampling rate 0.02 s", "サンプリング周波数(Hz),50"],
-)  # fmt: skip
+    [
+        "dt=0.02",
+        "DT: 2.0D-2 sec",
+        "dt,0.02",
+        "dt=0,02",
+        "Δt = 20 ms",
+        "dt (ms): 20",
+        "dt = 1/50 s",
+        "時間刻み 0.02秒",
+        "Time step: .02",
+        "Sampling rate: 50 Hz",
+        "sampling rate 0.02 s",
+        "サンプリング周波数(Hz),50",
+    ],
+)
 def test_stated_steps(header):
     assert records(column(header), unit="gal")[0].dt == 0.02
 
@@ -110,9 +134,10 @@ def test_stamps_coarser_than_the_step_can_only_confirm_it():
         (wrapped(A, "%.3f,", 7).replace(",-", "-").replace(",", " "), {"unit": "gal", "dt": 0.02}),
         (column("203"), {"unit": "gal", "dt": 0.02, "skip_lines": 1}),
         (column("acc (gal)").replace(".", ","), {"dt": 0.02}),
+        ("acc (gal),time\n" + "".join(f"{a},{i / 50}\n" for i, a in enumerate(A)), {}),
         (TABLE + "*** END ***\n", {}),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_layouts_of_one_component(text, options):
     [record] = records(text, **options)
@@ -170,6 +195,9 @@ def test_a_comma_that_is_open_is_asked_for():
         (edited(column("acc"), 9, "#N/A"), "line 9: expected a number"),
         (edited(column("acc"), 204, "NaN"), "line 204: expected a number"),
         (edited(column("acc"), 9, '""'), "line 9 has a gap"),
+        (edited(TABLE, 2, "about 0,1.5"), "line 2: expected a number, found 'about'"),
+        (TABLE.replace("\n", ",checked\n"), "expected a number, found 'checked'"),
+        (timed("time,NS,UD", A), "line 1 names 3 columns, but the rows have 2"),
         (column("ndata=204"), "states 204 values, but lines 2 to 204 hold 203"),
         (timed("NPTS=200\nt,a", A), "states 200 values, but lines 3 to 205 hold 203"),
         (timed("dt=0.01\nt,a", A), "states a step of 0.01 s, but from line 3 the time steps by 0.02 s"),

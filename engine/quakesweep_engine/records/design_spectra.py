@@ -23,7 +23,7 @@ class SpectrumTable(Schema):
     sa: list[Annotated[Acceleration, Field(ge=1e-9)]] = Field(
         description="At 5% damping, in m/s^2 or `unit`."
     )
-    unit: str | None = Field(None, max_length=40, description="The unit of the bare numbers in `sa`.")
+    unit: str | None = Field(default=None, max_length=40, description="The unit of the bare numbers in `sa`.")
 
     @model_validator(mode="before")
     @classmethod
@@ -103,4 +103,4 @@ def _interpolated(table: SpectrumTable, periods: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         curved = np.exp(np.interp(np.log(periods), np.log(known[positive]), np.log(values[positive])))
     straight = np.interp(periods, known, values, left=np.nan, right=np.nan)
-    return np.where((periods >= known[positive][0]) & (periods <= known[-1]), curved, straight)
+    return np.asarray(np.where((periods >= known[positive][0]) & (periods <= known[-1]), curved, straight))

@@ -59,7 +59,7 @@ def fitted(
             if fit.acceptable:
                 return motion, fit
             attempts.append((motion, fit))
-    return min(attempts, key=lambda attempt: attempt[1].variation)
+    return max(attempts, key=lambda attempt: attempt[1].least)
 
 
 def envelope(npts: int) -> Floats:
@@ -94,7 +94,7 @@ class _Fitter:
         for _ in range(FOURIER_ROUNDS):
             motion = self.at_rest(self.envelope * np.fft.irfft(np.append(0, coefficients))[: self.npts])
             coefficients /= np.interp(period, self.periods, self.ratio(motion))
-        return motion
+        return np.asarray(motion)
 
     def by_peaks(self, motion: Floats) -> Floats:
         ratio = self.ratio(motion)
@@ -116,7 +116,7 @@ class _Fitter:
         slopes = np.zeros_like(self.impulses)
         for row, peak in enumerate(np.abs(responses[:, : self.npts]).argmax(axis=1)):
             slopes[row, : peak + 1] = np.sign(responses[row, peak]) * self.impulses[row, peak::-1]
-        return slopes
+        return np.asarray(slopes)
 
     def at_rest(self, motion: Floats) -> Floats:
         """Less the slow shapes that take the ground astray, so that it ends still and where it began."""

@@ -18,18 +18,24 @@ def _two_ends(value: object) -> object:
 class Processing(Schema):
     """Applied in the order trim, baseline, band-pass."""
 
-    name: str | None = Field(None, min_length=1, max_length=200, description="The record's label in results.")
+    name: str | None = Field(
+        default=None, min_length=1, max_length=200, description="The record's label in results."
+    )
     trim: Annotated[tuple[Seconds | None, Seconds | None], BeforeValidator(_two_ends)] | None = Field(
-        None, description="[start, end] of the part to keep, in s from the first sample. One may be null."
+        default=None,
+        description="[start, end] of the part to keep, in s from the first sample. One may be null.",
     )
     baseline: Literal["mean", "linear", "quadratic"] | None = Field(
-        None, description="The least-squares trend to subtract from the acceleration."
+        default=None, description="The least-squares trend to subtract from the acceleration."
     )
     bandpass: Annotated[tuple[Hertz | None, Hertz | None], BeforeValidator(_two_ends)] | None = Field(
-        None, description="[low, high] corners of a zero-phase Butterworth filter, in Hz. One may be null."
+        default=None,
+        description="[low, high] corners of a zero-phase Butterworth filter, in Hz. One may be null.",
     )
     pgv: Velocity | None = Field(
-        None, gt=0, description="The peak velocity that scaling uses in place of the measured one, in m/s."
+        default=None,
+        gt=0,
+        description="The peak velocity that scaling uses in place of the measured one, in m/s.",
     )
 
     @field_validator("trim", "bandpass")
@@ -44,24 +50,31 @@ class Processing(Schema):
 
 class ReadOptions(Processing):
     unit: str | None = Field(
-        None, max_length=40, description="Unit of acceleration, if the file states none: gal, g, m/s^2, ..."
+        default=None,
+        max_length=40,
+        description="Unit of acceleration, if the file states none: gal, g, m/s^2, ...",
     )
-    dt: Seconds | None = Field(None, gt=0, description="Time step in s, if the file states none.")
+    dt: Seconds | None = Field(default=None, gt=0, description="Time step in s, if the file states none.")
     component: StrictInt | str | Annotated[list[StrictInt | str], Field(min_length=1)] | None = Field(
-        None, description="A label or a position from 1, a list of them, 'all' or 'horizontal'."
+        default=None, description="A label or a position from 1, a list of them, 'all' or 'horizontal'."
     )
     layout: Literal["time", "columns", "wrapped"] | None = Field(
-        None,
+        default=None,
         description="For a table that leaves it open: 'time' first and then components, "
         "'columns' that are all components, or one component 'wrapped' over rows.",
     )
     decimal: Literal["point", "comma"] | None = Field(
-        None, description="The decimal mark, for a table that leaves it open."
+        default=None, description="The decimal mark, for a table that leaves it open."
     )
     skip_lines: StrictInt | None = Field(
-        None, ge=0, le=2000, description="Lines at the top of a table that are no values, though numbers."
+        default=None,
+        ge=0,
+        le=2000,
+        description="Lines at the top of a table that are no values, though numbers.",
     )
-    sheet: StrictInt | str | None = Field(None, description="A workbook's sheet, by name or position from 1.")
+    sheet: StrictInt | str | None = Field(
+        default=None, description="A workbook's sheet, by name or position from 1."
+    )
 
     @field_validator("unit")
     @classmethod

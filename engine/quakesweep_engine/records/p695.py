@@ -33,7 +33,8 @@ def load(record_set: str) -> list[Record]:
                 dt=float(motion.DT),
                 acceleration=np.asarray(motion.RecordedAcceleration, dtype=np.float64) * GRAVITY,
                 component=component,
-                source=f"{event.EarthquakeName} {event.EarthquakeYear}, {event.RecordingStationName}: {CREDIT}",
+                source=f"{event.EarthquakeName} {event.EarthquakeYear}, {event.RecordingStationName}: "
+                + CREDIT,
             )
         )
     return records

@@ -16,13 +16,15 @@ _MOST_POINTS = 60_001  # fitting holds this many samples for each of some 200 pe
 
 class Synthetic(Schema):
     spectrum: DesignSpectrum = Field(description="The target at 5% damping.")
-    count: StrictInt = Field(1, ge=1, le=200, description="How many motions.")
-    seed: StrictInt = Field(0, ge=0, lt=2**63, description="The same seed gives the same motions.")
-    duration: Seconds = Field(60.0, ge=20, le=600, description="In s.")
-    dt: Seconds = Field(0.01, ge=0.001, le=0.02, description="Time step in s.")
-    scale: Ratio = Field(1.0, ge=1e-3, le=100, description="Multiplies the target, as a zone factor does.")
+    count: StrictInt = Field(default=1, ge=1, le=200, description="How many motions.")
+    seed: StrictInt = Field(default=0, ge=0, lt=2**63, description="The same seed gives the same motions.")
+    duration: Seconds = Field(default=60.0, ge=20, le=600, description="In s.")
+    dt: Seconds = Field(default=0.01, ge=0.001, le=0.02, description="Time step in s.")
+    scale: Ratio = Field(
+        default=1.0, ge=1e-3, le=100, description="Multiplies the target, as a zone factor does."
+    )
     name: str | None = Field(
-        None,
+        default=None,
         min_length=1,
         max_length=150,
         description="Labels become synthetic-NAME-1, synthetic-NAME-2, ...",

@@ -13,7 +13,8 @@ from quakesweep_engine.records.formats.statements import unit_in
 
 NAME = "CSMIP"
 _BLOCK = re.compile(
-    rf"\s*(?P<count>\d{{1,12}}) +(?:points of (?P<kind>accel|veloc|displ) data equally spaced at +(?P<dt>{NUMBER})"
+    r"\s*(?P<count>\d{1,12}) +"
+    rf"(?:points of (?P<kind>accel|veloc|displ) data equally spaced at +(?P<dt>{NUMBER})"
     rf"|accelerogram points at +(?P<rate>{NUMBER}) +pts/sec)(?P<rest>.*)",
     re.IGNORECASE,
 )
@@ -59,9 +60,9 @@ def _channel(file: File, header: range, opening: re.Match[str], stop: int) -> Co
         raise InputError(f"line {first}: a step or rate of {step:g} is impossible")
     unit = unit_in(opening["rest"])
     # The oldest files give a unit only with the peak, which vouches for it if the values have that peak.
-    if not unit and (peak := file.find(_PEAK, header)):
-        if np.isclose(np.abs(values).max(initial=0), abs(number(peak[1][1])), rtol=0.01):
-            unit = unit_in(peak[1][2])
+    peak = file.find(_PEAK, header)
+    if not unit and peak and np.isclose(np.abs(values).max(initial=0), abs(number(peak[1][1])), rtol=0.01):
+        unit = unit_in(peak[1][2])
     channel = file.find(_CHANNEL, header[1:] if _END.match(file.lines[header.start][:200]) else header)
     label = channel[1][1] if channel else ""
     vertical = int(label) > 360 if label.isdecimal() else is_vertical(label)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from quakesweep_engine.errors import InputError
 from quakesweep_engine.records.formats.statements import ACCELERATION, kind_in, plain, unit_in
 
 _BRACKETS = re.compile(r"[(\[{<].*")
@@ -73,12 +74,23 @@ def column_labels(header: list[str], width: int) -> tuple[int, list[Label]] | No
     filled = [index for index, line in enumerate(header) if any(map(str.isalnum, line))]
     found = [(index, cells) for index in filled[-4:] if (cells := _cells(header[index], width))]
     if not found:
+        _refuse_surplus_names(header, filled, width)
         return None
     index, cells = found[-1]
-    if len(found) > 1 and all(map(_is_unit, cells[width > 1 :])):
+    in_seconds = plain(cells[0]).strip("()[]") in ("s", "sec", "ms", "msec", "秒")
+    if len(found) > 1 and (in_seconds or all(map(_is_unit, cells[width > 1 :]))):
         index, names = found[-2]
         cells = [f"{name} ({unit.strip('()[]')})" for name, unit in zip(names, cells, strict=True)]
     return index, [Label(cell) for cell in cells]
+
+
+def _refuse_surplus_names(header: list[str], filled: list[int], width: int) -> None:
+    """An empty column leaves it open which of the names the others have."""
+    for index in filled[-1:]:
+        labels = [Label(cell.strip(' "')) for cell in re.split("[,;\t]", header[index][:1000])]
+        known = sum(label.is_known for label in labels if label.name)
+        if labels[0].is_time and known > width:
+            raise InputError(f"line {index + 1} names {known} columns, but the rows have {width} values")
 
 
 def _is_unit(cell: str) -> bool:

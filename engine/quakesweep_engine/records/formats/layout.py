@@ -23,7 +23,7 @@ def layout_of(found: Rows, labels: list[Label], count: int | None) -> str:
         return "columns"
     if height == 1 or (count is not None and 0 <= len(found.values) - count < width):
         return "wrapped"
-    if any(label.is_time for label in labels[:2]):
+    if any(label.is_time for label in labels):
         return "time"
     if rises(grid[:, 0]) and (height >= 8 or (not ragged and (width == 2 or grid[0, 0] >= 0) and height > 2)):
         return "time"

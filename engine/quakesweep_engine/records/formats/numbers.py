@@ -15,7 +15,7 @@ from quakesweep_engine.arrays import Floats, Integers
 from quakesweep_engine.errors import InputError, brief
 
 NUMBER = r"[+-]?(?:\d{1,30}(?:\.\d{0,40})?|\.\d{1,40})(?:[eEdD][+-]?\d{1,3})?"
-_FOREIGN = re.compile(r"[^0-9eE+\-. \t\n]")  # float() would take nan, inf and 1_000
+
 _AS_PYTHON = str.maketrans("dD\f\x1a", "ee  ")
 _SIGN_INSIDE = re.compile(r"(?<=[\d.])(?=[+-]\d{0,30}\.)")  # the point keeps dates from being split
 _EXPONENT = re.compile(r"[eE][+-]\d+$")
@@ -40,7 +40,7 @@ def rows(lines: list[str], first: int, width: int | None = None) -> Rows:
     text = "\n".join(lines).translate(_AS_PYTHON)
     if (found := _spaced(text, first)) is not None:
         return found
-    if not _FOREIGN.search(text):
+    if not _has_words(text):
         widths = [width] if width else _likely_widths(lines)
         for each in widths:
             if (found := _spaced(_cut(text, each), first)) is not None:
@@ -65,17 +65,22 @@ def counted(found: Rows, count: int, first: int) -> Floats:
     surplus = len(found.values) - count
     if surplus == 0:
         return found.values
-    if len(found.counts) > 1 and 0 < surplus < found.counts[-1] == found.counts[0]:
-        if not found.values[count:].any():
-            return found.values[:count]
+    within_last_row = len(found.counts) > 1 and 0 < surplus < found.counts[-1] == found.counts[0]
+    if within_last_row and not found.values[count:].any():
+        return found.values[:count]
     where = (
         f"lines {found.lines[0]} to {found.lines[-1]} hold" if len(found.lines) else f"line {first + 1} has"
     )
     raise InputError(f"the header states {count} values, but {where} {len(found.values)}")
 
 
+def _has_words(text: str) -> bool:
+    """float() would take nan, inf and 1_000."""
+    return bool(text.encode().translate(None, b"0123456789eE+-. \t\n"))
+
+
 def _spaced(text: str, first: int) -> Rows | None:
-    if _FOREIGN.search(text):
+    if _has_words(text):
         return None
     lines, most = text.split("\n"), limits.RECORD_POINTS.value
     counts = np.array([len(line.split(None, most)) for line in lines])

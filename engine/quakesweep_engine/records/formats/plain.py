@@ -96,13 +96,12 @@ def _timed(
     columns: list[Column], lines: Integers, shared: Component, given: float | None
 ) -> tuple[list[Column], Component]:
     """The columns that are neither time nor a row number, and the step."""
+    numbered = not columns[0][0].is_time and (np.diff(columns[0][1]) == 1).all()
+    columns = columns[1:] if numbered else list(columns)
+    columns.insert(0, columns.pop(next((at for at, each in enumerate(columns) if each[0].is_time), 0)))
     label, first = columns[0]
-    numbered = not label.is_time and (np.diff(first) == 1).all()
-    if numbered or (not label.is_time and columns[1][0].is_time):
-        columns = columns[1:]
-        label, first = columns[0]
-        if len(columns) == 1 or not (label.is_time or (len(first) > 7 and rises(first))):
-            return columns, shared
+    if numbered and (len(columns) == 1 or not (label.is_time or (len(first) > 7 and rises(first)))):
+        return columns, shared
     times = [values for _, values in columns[::2]]
     if len(columns) % 2 == 0 and len(times) > 1 and len(first) > 7 and all(map(rises, times)):
         if all(np.array_equal(first, each) for each in times):  # tables side by side
@@ -113,7 +112,8 @@ def _timed(
     dt, tolerance = time_step(first * label.seconds, lines, shared.dt or given)
     if shared.dt and abs(shared.dt - dt) > tolerance * dt:
         raise InputError(
-            f"the header states a step of {shared.dt:g} s, but from line {lines[0]} the time steps by {dt:g} s"
+            f"the header states a step of {shared.dt:g} s, "
+            f"but from line {lines[0]} the time steps by {dt:g} s"
         )
     return columns[1:], replace(shared, dt=shared.dt or dt, dt_tolerance=tolerance)
 
@@ -145,6 +145,6 @@ def _integral_warning(columns: list[Column], position: int) -> tuple[str, ...]:
     if slope @ middle <= 0.98 * np.linalg.norm(slope) * np.linalg.norm(middle):
         return ()
     return (
-        f"component {position + 1} looks like the integral of the one before, so a velocity or a displacement; "
-        "the option 'component' chooses the acceleration",
+        f"component {position + 1} looks like the integral of the one before, "
+        "so a velocity or a displacement; the option 'component' chooses the acceleration",
     )

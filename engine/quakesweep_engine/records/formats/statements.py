@@ -17,10 +17,8 @@ _PER_SECOND_SQUARED = (
 )
 _UNIT = re.compile(rf"{_START}(?:{_LENGTH}{_PER_SECOND_SQUARED}|(?P<word>gal|%\s?g|mg|g))(?:'?s)?{_END}")
 _GRAVITIES = {"g": "g", "%g": "% g", "mg": "g mm/m", "gal": "gal"}
-# A lone g is a unit only where one is announced.
-_ANNOUNCED = re.compile(
-    r"(?:[(\[{<]|units?(?: of| are| is| in)?|単位|\bin|(?:acc[a-z.]*|加速度)|_)[\s:=,;\"]*$"
-)
+# A lone g is a unit only where one is announced: a_g is the ground's acceleration, in any unit.
+_ANNOUNCED = re.compile(r"(?:[(\[{<]|units?(?: of| are| is| in)?|単位|\bin|acc[a-z.]*_?|加速度)[\s:=,;\"]*$")
 _MULTIPLIED_BEFORE = re.compile(
     r"(?:(?<![\w.-])(?:\d*\.\d+|10+|1e-?\d+)|10\^?\(?-\d\)?|milli|micro|μ)[\s*x×-]*$"
 )
@@ -28,8 +26,8 @@ _MULTIPLIED_AFTER = re.compile(r"[)\]]?\s*[*x×/]\s*[\d.]")
 _FACTOR = re.compile(rf"(?:scal(?:e|ing)(?:[ _]?factor)?|factor|multipl\w+(?: by)?|倍率)[\s:=,;]*({NUMBER})")
 # The unit of a peak or of gravity says nothing of the unit of the values.
 _ASIDE = re.compile(
-    rf"(?:peak|max|min(?![a-z])|pg[avd]|rms|initial|wave vel|vs30|scaled to|最大|最小|{_START}g\s?=)[^\d\n]{{0,40}}"
-    rf"{NUMBER}(?:,\d+)?\s?[(\[]?(?!unit|dt)[a-z%/^*]*2?[)\]]?"
+    rf"(?:peak|max|min(?![a-z])|pg[avd]|rms|initial|wave vel|vs30|scaled to|最大|最小|{_START}g\s?=)"
+    rf"[^\d\n]{{0,40}}{NUMBER}(?:,\d+)?\s?[(\[]?(?!unit|dt)[a-z%/^*]*2?[)\]]?"
 )
 
 ACCELERATION = re.compile(rf"{_START}acc|加速度")
@@ -48,8 +46,9 @@ _TIME_UNIT = r"(?:milliseconds?|msec|ms|seconds?|secs?|s|秒|khz|hz)"
 _GAP = rf"\s?(?:[(\[_](?P<before>{_TIME_UNIT})[)\]]?)?[\s:=,;\"]{{0,30}}"
 _AFTER = rf"(?![\d.])(?:\s?/\s?(?P<divisor>\d{{1,6}}))?[\s,;(\[\"]{{0,5}}(?P<after>{_TIME_UNIT}(?![a-z]))?"
 _STEP = re.compile(
-    rf"{_START}(?:dt|[δ∆⊿]t|delta(?:[ _]?t|(?=\s?[=:]))|time[ _-]?(?:step|increment|interval)|step(?=\s?[=:(])"
-    r"|sampl(?:e|ing)[ _](?:interval|period|time|step)|spaced at|spacing of|intervals? of|interval(?=\s?[=:(])"
+    rf"{_START}(?:dt|[δ∆⊿]t|delta(?:[ _]?t|(?=\s?[=:]))|time[ _-]?(?:step|increment|interval)"
+    r"|(?:step|interval)(?=\s?[=:(])|sampl(?:e|ing)[ _](?:interval|period|time|step)"
+    r"|spaced at|spacing of|intervals? of"
     rf"|時間刻み幅?|刻み(?:時間|幅)?|時間間隔|サンプリング(?:間隔|周期)){_GAP}{_VALUE}{_AFTER}"
 )
 _RATE = re.compile(
@@ -59,7 +58,8 @@ _RATE = re.compile(
 _COUNTS = (
     re.compile(r"^\W*(\d{1,12})[\s,]+[\d.e+-]+[\s,]+npts"),
     re.compile(
-        rf"(?:{_START}(?:npts|ndata?|n(?=\s?=)|(?:number|no\.?) of (?:data points|points|samples|data|values))"
+        rf"(?:{_START}(?:npts|ndata?|n(?=\s?=)"
+        r"|(?:number|no\.?) of (?:data points|points|samples|data|values))"
         r"|データ(?:個?数|点数))[\s:=,;\"]*(\d{1,3}(?:,\d{3})+(?![\d.])|\d{1,12}(?![\d.]))"
     ),
     re.compile(r"^\W*(\d{1,12}) (?:data )?(?:points|pts|samples)(?! ?(?:per|/|across))"),

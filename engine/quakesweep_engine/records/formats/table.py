@@ -18,6 +18,7 @@ _STARTS_MISSING = re.compile(_MISSING, re.IGNORECASE)
 _COMMENT = re.compile(rf"^[ \t\"]*(?!{_MISSING})(?:[#%!]|//).*|[ \t]#[ \t].*", re.IGNORECASE | re.MULTILINE)
 _ENDING = re.compile(r"\W*(?:end\b.*|eof\W*)?", re.IGNORECASE)
 _SEPARATED = re.compile(r"[\d.\"'] {0,40}[;\t|][ \t\"';|]{0,40}[-+\d.,]")
+_TIME_FIRST = re.compile(r"\W{0,9}(?:t|time|時間|時刻) ?[(\[,;\t\"]", re.IGNORECASE)
 _TO_SPACES = str.maketrans(",;|\"'", "     ")
 
 
@@ -56,15 +57,25 @@ def _start(lines: list[str], skipped: int) -> int:
     for index in range(skipped, min(len(lines), skipped + HEADER_LINES)):
         if _is_numeric(lines[index]):
             return index
-    last = next((line for line in reversed(lines[: skipped + HEADER_LINES]) if line.strip()), "")
-    raise InputError(
-        f"no row of numbers was found, and this is no record format that is known; it has {brief(last[:80])}"
-    )
+    # If there is a table at all, each of its rows has the same fault.
+    for index in range(skipped, min(len(lines), skipped + HEADER_LINES))[-5:]:
+        cells = lines[index][:1000].translate(_TO_SPACES).split()
+        words = _words(cells)
+        if words and len(words) < len(cells) and index > 4:
+            raise InputError(
+                f"line {index + 1}: expected a number, found {brief(words[0])}; no row is all numbers"
+            )
+    raise InputError("no row of numbers was found, and this is no record format that is known")
+
+
+def _words(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if not re.fullmatch(NUMBER, cell)]
 
 
 def _stop(lines: list[str], start: int) -> tuple[int, tuple[str, ...]]:
     """Text under the last row is left out, with a warning unless it is a comment or marks the end."""
-    stop, warnings = len(lines), []
+    stop = len(lines)
+    warnings: list[str] = []
     while stop > start + 1:
         line = lines[stop - 1][:1000].strip(_PADDING)
         if re.match(r"[+-]?[.,]?\d", line) or _STARTS_MISSING.match(line) or len(warnings) > 20:
@@ -79,11 +90,11 @@ def _with_points(text: str, start: int, decimal: str | None) -> str:
     """Decimal commas as points, and thousands not grouped. Any comma that is left separates values."""
     if "," not in text:
         return text
-    if re.search(r'(?:^|,)"[-+\d.]{1,30},[-+\d.eE]{1,30}"(?:,|$)', text, re.MULTILINE):
+    if '"' in text and re.search(r'(?:^|,)"[-+\d.]{1,30},[-+\d.eE]{1,30}"(?:,|$)', text, re.MULTILINE):
         text = re.sub(r'("[^"\n]{0,80}")|,', lambda match: match[1] or ";", text)
-    if not re.search(r"\d,\d|(?:^|[-;\t]),\d", text, re.MULTILINE):
+    if not re.search(r",(?<![^-\d;\t\n],)\d", text):
         return text
-    separated = bool(_SEPARATED.search(text))
+    separated = any(mark in text for mark in ";\t|") and bool(_SEPARATED.search(text))
     if "." in text:
         if not separated and decimal != "comma":
             return text
@@ -115,19 +126,21 @@ def _decimal_mark(text: str, start: int) -> str:
 
 def _refuse_damaged_first_row(lines: list[str], start: int, width: int) -> None:
     """It would otherwise pass for a title, and the record would begin late."""
-    index = next((index for index in reversed(range(start)) if lines[index].strip(_PADDING)), None)
-    if index is None or _COMMENT.match(lines[index]):
+    filled = [index for index in range(start) if lines[index].strip(_PADDING)]
+    if not filled or _COMMENT.match(lines[filled[-1]]):
         return
-    cells = lines[index][:1000].translate(_TO_SPACES).split()
-    words = [cell for cell in cells if not re.fullmatch(NUMBER, cell)]
-    decimals = sum("." in cell for cell in cells if cell not in words)
-    begins_as_value = re.match(r"[+-]?\d*\.\d|0$", cells[0] if cells else "") and not _DATE.match(cells[0])
+    cells = lines[filled[-1]][:1000].translate(_TO_SPACES).split()
+    words = _words(cells)
     if not words or len(cells) > width + 1:
         return
-    if all(map(_STARTS_MISSING.fullmatch, words)) or (len(words) == 1 and (begins_as_value or decimals > 1)):
+    decimals = sum("." in cell for cell in cells if cell not in words)
+    begins_as_value = re.match(r"[+-]?\d*\.\d|0$", cells[0]) and not _DATE.match(cells[0])
+    under_labels = len(filled) > 1 and _TIME_FIRST.match(lines[filled[-2]]) and "=" not in "".join(words)
+    all_but_one = len(words) == 1 and (begins_as_value or decimals > 1 or (decimals and under_labels))
+    if all_but_one or all(map(_STARTS_MISSING.fullmatch, words)):
         raise InputError(
-            f"line {index + 1}: expected a number, found {brief(words[0])}; "
-            f"if the line is a title, add the option skip_lines: {index + 1}"
+            f"line {filled[-1] + 1}: expected a number, found {brief(words[0])}; "
+            f"if the line is a title, add the option skip_lines: {filled[-1] + 1}"
         )
 
 
