@@ -21,7 +21,10 @@ _origins: dict[str, Folder] = {}  # by fingerprint: a dataset forgets its source
 def dataset_of(store: Store) -> xr.Dataset:
     _origins[store.attributes["fingerprint"]] = store.folder
     dataset = store.results().dataset
-    return dataset.load() if dataset.nbytes <= LOADED_BYTES else dataset
+    if dataset.nbytes <= LOADED_BYTES:
+        dataset.variables["status"].load()  # first, as the study may still be running
+        dataset.load()
+    return dataset
 
 
 def results_of(source: ResultsLike) -> Results:

@@ -39,7 +39,7 @@ def ida(results: Results, keys: IdaKeys) -> xr.Dataset:
         piece = xr.Dataset({name: like(finite(each), output, name) for name, each in found.items()})
         unbounded = ~np.isfinite(found["p16"] * found["p84"])
         reason = reasons(no_value=found["p50"].isnull(), collapsed=unbounded)
-        return piece.assign(run_counts(values, across), reason=reason)
+        return piece.assign(run_counts(values, across) | {"reason": reason})
 
     return reduced(results.dataset, [keys.output], across, of_slab)
 

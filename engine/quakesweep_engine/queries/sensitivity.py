@@ -76,7 +76,9 @@ def _of_grid(results: Results, keys: SensitivityKeys, factors: list[str]) -> xr.
         variance = mean_square - (sums["sum"] / points) ** 2
         main = (by_level["sum"] * by_level.sizes["level"] / points).var("level")
         shares = {"first_order": main / variance, "total": sums["within"] / points / variance}
-        parts.append(sums[["collapsed", "excluded"]].assign(shares, varies=variance > 1e-12 * mean_square))
+        parts.append(
+            sums[["collapsed", "excluded"]].assign(shares).assign(varies=variance > 1e-12 * mean_square)
+        )
     found = xr.concat(parts, "parameter", coords="minimal", compat="override").assign_coords(
         parameter=factors
     )
@@ -103,7 +105,7 @@ def _of_sample(results: Results, keys: SensitivityKeys) -> xr.Dataset:
         dims = (*values.dims[:-1], "parameter")
         piece = xr.Dataset({name: (dims, indices[..., column, :]) for column, name in enumerate(names)})
         counts = {"collapsed": values.copy(data=np.isinf(values.values)), "excluded": values.isnull()}
-        return piece.assign({name: each.sum("sample") for name, each in counts.items()}, varies=varies)
+        return piece.assign({name: each.sum("sample") for name, each in counts.items()} | {"varies": varies})
 
     with np.errstate(invalid="ignore"):
         return reduced(results.dataset, [keys.output], ["sample", "record"], of_slab).assign_coords(

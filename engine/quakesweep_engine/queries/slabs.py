@@ -54,7 +54,8 @@ def reduced(
     It removes the dimensions in `whole`, which it sees entire, and those in `merged`, whose pieces
     `merge` then combines. The other dimensions remain, with their coordinates.
     """
-    source = dataset[[*dict.fromkeys(name for name in names if name in dataset.data_vars), "status"]]
+    # Status is written last and read first, so a block that ends meanwhile is never done but empty.
+    source = dataset[[name for name in dict.fromkeys(["status", *names]) if name in dataset.data_vars]]
     # The building's own outputs have no record or scale, and an answer about them has none either.
     used = {dim for name in names for dim in dataset[name].dims}
     source = source.isel({dim: 0 for dim in source.dims if dim not in used}, drop=True)

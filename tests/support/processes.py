@@ -1,0 +1,103 @@
+"""Real processes on loopback: the command line, the service, and Dask's scheduler and workers."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+
+BIN = Path(sys.executable).parent
+QUAKESWEEP = [sys.executable, "-m", "quakesweep"]
+DASK = [sys.executable, "-m", "dask"]
+PATIENCE = 180  # s; only a failing test ever waits this long
+
+
+def environment(extra=None):
+    kept = {
+        key: value
+        for key, value in os.environ.items()
+        if not key.startswith("QUAKESWEEP_") or key == "QUAKESWEEP_CACHE"
+    }
+    return kept | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"} | (extra or {})
+
+
+def cli(*words, cwd=None, env=None):
+    command = [*QUAKESWEEP, *map(str, words)]
+    return subprocess.run(
+        command, cwd=cwd, env=environment(env), capture_output=True, text=True, timeout=PATIENCE, check=False
+    )
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def until(condition, what="a condition"):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.02)
+    return result
+
+
+class Process(subprocess.Popen):
+    """Killed on leaving its `with`, which also prints its output for a failing test to show."""
+
+    def __init__(self, command, env=None, cwd=None, **options):
+        self._log = tempfile.NamedTemporaryFile(suffix=".log")  # noqa: SIM115
+        words = list(map(str, command))
+        super().__init__(
+            words, env=environment(env), cwd=cwd, stdout=self._log, stderr=subprocess.STDOUT, **options
+        )
+
+    @property
+    def output(self):
+        return Path(self._log.name).read_text(errors="replace")
+
+    def stop(self):
+        self.kill()
+        self.wait()
+
+    def __exit__(self, *_):
+        self.stop()
+        print(*self.args, self.output[-3000:])
+        self._log.close()
+
+
+def wait_for_health(process, url):
+    def answers():
+        assert process.poll() is None, process.output
+        with suppress(httpx.TransportError):
+            return httpx.get(f"{url}/health").is_success
+
+    until(answers, "the service")
+
+
+@contextmanager
+def service(folder, *flags, env=None, port=None):
+    """`quakesweep serve` with its data in `folder`, a path or an address. It yields the process, with `url`."""
+    port = port or free_port()
+    data = folder if isinstance(folder, str) else folder / "data"
+    with Process([*QUAKESWEEP, "serve", "--port", port, "--data", data, *flags], env) as process:
+        process.url = f"http://127.0.0.1:{port}"
+        wait_for_health(process, process.url)
+        yield process
+
+
+def scheduler(port, env=None):
+    """An HTTP port is opened even with no dashboard, so that too is put on loopback."""
+    flags = ["--host", "127.0.0.1", "--port", port, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    process = Process([*DASK, "scheduler", *flags], env)
+    process.address = f"tcp://127.0.0.1:{port}"
+    return process
+
+
+def worker(address, env=None, *flags):
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    return Process([*DASK, "worker", address, "--nthreads", 1, "--no-nanny", *loopback, *flags], env)
