@@ -29,7 +29,7 @@ class Schema(BaseModel):
         return data
 
 
-S = TypeVar("S", bound=Schema)
+S = TypeVar("S", bound=BaseModel)
 
 
 def validated(schema: type[S], data: object) -> S:

@@ -18,6 +18,7 @@ CENSUS_SECONDS = 1.0
 
 # Nothing is kept on workers, so there is nothing to spill, profile or rebalance.
 _EMBEDDED_SETTINGS = {
+    "distributed.comm.require-encryption": False,  # that setting is meant for clusters beyond loopback
     "distributed.worker.profile.enabled": False,
     "distributed.scheduler.active-memory-manager.start": False,
     "distributed.admin.tick.interval": "500ms",

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -82,6 +83,7 @@ def house_style() -> Iterator[None]:
         "figure.titlesize": 11,
         "figure.constrained_layout.use": True,
         "savefig.dpi": 160,
+        "savefig.bbox": "tight",
     }
     with _drawing, mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|No artists with labels|Data has no positive")
@@ -168,14 +170,10 @@ def legend(figure: Figure, columns: int = 4) -> None:
 
 def footnote(figure: Figure, text: str) -> None:
     """A line below everything else, for what a reader must know: what was left out, and why."""
-    engine: Any = figure.get_layout_engine()
-    _, bottom, _, _ = engine.get()["rect"]
-    line = 0.19 / figure.get_figheight()
-    figure.text(0.01, bottom + line / 4, text, fontsize=7.5, color="0.35", va="bottom")
-    engine.set(rect=(0, bottom + line, 1, 1 - bottom - line))
-    if label := figure._supxlabel:  # type: ignore[attr-defined]
-        label.set_y(bottom + line + 0.01)
-        label._autopos = True
+    lines = sum(each.get_text().count("\n") + 1 for each in figure.texts if each.get_gid() == "footnote")
+    wrapped = textwrap.fill(text, int(figure.get_figwidth() * 17))
+    top = -0.15 * lines / figure.get_figheight()  # outside the layout; saving takes it in
+    figure.text(0.01, top, wrapped, fontsize=7.5, color="0.35", va="top", gid="footnote")
 
 
 @cache
