@@ -16,7 +16,7 @@ from quakesweep_engine.models.stick.conflicts import (
 )
 from quakesweep_engine.models.stick.declarations import PARAMETERS
 from quakesweep_engine.models.stick.modes import modal_outputs
-from quakesweep_engine.models.stick.steps import plans
+from quakesweep_engine.models.stick.steps import FINER, plans
 from quakesweep_engine.models.stick.strength import skeleton_of
 from quakesweep_engine.models.stick.structure import structure_of
 from quakesweep_engine.records.record import Record
@@ -46,7 +46,7 @@ class StickBuildings:
         distinct, self._form = _distinct_structures(batch)
         try:
             self._structure = structure_of(distinct)
-            self._plan, self._acceleration_plan = plans(self._structure, solver)
+            self._plan, self._finer_plan = plans(self._structure, solver)
         except Impossible as error:
             possible = np.broadcast_to(error.possible, distinct.size)[self._form]
             raise Impossible(possible, str(error)) from None
@@ -61,8 +61,7 @@ class StickBuildings:
         structure, runs = self._structure, self._runs(factors)
         solutions = [solve(structure.system, runs, record, *each) for each in self._passes(outputs)]
         values = gauges.outputs_of(structure, runs, solutions[0])
-        if "acceleration" in outputs:
-            values["acceleration"] = gauges.accelerations_of(structure, runs, solutions[-1], record)
+        values |= gauges.finer_outputs_of(structure, runs, solutions[-1], record)
         if "min_eigenvalue" in outputs:
             values["min_eigenvalue"] = self._least_eigenvalue(record, runs)
 
@@ -88,15 +87,13 @@ class StickBuildings:
         return Effort(steps=float(passes[-1].plan.steps(record).max()), seconds=levels * a_run)
 
     def _passes(self, outputs: Collection[str]) -> list[_Pass]:
-        """Acceleration comes from the last. Its finer step is its own, so that it changes no other output."""
-        watched = gauges.gauges_for(self._structure, outputs)
+        """The last is for outputs that need a finer step. It is their own, so that they change no others."""
         energies = "hysteretic_energy" in outputs or "energy_error" in outputs
-        if "acceleration" not in outputs:
-            return [_Pass(self._plan, watched, energies)]
-        accelerations = {"floor_acceleration": gauges.gauge(self._structure, "floor_acceleration")}
-        if self._acceleration_plan is self._plan:
-            return [_Pass(self._plan, watched | accelerations, energies)]
-        return [_Pass(self._plan, watched, energies), _Pass(self._acceleration_plan, accelerations)]
+        usual = gauges.gauges_for(self._structure, [name for name in outputs if name not in FINER])
+        finer = gauges.gauges_for(self._structure, [name for name in outputs if name in FINER])
+        if not finer or self._finer_plan is self._plan:
+            return [_Pass(self._plan, usual | finer, energies)]
+        return [_Pass(self._plan, usual, energies), _Pass(self._finer_plan, finer)]
 
     def _runs(self, factors: Floats) -> Runs:
         """By building, then by factor."""

@@ -17,6 +17,7 @@ _NEEDED = {
     "overturning_moment": ("shear", "overturning_moment"),
     "damper_force": ("dampers",),
     "displacement": ("floor_displacement",),
+    "acceleration": ("floor_acceleration",),
     "drift_concentration": ("roof_drift",),
 }
 
@@ -52,7 +53,6 @@ def outputs_of(structure: Structure, runs: Runs, solution: Solution) -> dict[str
         "drift_ratio": peak["drift"],
         "max_drift_ratio": peak["drift"].max(axis=1),
         "residual_drift_ratio": np.abs(last["drift"]),
-        "damper_force": peak.get("dampers", np.zeros_like(peak["drift"])),
     }
     if STRETCH in peak:
         secant = runs.skeleton.secant_ratio * storeys.springs[runs.form]
@@ -75,12 +75,14 @@ def outputs_of(structure: Structure, runs: Runs, solution: Solution) -> dict[str
     return found
 
 
-def accelerations_of(structure: Structure, runs: Runs, solution: Solution, record: Record) -> Floats:
-    peaks = solution.peak["floor_acceleration"]
-    if not structure.on_soil:  # the steps can miss the record's own samples
-        so_far = np.maximum.accumulate(np.abs(record.acceleration))
-        peaks[:, 0] = np.abs(runs.factor) * np.interp(solution.duration, record.time, so_far)
-    return peaks
+def finer_outputs_of(structure: Structure, runs: Runs, solution: Solution, record: Record) -> dict[str, Floats]:
+    found = {"damper_force": solution.peak.get("dampers", np.zeros_like(solution.peak["drift"]))}
+    if "floor_acceleration" in solution.peak:
+        found["acceleration"] = solution.peak["floor_acceleration"]
+        if not structure.on_soil:  # the steps can miss the record's own samples
+            so_far = np.maximum.accumulate(np.abs(record.acceleration))
+            found["acceleration"][:, 0] = np.abs(runs.factor) * np.interp(solution.duration, record.time, so_far)
+    return found
 
 
 def least_eigenvalues(structure: Structure, form: int, softening: Floats) -> Floats:

@@ -9,16 +9,16 @@ from quakesweep_engine.solvers.nonlinear.schemes import Plan, plan
 
 STEPS_A_PERIOD = 200  # of the first mode
 STOREY_PHASE = 0.65  # rad a step, of the fastest vibration that the springs can have
-LIGHT_DAMPING = 0.0075  # of the highest mode
-TANGENT_REFINEMENT = 2  # its damping force jumps at every corner of a loop
+LIGHT_DAMPING, RINGING_DAMPING = 0.015, 0.0075  # of the first mode, and of the highest
 MOST_BRACING = 100
-ACCELERATION_REFINEMENT = 6  # its peaks lie on the corners of yielding, where the error is of first order
+# These peak on the corners of loops or of the record, where the error is of first order.
+FINER, REFINEMENT = ("acceleration", "damper_force"), 6
 
 
 def plans(structure: Structure, solver: SolverOptions) -> tuple[Plan, Plan]:
-    """For all outputs but acceleration, and for that."""
-    step = _accurate_step(structure)
-    usual = plan(structure.system, solver.integrator, solver.dt, step)
+    """For most outputs, and for those of FINER."""
+    system, step = structure.system, _accurate_step(structure)
+    usual = plan(system, solver.integrator, solver.dt, step)
     stable = usual.longest_step < usual.stable_step
     require(
         stable,
@@ -26,23 +26,23 @@ def plans(structure: Structure, solver: SolverOptions) -> tuple[Plan, Plan]:
         f"{usual.stable_step[np.argmin(stable)]:.3g} s for this building. Shorten it, leave it out, or use "
         "average-acceleration",
     )
-    if solver.dt:
-        return usual, usual
-    return usual, plan(structure.system, solver.integrator, None, step / ACCELERATION_REFINEMENT)
+    cause = "the stiffness or damping is too great beside the masses to compute with"
+    require(system.is_solvable(np.minimum(usual.longest_step, 1)), cause)
+    return usual, usual if solver.dt else plan(system, solver.integrator, None, step / REFINEMENT)
 
 
 def _accurate_step(structure: Structure) -> Floats:
-    storeys = structure.storeys
+    storeys, damping = structure.storeys, structure.damping_ratios
     springs = np.diagonal(storeys.frame(storeys.springs), axis1=1, axis2=2)
     at_floor = springs + np.pad(springs[:, 1:], ((0, 0), (0, 1)))
     fastest = np.sqrt((2 * at_floor / storeys.mass).max(axis=1))  # Gershgorin's bound
     period = 2 * np.pi / storeys.frequencies[:, 0] / np.sqrt(1 + _bracing(structure))
     step = np.minimum(period / STEPS_A_PERIOD, STOREY_PHASE / fastest)
-    if structure.system.springs.tangent_damping:
-        step /= TANGENT_REFINEMENT
+    # Errors last longer where little damps them; and tangent damping jumps at every corner of a loop.
+    halved = (damping[:, 0] < LIGHT_DAMPING) | structure.system.springs.tangent_damping
     # Yielding sets the highest modes ringing, and with almost no damping they ring on into the peaks.
     ringing = np.clip(STOREY_PHASE / 2 / storeys.frequencies[:, -1], step / 6, step / 2)
-    return np.where(structure.highest_mode_damping < LIGHT_DAMPING, ringing, step)
+    return np.select([damping[:, -1] < RINGING_DAMPING, halved], [ringing, step / 2], step)
 
 
 def _bracing(structure: Structure) -> Floats | float:

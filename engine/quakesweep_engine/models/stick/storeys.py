@@ -68,6 +68,7 @@ def on_floors(stiffness: Floats) -> Floats:
 
 def storeys_of(batch: Batch) -> Storeys:
     mass, height = by_storey(batch, "mass"), by_storey(batch, "height")
+    require(height.max(axis=1) <= 1000 * height.min(axis=1), "the heights differ by more than 1,000 times")
     shear_part, load = _shear_stiffness(batch, mass, height)
     springs = np.diagonal(shear_part, axis1=1, axis2=2).copy()
     bending = cantilever_flexibility(height, by_storey(batch, "EI")) if "EI" in batch else None

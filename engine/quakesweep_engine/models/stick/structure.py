@@ -10,6 +10,7 @@ import numpy as np
 
 from quakesweep_engine.arrays import Floats
 from quakesweep_engine.models.base import Batch, require
+from quakesweep_engine.models.stick.declarations import TINY
 from quakesweep_engine.models.stick.soil import foundation_of
 from quakesweep_engine.models.stick.storeys import Storeys, by_storey, storeys_of
 from quakesweep_engine.solvers.nonlinear.system import (
@@ -28,7 +29,7 @@ class Structure:
     system: System
     floors: Floats  # the displacement of each floor from 0, the base, as rows over the unknowns
     without_p_delta: Floats  # the system's stiffness
-    highest_mode_damping: Floats  # the ratio, on a fixed base
+    damping_ratios: Floats  # by mode, on a fixed base and without dampers
 
     @property
     def on_soil(self) -> bool:
@@ -70,10 +71,8 @@ def structure_of(batch: Batch) -> Structure:
     )
     if batch["p_delta"] or extra:  # otherwise its periods have shown that it stands
         _require_standing(system, elastic + soil, batch["p_delta"])
-    highest = storeys.frequencies[:, -1]
-    return Structure(
-        storeys, system, floors, elastic + soil, (on_mass / highest + on_stiffness * highest) / 2
-    )
+    ratios = (on_mass[:, None] / storeys.frequencies + on_stiffness[:, None] * storeys.frequencies) / 2
+    return Structure(storeys, system, floors, elastic + soil, ratios)
 
 
 def _damping_coefficients(batch: Batch, frequencies: Floats) -> tuple[Floats, Floats]:
@@ -89,11 +88,12 @@ def _damping_coefficients(batch: Batch, frequencies: Floats) -> tuple[Floats, Fl
 
 def _dampers(batch: Batch, drift: Floats) -> Dampers:
     coefficient = by_storey(batch, "damper_c")
+    coefficient[coefficient < TINY] = 0
 
     def where_fitted(name: str) -> Floats:
         values = by_storey(batch, name)
         require(
-            ((values > 0) | (coefficient == 0)).all(axis=1), f"{name} must be above 0 wherever damper_c is"
+            ((values >= TINY) | (coefficient == 0)).all(axis=1), f"{name} must be above 0 wherever damper_c is"
         )
         return np.where(coefficient > 0, values, 1.0)
 

@@ -92,7 +92,7 @@ def _adopt(trials: Lanes, shortfall: Lanes, rules: Integers, constants: Lanes, f
     """
     unsettled = spread(1.0 if first else 0.0) > 0
     for i in range(len(trials)):
-        scale = maximum(strength(rules[i], constants[i]), abs(trials[i]))
+        scale = maximum(strength(rules[i], constants[i]), 1e-5 * abs(trials[i]))  # no finer than rounding
         unsettled |= abs(trials[i] - shortfall[i]) > TOLERANCE * scale
     for i in range(len(trials)):
         shortfall[i] = where(unsettled, trials[i], shortfall[i])

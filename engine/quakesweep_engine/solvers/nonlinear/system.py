@@ -35,7 +35,7 @@ class Dampers:
     relief_force: Floats | None = None
     relief_ratio: Floats | None = None  # the coefficient beyond relief ÷ that before
 
-    def slope(self, coefficient: Floats, step: float) -> Floats:
+    def slope(self, coefficient: Floats, step: Floats | float) -> Floats:
         """Force ÷ speed of a dashpot behind its spring, within one step of the trapezoidal rule."""
         if self.compliance is None:
             return coefficient
@@ -92,12 +92,22 @@ class System:
         )
         return np.asarray(2 * entries > self.mass.shape[1] ** 2)
 
+    def is_solvable(self, step: Floats) -> Flags:
+        """By form: whether rounding leaves enough of the masses in the equations of a step that long."""
+        h = step[:, None, None]
+        matrix = diagonal(self.mass) + h / 2 * (self.damping + self.added_damping(step[:, None]))
+        matrix = matrix + h**2 / 4 * self.stiffness
+        scale = np.abs(np.diagonal(matrix, axis1=1, axis2=2))
+        solvable: Flags = (self.mass > 1e-6 * scale).all(axis=1)  # the usual case, and quick to see
+        solvable[~solvable] = np.linalg.eigvalsh(per_unit_mass(matrix, scale)[~solvable])[:, 0] > 1e-10
+        return solvable
+
     def iterates(self, implicit: bool) -> bool:
         """Even an explicit step must iterate on relief valves, and on springs behind a flexibility."""
         has_relief = self.dampers is not None and self.dampers.relief_force is not None
         return implicit or has_relief or self.springs.in_series is not None
 
-    def added_damping(self, step: float) -> Floats | float:
+    def added_damping(self, step: Floats | float) -> Floats | float:
         """What the dampers add to C, as they act within one step."""
         dampers = self.dampers
         return (
