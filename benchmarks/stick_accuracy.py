@@ -43,8 +43,9 @@ def random_structure(rng: np.random.Generator) -> dict[str, Any]:
     structure = {
         "storeys": storeys, "mass": mass, "height": height, "stiffness": stiffness,
         "cy": STRENGTHS * 0.6 / max(period, 0.6), "load_shape": pick("triangular", "ai"),
-        "hysteresis": pick("elastic", "bilinear", "bilinear", "bilinear", "trilinear", "peak-oriented", "takeda"),
-        "r": pick(0.001, 0.01, 0.05, 0.1), "p_delta": pick(False, True), "damping": pick(0.01, 0.02, 0.03, 0.05),
+        "hysteresis": pick("elastic", *["bilinear"] * 3, "trilinear", "peak-oriented", "takeda"),
+        "r": pick(0.001, 0.01, 0.05, 0.1), "p_delta": pick(False, True),
+        "damping": pick(0.01, 0.02, 0.03, 0.05),
         "damping_model": pick("rayleigh", "rayleigh", "stiffness", "mass", "tangent"),
     }  # fmt: skip
     if rng.random() < 0.3:
@@ -83,7 +84,7 @@ def batch_of(structure: dict[str, Any]) -> Batch:
 
 
 def errors(structure: dict[str, Any], record: Record) -> dict[str, Floats]:
-    """For each run that stands, each output's greatest error at any storey; and the runs whose status differs."""
+    """Each output's greatest error at any storey, by standing run; and the runs whose status differs."""
     batch, factors = batch_of(structure), PEAK_ACCELERATIONS / np.abs(record.acceleration).max()
     auto = STICK.assemble(batch, SolverOptions())
     step = record.duration / auto.effort(record, 1, ()).steps
@@ -125,10 +126,8 @@ def main() -> None:
         except Impossible:
             continue
     differing, failed = found["status"], sum(found["not converged"])
-    print(
-        f"{len(differing):,} runs; {failed:.0f} did not converge; the status differs in {sum(differing):.0f}\n"
-    )
-    print("| Output | Runs | Median | 99th percentile | Worst | Over 1% |\n|---|--:|--:|--:|--:|--:|")
+    print(f"{len(differing):,} runs; {failed:.0f} not converged; the status differs in {sum(differing):.0f}")
+    print("\n| Output | Runs | Median | 99th percentile | Worst | Over 1% |\n|---|--:|--:|--:|--:|--:|")
     for name in filter(found.get, (*OUTPUTS, JUMPING)):
         figures = " | ".join(f"{each:.2%}" for each in np.percentile(found[name], [50, 99, 100]))
         print(f"| {name} | {len(found[name]):,} | {figures} | {sum(each > 0.01 for each in found[name])} |")

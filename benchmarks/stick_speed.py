@@ -1,8 +1,8 @@
 """The stick's speed studies, OpenSeesPy's fastest set-up for each, and the growth of cost with height.
 
-    python -m benchmarks.stick_speed peers    times OpenSeesPy, and measures both programs' errors
-    python -m benchmarks.stick_speed search   looks again for OpenSeesPy's fastest set-ups
-    python -m benchmarks.stick_speed growth   times the solver at 3, 15 and 60 storeys
+python -m benchmarks.stick_speed peers    times OpenSeesPy, and measures both programs' errors
+python -m benchmarks.stick_speed search   looks again for OpenSeesPy's fastest set-ups
+python -m benchmarks.stick_speed growth   times the solver at 3, 15 and 60 storeys
 """
 
 import argparse

@@ -90,7 +90,8 @@ def extreme_building(rng):
         {"alpha_cc": 0.1, "column_phi": 0.3, "column_base": rng.choice(["pinned", "fixed"])},
         {"EI": 1e11, "flexure": rng.choice(["residual", "series"])},
         SOIL | {"soil_density": 1800, "poisson": 0.4},
-        {"k_sway": 1e9, "k_rock": 1e11, "c_sway": 1e6, "c_rock": 1e6, "foundation_mass": 1e5, "foundation_inertia": 1e6},
+        {"k_sway": 1e9, "k_rock": 1e11, "c_sway": 1e6, "c_rock": 1e6,
+         "foundation_mass": 1e5, "foundation_inertia": 1e6},
         {"damper_c": 1e6},
         {"damper_c": 1e6, "damper_k": 1e8},
         {"damper_c": 1e6, "damper_relief_force": 1e4, "damper_relief_ratio": 0.1},
@@ -102,11 +103,16 @@ def extreme_building(rng):
     for group in groups:
         building |= group if rng.random() < 0.25 else {}
     declared = {each.name: each for each in STICK.parameters}
-    building |= {name: rng.choice(declared[name].choices) for name in ("hysteresis", "damping_model", "load_shape")}
+    building |= {
+        name: rng.choice(declared[name].choices) for name in ("hysteresis", "damping_model", "load_shape")
+    }
     numbers = [name for name in building if isinstance(declared[name], Number)]
     for name in rng.choice(numbers, rng.integers(1, 5)):
         each = declared[name]
-        least, most = max(each.at_least, np.nextafter(each.above, 1)), min(each.at_most, np.nextafter(each.below, 0))
+        least, most = (
+            max(each.at_least, np.nextafter(each.above, 1)),
+            min(each.at_most, np.nextafter(each.below, 0)),
+        )
         size = building["storeys"] if each.by_storey else None
         wild = rng.choice([5e-324, 1e-200, 1e-9, 1e-3, 1e3, 1e9, 1e18, 1e300, 0], size)
         building[name] = np.clip(wild, least, most)

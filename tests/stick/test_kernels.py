@@ -84,17 +84,26 @@ OPTIONS = {
     "column or none": ({"alpha_cc": 0.3, "column_base": "fixed", "hysteresis": "takeda"}, {}),
     "series flexure": ({"EI": 2e11, "flexure": "series", "damping_model": "tangent"}, {}),
     "soil": (SOIL | {"hysteresis": "trilinear"}, {"integrator": "average-acceleration", "dt": 0.005}),
-    "relief": ({"damper_c": 4e6, "damper_k": 2e8, "damper_relief_force": 1e5, "damper_relief_ratio": 0.05}, {}),
+    "relief": (
+        {"damper_c": 4e6, "damper_k": 2e8, "damper_relief_force": 1e5, "damper_relief_ratio": 0.05},
+        {},
+    ),
 }
 
 
-@pytest.mark.parametrize("outputs", [["drift_ratio", "residual_drift_ratio"], RUN_OUTPUTS], ids=["drifts", "all"])
+@pytest.mark.parametrize(
+    "outputs", [["drift_ratio", "residual_drift_ratio"], RUN_OUTPUTS], ids=["drifts", "all"]
+)
 @pytest.mark.parametrize("option", OPTIONS)
 def test_a_run_is_bit_identical_in_any_company(option, outputs):
     rng, (more, solver) = np.random.default_rng(1), OPTIONS[option]
     buildings = []
     for i in range(9):
-        varied = {"T1": rng.choice([0.6, 0.62, 1.0]), "cy": rng.uniform(0.05, 0.3), "damping": 0.03 * (i % 4 > 0)}
+        varied = {
+            "T1": rng.choice([0.6, 0.62, 1.0]),
+            "cy": rng.uniform(0.05, 0.3),
+            "damping": 0.03 * (i % 4 > 0),
+        }
         switched = {name: more[name] * (i % 3 > 0) for name in ("alpha_cc", "damper_c") if name in more}
         buildings.append(THREE_STOREYS | {"storeys": 6, "collapse_drift": 0.02} | more | varied | switched)
     motion, factors = record(seconds=2.5), np.array([0.5, 2.0, 9.0])

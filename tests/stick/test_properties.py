@@ -20,7 +20,9 @@ def building_from(seed, without=(), storeys=range(1, 13)):
     rng = np.random.default_rng(seed)
     while (building := random_structure(rng))["storeys"] not in storeys:
         pass
-    return {name: value for name, value in building.items() if name not in without} | {"cy": building["cy"][0]}
+    return {name: value for name, value in building.items() if name not in without} | {
+        "cy": building["cy"][0]
+    }
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -30,7 +32,11 @@ def test_elastic_runs_equal_the_exact_linear_solver(seed):
     motion, structure = record(seconds=10), structure_of(batch_of(building))
     system, floors = structure.system, structure.floors[0, 1:]
     linear = LinearSystem(system.mass, system.damping + system.added_damping(1), system.stiffness)
-    rows = [linear.displacement(system.drift), linear.displacement(floors), linear.absolute_acceleration(floors)]
+    rows = [
+        linear.displacement(system.drift),
+        linear.displacement(floors),
+        linear.absolute_acceleration(floors),
+    ]
     exact = PeakFinder(linear, system.influence[0], np.concatenate(rows, axis=1)).under(motion)[0]
     for solver, tolerance in ({}, 0.01), ({"dt": 2e-4}, 0.001):
         found = run(building, motion, ["drift_ratio", "displacement", "acceleration"], **solver)
@@ -71,7 +77,10 @@ def test_without_damping_the_loops_take_all_that_the_ground_supplies(rule):
     """The balance again, from the history alone and not from the solver's own ledger."""
     building = THREE_STOREYS | {"damping": 0.0, "hysteresis": rule}
     motion = record(seconds=5)
-    history, found = assemble(building).history(motion, 2.0), run(building, motion, ["hysteretic_energy"], 2.0)
+    history, found = (
+        assemble(building).history(motion, 2.0),
+        run(building, motion, ["hysteretic_energy"], 2.0),
+    )
     speed = history["displacement"].differentiate("time", edge_order=2)
     supplied = -1e5 * (history["ground_acceleration"] * speed).integrate("time").sum()
     kinetic = 1e5 * (speed[-1] ** 2).sum() / 2
@@ -100,7 +109,9 @@ def test_the_history_holds_the_peaks(seed):
 def test_a_stiffness_matrix_equals_the_flexure_that_it_was_condensed_from():
     bent = THREE_STOREYS | {"EI": 3e10}
     matrix = on_floors(storeys_of(batch_of(bent)).elastic)[0].tolist()
-    given = {name: value for name, value in THREE_STOREYS.items() if name != "T1"} | {"stiffness_matrix": matrix}
+    given = {name: value for name, value in THREE_STOREYS.items() if name != "T1"} | {
+        "stiffness_matrix": matrix
+    }
     expected, found = (run(each, record(seconds=5), PEAKS, 2.0, dt=0.002) for each in (bent, given))
     for name in PEAKS:
         np.testing.assert_allclose(found[name], expected[name], rtol=1e-7)
@@ -127,7 +138,9 @@ def test_ai_distribution():
 def test_achieved_damping(model, ratios):
     """This building's second frequency is √6 times its first, and P-Δ has no part in the damping."""
     building = THREE_STOREYS | {"damping": 0.03, "damping_model": model, "p_delta": True}
-    np.testing.assert_allclose(properties(building, "damping_ratio")["damping_ratio"][:2], 0.03 * np.array(ratios))
+    np.testing.assert_allclose(
+        properties(building, "damping_ratio")["damping_ratio"][:2], 0.03 * np.array(ratios)
+    )
 
 
 def test_the_period_on_soil_adds_the_flexibilities():
@@ -145,7 +158,9 @@ def test_a_collapsed_run_holds_its_peaks_up_to_then(outputs):
     assert abs(history["drift_ratio"][:-1]).max() <= 0.002 < found["drift_ratio"].max()
     np.testing.assert_allclose(found["drift_ratio"], abs(history["drift_ratio"]).max("time"), rtol=1e-9)
     if "acceleration" in outputs:
-        assert found["acceleration"][0] == pytest.approx(abs(history["ground_acceleration"].values).max(), rel=0.01)
+        assert found["acceleration"][0] == pytest.approx(
+            abs(history["ground_acceleration"].values).max(), rel=0.01
+        )
         assert found["acceleration"][0] < 0.6 * np.abs(motion.acceleration).max()
 
 

@@ -74,7 +74,12 @@ def test_a_pinned_column_leaves_the_first_period_alone_and_props_a_mechanism():
 
 @pytest.mark.parametrize(
     ("alpha_cc", "r", "sign", "status"),
-    [(0, 0, -1, Status.COLLAPSED), (0, 0.01, 1, Status.OK), (0.1, 0, -1, Status.OK), (0.1, 0.01, 1, Status.OK)],
+    [
+        (0, 0, -1, Status.COLLAPSED),
+        (0, 0.01, 1, Status.OK),
+        (0.1, 0, -1, Status.OK),
+        (0.1, 0.01, 1, Status.OK),
+    ],
 )
 def test_sign_of_the_least_eigenvalue(alpha_cc, r, sign, status):
     building = THREE_STOREYS | {"p_delta": True, "alpha_cc": alpha_cc, "r": r}

@@ -6,13 +6,14 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from quakesweep_engine.errors import InputError, located, unknown
-from quakesweep_engine.figures import base, decisions, eccentric, motions, response, torsion
+from quakesweep_engine.figures import base, decisions, eccentric, motions, response, stick, torsion
 from quakesweep_engine.queries.registry import outcome_notes, split_keys
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.results import Results
 
 _ALL: list[base.Plot[Any]] = [
-    *torsion.FIGURES, *eccentric.FIGURES, *response.FIGURES, *decisions.FIGURES, *motions.FIGURES,
+    *torsion.FIGURES, *eccentric.FIGURES, *stick.FIGURES, *response.FIGURES, *decisions.FIGURES,
+    *motions.FIGURES,
 ]  # fmt: skip
 FIGURES = {plot.name: plot for plot in _ALL}
 
@@ -38,9 +39,8 @@ def image(results: Results, name: str, written: Mapping[str, Any], image_format:
     with located(name):
         keys, chosen = split_keys(results, plot.keys, written)
         if not plot.applies(chosen):
-            raise InputError(
-                f"these results have no such figure; they have {', '.join(each.name for each in applicable(chosen))}"
-            )
+            names = ", ".join(each.name for each in applicable(chosen))
+            raise InputError(f"these results have no such figure; they have {names}")
         notes = outcome_notes(
             count_outcomes(chosen.dataset) | {"collapsed": 0}, chosen.dataset["status"].size
         )
@@ -48,7 +48,7 @@ def image(results: Results, name: str, written: Mapping[str, Any], image_format:
 
 
 def default_figures(results: Results, written: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """Each figure that applies, with its keys: those given that it takes, over those of the study's queries."""
+    """Each figure that applies, with its keys: those given, over those of the study's queries."""
     selection = {key: value for key, value in written.items() if key in results.dataset.coords}
     plots = applicable(results.select(selection))
     for key in written.keys() - selection.keys():

@@ -1,4 +1,4 @@
-"""Upright beams, between storey shears and storey drifts. Their rotations carry no load, and are condensed out."""
+"""Upright beams, between storey shears and drifts. Their unloaded rotations are condensed out."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from quakesweep_engine.solvers.nonlinear.system import diagonal
 
 
 def cantilever_flexibility(height: Floats, bending_stiffness: Floats) -> Floats:
-    """By virtual work. A unit shear in one storey alone bends all below it by a moment equal to its height."""
+    """By virtual work. A unit shear in one storey alone bends all below by a moment equal to its height."""
     turn = height / bending_stiffness  # of a storey, under a unit moment
     at_middle = np.cumsum(turn, axis=1) - turn / 2
     storey = np.arange(height.shape[1])

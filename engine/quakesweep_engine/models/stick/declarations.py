@@ -104,7 +104,7 @@ OUTPUTS = (
     Output("drift_concentration", "1", "Peak drift ratio over the roof's"),
     Output("energy_error", "1", "Greatest imbalance of energy over the greatest input"),
     Output("min_eigenvalue", "N/m", "Least eigenvalue of the fixed-base tangent stiffness at any step, with "
-           "P-Δ if it is on", on_request=True),
+           "P-Δ if it is on", on_request=True, lower_is_worse=True),
     _by_mode("period", "s", "Undamped period on the soil, without P-Δ or dampers"),
     _by_mode("fixed_base_period", "s", "Undamped period on a fixed base, without P-Δ or dampers"),
     _by_mode("damping_ratio", "1", "Damping ratio of the undamped mode, with soil and dampers"),

@@ -75,13 +75,17 @@ def outputs_of(structure: Structure, runs: Runs, solution: Solution) -> dict[str
     return found
 
 
-def finer_outputs_of(structure: Structure, runs: Runs, solution: Solution, record: Record) -> dict[str, Floats]:
+def finer_outputs_of(
+    structure: Structure, runs: Runs, solution: Solution, record: Record
+) -> dict[str, Floats]:
     found = {"damper_force": solution.peak.get("dampers", np.zeros_like(solution.peak["drift"]))}
     if "floor_acceleration" in solution.peak:
         found["acceleration"] = solution.peak["floor_acceleration"]
         if not structure.on_soil:  # the steps can miss the record's own samples
             so_far = np.maximum.accumulate(np.abs(record.acceleration))
-            found["acceleration"][:, 0] = np.abs(runs.factor) * np.interp(solution.duration, record.time, so_far)
+            found["acceleration"][:, 0] = np.abs(runs.factor) * np.interp(
+                solution.duration, record.time, so_far
+            )
     return found
 
 

@@ -123,9 +123,8 @@ def _load(shape: str, mass: Floats, height: Floats, period: Floats) -> Floats:
         shear = from_top(mass * np.cumsum(height, axis=1))
     else:
         share = from_top(mass) / from_top(mass)[:, :1]
-        shear = share * (
-            1 + (1 / np.sqrt(share) - share) * (2 * period / (1 + 3 * period))[:, None]
-        )  # w × Ai
+        ai = 1 + (1 / np.sqrt(share) - share) * (2 * period / (1 + 3 * period))[:, None]
+        shear = share * ai
     return shear / shear[:, :1]
 
 

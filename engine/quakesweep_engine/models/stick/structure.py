@@ -52,9 +52,7 @@ def structure_of(batch: Batch) -> Structure:
     on_mass, on_stiffness = _damping_coefficients(batch, storeys.frequencies)
     elastic = drift.mT @ storeys.elastic @ drift
     soil = on_foundation(foundation.stiffness)
-    undamped = soil - of_elements(
-        storeys.p_delta, chord
-    )  # the stiffness that the structure's damping leaves out
+    undamped = soil - of_elements(storeys.p_delta, chord)  # what the structure's damping leaves out
     damping = (
         on_mass[:, None, None] * of_elements(storeys.mass, bent) - on_stiffness[:, None, None] * undamped
     )
@@ -93,7 +91,8 @@ def _dampers(batch: Batch, drift: Floats) -> Dampers:
     def where_fitted(name: str) -> Floats:
         values = by_storey(batch, name)
         require(
-            ((values >= TINY) | (coefficient == 0)).all(axis=1), f"{name} must be above 0 wherever damper_c is"
+            ((values >= TINY) | (coefficient == 0)).all(axis=1),
+            f"{name} must be above 0 wherever damper_c is",
         )
         return np.where(coefficient > 0, values, 1.0)
 

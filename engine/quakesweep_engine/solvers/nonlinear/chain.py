@@ -6,7 +6,7 @@ the links' stretch s = B w, and their deformation d:
     ((1 + h c/2) M + Bᵀ (h c_s/2 + β h² k) B) w′ = (1 − h c/2) M w − Bᵀ (h² k d + (h c_s/2 − β h² k) s − h² g)
 
 The load is absent because w includes the ground's own increment, which only the first link feels.
-Steps sweep down and up the chain in turn, so that a single pass ends one tridiagonal solve and starts the next.
+Steps sweep down and up the chain in turn, so that one pass ends one tridiagonal solve and starts the next.
 """
 
 import numpy as np

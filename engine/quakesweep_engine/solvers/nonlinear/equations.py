@@ -92,7 +92,7 @@ class Equations:
         self._bypass: Terms = {}
         by_lead = -(h**2) * system.stiffness
         if beta and system.is_dense.all():
-            # The left side is γ K + R, and R is sparse. So K need not be multiplied by as well as solved with.
+            # The left side is γ K + R, and R is sparse. So the solve can stand in for the product with K.
             h2_over_gamma = h**2 / (beta * h**2 + h / 2 * system.stiffness_damping[:, None])
             rest = diagonal(system.mass) + h / 2 * (system.other_damping + system.added_damping(h))
             by_lead = h2_over_gamma[..., None] * rest
@@ -129,9 +129,7 @@ class Equations:
         if system.is_dense.all():
             self.program.declare(right_side=self._unknowns)
             self.program.assign("right_side", right_side)
-            scale = np.diagonal(
-                matrix, axis1=1, axis2=2
-            )  # rocking and rigid soil differ from the rest by far
+            scale = np.diagonal(matrix, axis1=1, axis2=2)  # rocking and rigid soil dwarf the rest
             inverse = per_unit_mass(np.linalg.inv(per_unit_mass(matrix, scale)), scale)
             self.program.assign("y", {"right_side": inverse, **self._bypass})
         else:  # by L D Lᵀ

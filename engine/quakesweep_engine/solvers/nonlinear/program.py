@@ -67,7 +67,7 @@ class Program:
         return start, self._blocks_staged
 
     def packed(self) -> tuple[Indices, Indices, Floats]:
-        """Each block's start, parting, end, rows and targets; each entry's column; and the entries by form."""
+        """Each block's start, parting, end, rows and targets; each entry's column; the entries by form."""
         blocks, columns = np.concatenate(self._blocks), np.concatenate(self._columns)
         return blocks.astype(np.uint32), columns.astype(np.uint32), np.hstack(self._coefficients)
 

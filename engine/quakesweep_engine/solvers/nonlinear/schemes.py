@@ -26,9 +26,8 @@ class Scheme:
             return np.full(len(system.mass), np.inf)
         phase = 1 / math.sqrt(1 / 4 - self.beta)
         if system.springs.tangent_damping and not self.implicit:
-            phase = math.sqrt(
-                2
-            )  # the damping lost is extrapolated, and beyond this it exceeds what there was
+            # The damping lost is extrapolated, and beyond this it exceeds what there was.
+            phase = math.sqrt(2)
         return phase / system.highest_frequency
 
 

@@ -141,9 +141,7 @@ class Runs:
 # (absolute), deformation, force and softening (initial less tangent stiffness) of the springs,
 # damper_force, drift, any earlier gauge, and the gauge's own later rows.
 Gauge = Mapping[str, Floats]
-STRETCH = (
-    "stretch"  # the name kept for a gauge of just the springs' deformation, which every kernel can watch
-)
+STRETCH = "stretch"  # a gauge of just the springs' deformation, which every kernel can watch
 
 
 @dataclass(frozen=True)
