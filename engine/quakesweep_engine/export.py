@@ -76,7 +76,8 @@ def _write_xlsx(results: Results, path: Path) -> None:
     )
     if dataset["status"].size > EXCEL_ROWS or columns + len(dataset.coords) > EXCEL_COLUMNS:
         raise InputError(
-            f"{dataset['status'].size:,} runs of {columns:,} values do not fit a sheet: select fewer, or use CSV or netCDF"
+            f"{dataset['status'].size:,} runs of {columns:,} values do not fit a sheet: "
+            "select fewer, or use CSV or netCDF"
         )
     book = Workbook(write_only=True)
     runs, about = book.create_sheet("runs"), book.create_sheet("study")

@@ -119,7 +119,7 @@ class Results:
         outline = self.outline
         written = outline.levels if name == outline.scale_key else outline.grid.sweeps.get(name, None)
         cases = written.written.get("cases", {}) if written and isinstance(written.written, dict) else {}
-        values = [cases.get(label) for label in labels.values.ravel().tolist()]
+        values: list[Any] = [cases.get(label) for label in labels.values.ravel().tolist()]
         if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
             raise InputError(f"{name} is not one number at each point")
         return xr.DataArray(

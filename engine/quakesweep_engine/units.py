@@ -42,7 +42,10 @@ def quantity(value: object, unit: str) -> float:
     if isinstance(value, str):
         number = _from_text(value, unit)
     elif isinstance(value, Real) and not isinstance(value, bool):
-        number = math.inf if abs(value) > 1e300 else float(value)
+        try:
+            number = float(value)
+        except OverflowError:  # an integer of hundreds of digits
+            number = math.inf
     else:
         raise InputError(f"expected a number, found {brief(value)}")
     if not math.isfinite(number):

@@ -22,8 +22,8 @@ class Settings:
     def __post_init__(self) -> None:
         if not (self.token or self.allow_no_token or is_loopback(self.host)):
             raise InputError(
-                f"listening on {self.host or 'every address'} with no token would let anyone on the network use "
-                "the service: set QUAKESWEEP_TOKEN, or pass --allow-no-token"
+                f"listening on {self.host or 'every address'} with no token would let anyone on the network "
+                "use the service: set QUAKESWEEP_TOKEN, or pass --allow-no-token"
             )
         if self.token and not (self.token.isascii() and self.token.isprintable() and " " not in self.token):
             raise InputError("QUAKESWEEP_TOKEN must be printable ASCII with no spaces, to fit in a header")

@@ -29,7 +29,7 @@ class Folder(ABC):
 
     @abstractmethod
     def write(self, key: str, data: bytes) -> None:
-        """Whole or not at all, and durable on return. It makes no directory, so it revives no deleted store."""
+        """Whole or not at all, and durable on return. It makes no directory: deleted stays deleted."""
 
     @abstractmethod
     def names(self, key: str = "") -> list[str]:

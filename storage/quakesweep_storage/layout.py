@@ -80,7 +80,8 @@ def describe_record(record: Record) -> dict[str, Any]:
 
 def restore_record(described: Mapping[str, Any], acceleration: Floats) -> Record:
     kept = {name: described[name] for name in _RECORD_FIELDS if name in described}
-    record = Record(acceleration=acceleration, **kept | {"warnings": tuple(described["warnings"])})
+    kept["warnings"] = tuple(described["warnings"])
+    record = Record(acceleration=acceleration, **kept)
     if record.checksum != described["checksum"]:
         raise InputError(f"the stored record {record.name} is damaged: its checksum does not match")
     return record

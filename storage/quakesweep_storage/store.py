@@ -111,7 +111,7 @@ class Store:
 
         from quakesweep_engine.results import Results
 
-        options = {"storage_options": self.folder.options} if self.folder.options else {}
+        options: dict[str, Any] = {"storage_options": self.folder.options} if self.folder.options else {}
         dataset = xr.open_dataset(self.folder.url, engine="zarr", cache=False, zarr_format=3, **options)
         return Results(dataset, lambda: self.plan)
 
@@ -168,7 +168,8 @@ class Store:
 
     def _chunk_key(self, name: str, number: int) -> str:
         place = self.blocks.place(number)
-        return f"{name}/{zarr_format.chunk_name([place.get(dim, 0) for dim in self._node(name)['dimension_names']])}"
+        along = [place.get(dim, 0) for dim in self._node(name)["dimension_names"]]
+        return f"{name}/{zarr_format.chunk_name(along)}"
 
     def _constant(self, name: str) -> NDArray[Any]:
         return self._chunk(name, f"{name}/{zarr_format.chunk_name([0])}")

@@ -134,7 +134,9 @@ def test_modal_error_and_the_worst_angle(analysed):
     vector = results.displacement.sel(point="centre", component="vector")
     error = vector.sel(analysis="abs") / vector.sel(analysis="history") - 1
     answer = qs.query(results, "modal-error", point="centre").sel(analysis="abs")
-    assert [answer.bias, answer.scatter, answer.n] == pytest.approx([error.mean(), error.std(ddof=1), 36])
+    assert [answer[name].item() for name in ("bias", "scatter", "n")] == pytest.approx(
+        [error.values.mean(), error.values.std(ddof=1), 36]
+    )
     assert answer.greatest.item() == pytest.approx(0.39, abs=0.01)
     worst = qs.query(results, "optimum", maximize="displacement", over="angle", component="vector")
     assert worst.angle.sel(point="centre", analysis="history") == vector.sel(analysis="history").idxmax()

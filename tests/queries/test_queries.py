@@ -103,7 +103,7 @@ def test_optimum_is_the_best_feasible_point(torsion):
     for T0 in (0.2, 0.6):
         best = allowed.sel(T0=T0).isel(allowed.sel(T0=T0).argmin(...))
         row = answer.sel(T0=T0)
-        assert [row.es, row.h3, row.a_stiff] == pytest.approx([best.es, best.h3, best])
+        assert [row.es, row.h3, row.a_stiff.item()] == [best.es, best.h3, pytest.approx(best.item())]
     assert (answer.feasible == allowed.count(["es", "h3"])).all()
     hopeless = qs.query(torsion, "optimum", minimize="h3", subject_to="d_stiff <= 1 mm")
     assert (hopeless.reason, hopeless.h3.isnull()) == ("infeasible", True)

@@ -225,7 +225,7 @@ def test_a_study_file_reads_the_same_however_it_was_saved(data):
         ('{"a": 1, "a": 2}', "'a' is given twice"),
         ("a: [1, 2\nb: 3", "line 2"),
         ("", "empty"),
-        ("[" * 100_000, "NESTING"),
+        ("[" * 100_000, "(?i)nesting"),
         (
             "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60)),
             "ALIASED_VALUES",

@@ -81,7 +81,7 @@ def wait_for_health(process, url):
 
 @contextmanager
 def service(folder, *flags, env=None, port=None):
-    """`quakesweep serve` with its data in `folder`, a path or an address. It yields the process, with `url`."""
+    """`quakesweep serve` with its data in `folder`, a path or an address. The process has a `url`."""
     port = port or free_port()
     data = folder if isinstance(folder, str) else folder / "data"
     with Process([*QUAKESWEEP, "serve", "--port", port, "--data", data, *flags], env) as process:
@@ -90,11 +90,11 @@ def service(folder, *flags, env=None, port=None):
         yield process
 
 
-def scheduler(port, env=None):
+def scheduler(port, env=None, protocol="tcp"):
     """An HTTP port is opened even with no dashboard, so that too is put on loopback."""
     flags = ["--host", "127.0.0.1", "--port", port, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    process = Process([*DASK, "scheduler", *flags], env)
-    process.address = f"tcp://127.0.0.1:{port}"
+    process = Process([*DASK, "scheduler", "--protocol", protocol, *flags], env)
+    process.address = f"{protocol}://127.0.0.1:{port}"
     return process
 
 

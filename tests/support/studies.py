@@ -1,5 +1,6 @@
 """Studies and reference answers that several tests use."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -62,3 +63,9 @@ def finished(store):
 
 def assert_same_results(store, expected):
     xr.testing.assert_equal(xr.open_zarr(store, chunks=None), expected)
+
+
+def written(folder, study):
+    path = folder / "study.json"
+    path.write_text(json.dumps(study))
+    return path

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from contextlib import ExitStack, suppress
-from typing import Any, Self
+from typing import Self
 
 import dask
 from dask.system import CPU_COUNT
@@ -15,6 +15,7 @@ from quakesweep_engine.errors import InputError
 
 TIMEOUT_SECONDS = 5
 CENSUS_SECONDS = 1.0
+_ANY_LOOPBACK_PORT = "127.0.0.1:0"  # Dask opens an HTTP port even with no dashboard
 
 # Nothing is kept on workers, so there is nothing to spill, profile or rebalance.
 _EMBEDDED_SETTINGS = {
@@ -91,7 +92,7 @@ class Cluster:
     def workers(self) -> dict[str, int]:
         """Threads by worker, as of a moment ago. It makes no new connection."""
         client = self._client
-        if client is None or not self.is_connected:
+        if client is None or client.scheduler is None or not self.is_connected:
             return {}
         if time.monotonic() - self._census[0] > CENSUS_SECONDS:
             found: dict[str, int] = {}
@@ -112,7 +113,6 @@ class Cluster:
 
     def _embed(self) -> Client:
         self._resources.enter_context(threadpool_limits(1))
-        loopback: dict[str, Any] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
         with dask.config.set(_EMBEDDED_SETTINGS):
             cluster = LocalCluster(
                 n_workers=self._embedded_workers,
@@ -122,9 +122,9 @@ class Cluster:
                 host="127.0.0.1",
                 memory_limit=0,
                 silence_logs=logging.CRITICAL,
-                dashboard_address=loopback["dashboard_address"],
-                worker_dashboard_address=loopback["dashboard_address"],
-                scheduler_kwargs=loopback,
+                dashboard_address=_ANY_LOOPBACK_PORT,
+                worker_dashboard_address=_ANY_LOOPBACK_PORT,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": _ANY_LOOPBACK_PORT},
             )
         self._resources.enter_context(cluster)
         client: Client = self._resources.enter_context(Client(cluster, set_as_default=False))

@@ -41,7 +41,10 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Parameter studies of the earthquake response of buildings. Try: quakesweep run example:torsion-optimum"""
+    """Parameter studies of the earthquake response of buildings.
+
+    Try: quakesweep run example:torsion-optimum
+    """
 
 
 def main() -> None:

@@ -52,7 +52,7 @@ _drawing = threading.Lock()  # matplotlib's settings belong to the whole process
 
 @dataclass(frozen=True)
 class Plot(Generic[K]):
-    """`draw` gets the results after any selection by dimension. It raises InputError if it cannot draw them."""
+    """`draw` gets the results after any selection by dimension. It may raise InputError."""
 
     name: str
     description: str
@@ -115,7 +115,7 @@ def panels(
 
 
 def slices(data: xr.Dataset | xr.DataArray, dims: Sequence[Any], most: int) -> list[dict[str, int]]:
-    """Positions along these dimensions: every combination, or an even spread of values if there are too many."""
+    """Positions along these dimensions: every combination, or an even spread if there are too many."""
     counts = {str(dim): data.sizes[dim] for dim in dims}
     while math.prod(counts.values()) > most:
         largest = max(counts, key=lambda dim: counts[dim])

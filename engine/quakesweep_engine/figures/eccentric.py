@@ -16,9 +16,9 @@ CM = 100
 MOST_BUILDINGS = 8
 _STYLES: dict[str, dict[str, Any]] = {
     "history": {"label": "Time history", "color": "black", "linewidth": 1.8},
-    "abs": {"label": "ABS", "color": base.COLOURS[1]},
-    "srss": {"label": "SRSS", "color": base.COLOURS[0]},
-    "cqc": {"label": "CQC", "color": base.COLOURS[2], "linestyle": "--"},
+    "abs": {"label": "ABS", "color": base.COLOURS[1], "linewidth": 1.1},
+    "srss": {"label": "SRSS", "color": base.COLOURS[0], "linewidth": 1.1},
+    "cqc": {"label": "CQC", "color": base.COLOURS[2], "linewidth": 1.1, "linestyle": "--"},
     "first_mode_ratio": {"label": "First-mode ratio", "color": base.COLOURS[3], "linestyle": ":"},
 }
 
@@ -50,7 +50,7 @@ def polar(results: Results, keys: OverRecords) -> Figure:
             for analysis in dataset["analysis"].values:
                 radius = np.tile(peaks.sel(point=point, analysis=analysis).values, turns)
                 order = np.r_[: len(angle), [0] * int(is_closed)].astype(int)
-                ax.plot(angle[order], radius[order], **{"linewidth": 1.1} | _STYLES[analysis])
+                ax.plot(angle[order], radius[order], **_STYLES[analysis])
             ax.set_title(("Centre" if point == "centre" else f"{point.upper()} corner") if row == 0 else "")
             ax.set_ylabel(
                 base.caption(dataset, building).replace(", ", "\n") if column == 0 else "", labelpad=24

@@ -118,10 +118,9 @@ class EccentricBuildings:
         with np.errstate(all="ignore"):
             per_mass = stiffness / np.sqrt(masses[:, :, None] * masses[:, None, :])
         squares, shapes = np.linalg.eigh(np.nan_to_num(per_mass, posinf=0, neginf=0))
-        sane = (squares[:, 0] > np.maximum(1e-10 * squares[:, 2], 1e-6)) & (squares[:, 2] < 1e12)
-        require(
-            sane[self._floor_of], "the periods are absurd: check the units of mass, inertia and stiffness"
-        )
+        lowest, _, highest = squares[self._floor_of].T
+        sane = (lowest > np.maximum(1e-10 * highest, 1e-6)) & (highest < 1e12)
+        require(sane, "the periods are absurd: check the units of mass, inertia and stiffness")
         largest = np.take_along_axis(shapes, np.abs(shapes).argmax(axis=1)[:, None], axis=1)
         self._shapes = (shapes * np.sign(largest)).mT  # (floor, mode, axis)
         self._frequency = omega = np.sqrt(squares)
@@ -132,9 +131,8 @@ class EccentricBuildings:
         damping = (on_mass[:, None] * masses)[:, None] * np.eye(3) + on_stiffness[:, None, None] * stiffness
         self._system = LinearSystem(masses, damping, stiffness)
         corners = np.array(list(POINTS.values()))
-        self._points = np.tile(
-            np.eye(2, 3), (len(mass), len(POINTS), 1, 1)
-        )  # (floor, point, x or y, unknown)
+        # By floor, point, x or y, and unknown.
+        self._points = np.tile(np.eye(2, 3), (len(mass), len(POINTS), 1, 1))
         self._points[..., 0, 2] = -corners[:, 1] * ly[:, None] / 2
         self._points[..., 1, 2] = corners[:, 0] * lx[:, None] / 2
 

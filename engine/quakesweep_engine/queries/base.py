@@ -17,7 +17,7 @@ K = TypeVar("K", bound=Schema)
 
 def _names(written: object) -> object:
     """A list, or text with commas, or a list of such."""
-    parts = written if isinstance(written, list | tuple) else [written]
+    parts: Any = written if isinstance(written, list | tuple) else [written]
     if not all(isinstance(part, str) for part in parts):
         return written
     return list(dict.fromkeys(name.strip() for part in parts for name in part.split(",") if name.strip()))

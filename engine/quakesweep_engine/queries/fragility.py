@@ -52,8 +52,8 @@ def fragility(results: Results, keys: FragilityKeys) -> xr.Dataset:
     # Unless some failure lies below some pass, the likelihood grows without end as the dispersion shrinks.
     lowest_failure = np.where(failed > 0, levels.values, np.inf).min(axis=-1)
     highest_pass = np.where(failed < runs, levels.values, -np.inf).max(axis=-1)
-    overlaps = lowest_failure < highest_pass
-    median, dispersion = np.full((2, *overlaps.shape), np.nan)
+    overlaps = np.asarray(lowest_failure < highest_pass)
+    median, dispersion = np.full(overlaps.shape, np.nan), np.full(overlaps.shape, np.nan)
     median[overlaps], dispersion[overlaps] = _fit(np.log(levels.values), failed[overlaps], runs[overlaps])
 
     totals = stripes.sum(intensity, keep_attrs=True)

@@ -85,9 +85,9 @@ def optimum_h3(results: Results, keys: OptimumH3Keys) -> xr.Dataset:
     return answer.transpose(*found["h3_opt"].dims)
 
 
-def other_ratios(results: Results, within: xr.Dataset) -> list[xr.DataArray]:
-    """h1 and h2."""
-    return [results.numbers(name if name in within.coords else "h", within) for name in ("h1", "h2")]
+def other_ratios(results: Results, within: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+    h1, h2 = (results.numbers(name if name in within.coords else "h", within) for name in ("h1", "h2"))
+    return h1, h2
 
 
 def _root(flexible: Floats, stiff: Floats, statistic: str) -> tuple[Bracket, Floats]:

@@ -23,7 +23,8 @@ from quakesweep_engine.study.loading import plain
 from quakesweep_engine.study.plan import Plan
 
 _ALL: list[Query[Any]] = [
-    OPTIMUM_H3, BEST_FIT_ALPHA, DESIGN_H3, MODAL_ERROR, SUMMARY, CROSSING, OPTIMUM, SENSITIVITY, FRAGILITY, IDA,
+    OPTIMUM_H3, BEST_FIT_ALPHA, DESIGN_H3, MODAL_ERROR,
+    SUMMARY, CROSSING, OPTIMUM, SENSITIVITY, FRAGILITY, IDA,
 ]  # fmt: skip
 QUERIES = {query.name: query for query in _ALL}
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from quakesweep_engine.arrays import Floats
 from quakesweep_engine.errors import InputError
-from quakesweep_engine.queries.base import Names, OverRecords, Query, labelled, reasons
+from quakesweep_engine.queries.base import Names, OverRecords, Query, finite, labelled, reasons
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, is_incomplete, ranked
 from quakesweep_engine.results import Results
@@ -98,7 +98,7 @@ def _of_sample(results: Results, keys: SensitivityKeys) -> xr.Dataset:
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         values = _responses(slab, keys).transpose(..., "sample")
         varies = values.std("sample") > 1e-6 * abs(values).mean("sample")
-        usable = (varies & np.isfinite(values).all("sample")).values
+        usable = (varies & finite(values).notnull().all("sample")).values
         indices = np.full((*values.shape[:-1], len(names), len(drawn)), np.nan)
         for row in map(tuple, np.argwhere(usable)):
             indices[row] = _sobol_indices(values.values[row].reshape(-1, sample.n), sample.seed)

@@ -107,4 +107,5 @@ def evaluate_window(plan: Plan, window: Window, checkpoint: Callable[[], None]) 
 
 def _place(target: Floats, rows: Integers, values: Floats) -> None:
     """Shorter results, such as those of a lower building, leave NaN beyond their end."""
-    target[(rows, *map(slice, values.shape[1:]))] = values
+    index: tuple[Any, ...] = (rows, *map(slice, values.shape[1:]))
+    target[index] = values

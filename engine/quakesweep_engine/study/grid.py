@@ -88,7 +88,8 @@ class Grid:
         """Labels along the dimensions that outputs have of their own."""
         values: dict[str, Any] = {name: [value] for name, value in self.fixed.items()}
         values |= {name: each.values for name, each in self.swept.items()}
-        return self.model.coordinates(values | dict(self.draws))
+        values |= self.draws
+        return self.model.coordinates(values)
 
     def spread(self, count: int) -> Points:
         """Every building, or that many from all over the grid, its first and last among them."""

@@ -122,7 +122,8 @@ class _Yaml:
         pairs = []
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
-                raise InputError(f"line {event.start_mark.line + 1}: a key must be a word")
+                line = event.start_mark.line + 1 if event.start_mark else "?"
+                raise InputError(f"line {line}: a key must be a word")
             pairs.append((event.value, self._node(next(self._events), depth, event.value)))
         own = _without_repeats(pairs)
         merged = own.pop("<<") if isinstance(own.get("<<"), dict) else {}

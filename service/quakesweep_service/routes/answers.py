@@ -83,7 +83,7 @@ def _add_figure(plot: Plot[Any]) -> None:
         )
         return Response(drawn, media_type=FORMATS[format])
 
-    responses = {200: {"content": {media_type: {} for media_type in FORMATS.values()}}}
+    responses: dict[int, Any] = {200: {"content": {media_type: {} for media_type in FORMATS.values()}}}
     router.get(
         f"/figures/{plot.name}", tags=["figures"], response_class=Response, **_documented(plot, responses)
     )(route)

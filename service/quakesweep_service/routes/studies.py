@@ -105,4 +105,4 @@ def _state(job: Job) -> StudyState:
         name: f"{own}/{name}"
         for name in ("study", "contents", "queries", "figures", "history", "export", "zarr")
     }
-    return StudyState(**note | vars(progress) | {"state": state, "links": {"self": own} | links})
+    return StudyState.model_validate(note | vars(progress) | {"state": state, "links": {"self": own} | links})

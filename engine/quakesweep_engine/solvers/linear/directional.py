@@ -63,7 +63,7 @@ def _point_peaks(motion: Floats, directions: Floats, result: Floats) -> None:
                 for step in steps:
                     could_rise = gain * bound[step] > peaks[tile]
                     if any_lane(could_rise):
-                        peak = _step_peak(motion, step, cos, sin, with_x, with_y)
+                        peak = _step_peak(motion, int(step), cos, sin, with_x, with_y)
                         peaks[tile] = where(could_rise, maximum(peak, peaks[tile]), peaks[tile])
                 unsettled |= any_lane(gain * below > peaks[tile])
             if not unsettled:

@@ -77,11 +77,11 @@ class LinearSystem:
 
     @cached_property
     def _root_stiffness(self) -> Floats:
-        return np.linalg.cholesky(self.stiffness)
+        return np.asarray(np.linalg.cholesky(self.stiffness), float)
 
     @cached_property
     def _root_flexibility(self) -> Floats:
-        return np.linalg.inv(self._root_stiffness)
+        return np.asarray(np.linalg.inv(self._root_stiffness), float)
 
     def _per_unit_mass(self, matrix: Floats) -> Floats:
         return matrix / (self._root_mass[:, :, None] * self._root_mass[:, None, :])

@@ -1,0 +1,120 @@
+"""The command line, as real processes."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+from tests.support.processes import cli, free_port
+from tests.support.studies import SMALL, assert_reference_optima, finished, wave_csv, written
+
+# The paper's records cannot be redistributed. Point this at a folder with them to run their test.
+PAPER_RECORDS = os.environ.get("PAPER_RECORDS")
+
+
+def rows(*words):
+    done = cli("query", *words, "--json")
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)["rows"]
+
+
+def test_the_main_job(tmp_path):
+    done = cli("run", "example:torsion-optimum", cwd=tmp_path)
+    store = tmp_path / "torsion-optimum.zarr"
+    assert done.returncode == 0, done.stderr
+    assert "0.2268" in done.stdout
+    assert str(store) in done.stdout
+    assert_reference_optima("classic", rows(store, "optimum-h3"), rows(store, "best-fit-alpha"))
+    assert xr.open_zarr(store).d_stiff.sel(h3=0.14).notnull().all()
+
+    before = finished(store)
+    assert "in the store already" in cli("run", "example:torsion-optimum", cwd=tmp_path).stdout
+    assert finished(store) == before
+
+
+@pytest.mark.skipif(not PAPER_RECORDS, reason="PAPER_RECORDS does not name a folder with the paper's records")
+@pytest.mark.parametrize("through", ["command line", "service"])
+def test_the_papers_records(tmp_path, server, through):
+    folder = Path(PAPER_RECORDS).absolute()
+    units = {"El_centro_NS.csv": "gal", "Taft_N021E.csv": "gal", "HACHNS.dat": "gal", "elcentro_EW.dat": "g"}
+    records = [{"file": str(folder / name), "unit": unit} for name, unit in units.items()]
+    grid = {"T0": [0.2, 0.6, 1.0], "es": [0.02, 0.06, 0.1], "h3": {"start": 0.02, "stop": 0.62, "step": 0.04}}
+    study = {
+        "model": "torsion",
+        "parameters": grid | {"eta": [0.8, 0.6]},
+        "records": [*records, {"file": str(folder / "*.AT2")}],
+        "scale": {"pgv": "25 kine"},
+    }
+    flags = ["--server", server.url] if through == "service" else []
+    done = cli("run", written(tmp_path, study), *flags, cwd=tmp_path)
+    store = done.stdout.rpartition("Results: ")[2].strip()
+    optima, fit = rows(store, "optimum-h3", "eta=0.8"), rows(store, "best-fit-alpha", "eta=0.8")
+    assert_reference_optima("paper", optima, fit)
+    governed = rows(store, "optimum-h3", "eta=0.6", "T0=1.0")
+    assert [(row["h3_opt"], row["reason"]) for row in governed] == [(None, "stiff_side_governs")] * 3
+
+
+def test_another_studys_store_is_replaced_only_when_asked(tmp_path, run):
+    run(SMALL, out=tmp_path / "study.zarr")
+    changed = written(tmp_path, SMALL | {"scale": {"factor": 2}})
+    before = finished(tmp_path / "study.zarr")
+    refused = cli("run", changed, cwd=tmp_path)
+    assert (refused.returncode, finished(tmp_path / "study.zarr")) == (2, before)
+    assert "another study" in refused.stderr
+    assert cli("run", changed, "--overwrite", cwd=tmp_path).returncode == 0
+    assert xr.open_zarr(tmp_path / "study.zarr").factor == 2
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"parameter": {}}, "'parameters'"),
+        ({"parameters": SMALL["parameters"] | {"T0": -1}}, "parameters.T0"),
+        ({"records": [{"file": "absent.csv"}]}, "absent.csv"),
+        ({"queries": [{"summary": {"output": "d_stif"}}]}, "d_stiff"),
+    ],
+)
+def test_bad_input_is_one_plain_message_and_no_store(tmp_path, change, message):
+    study = written(tmp_path, SMALL | change)
+    done = cli("run", study, cwd=tmp_path)
+    assert done.returncode == 2
+    assert message in done.stderr
+    assert len(done.stderr.splitlines()) == 1
+    assert list(tmp_path.iterdir()) == [study]
+
+
+def test_a_service_that_is_not_there(tmp_path):
+    done = cli("run", written(tmp_path, SMALL), "--server", f"http://127.0.0.1:{free_port()}")
+    assert done.returncode == 2
+    assert "no quakesweep service answers" in done.stderr
+
+
+def test_check_and_examples_and_records(tmp_path):
+    study = tmp_path / "mine.yaml"
+    study.write_text(cli("examples", "torsion-optimum").stdout, "utf-8")
+    assert "1,152" in cli("check", study).stdout
+    assert "elcentro-1940-ns" in cli("records", "list").stdout
+    wave = wave_csv(tmp_path / "波.csv", header="")
+    assert "unit" in cli("records", "show", wave).stderr
+    (shown,) = json.loads(cli("records", "show", wave, "--unit", "gal", "--json").stdout)
+    assert (shown["name"], shown["npts"], shown["dt"]) == ("波", 400, 0.02)
+    assert shown["pga"] == pytest.approx(1, abs=0.02)
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, quakesweep.cli; print(*{'numpy', 'pydantic', 'dask', 'xarray'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
+
+
+def test_a_script_needs_no_main_guard_and_a_running_event_loop_is_no_hindrance(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import asyncio, quakesweep as qs\n"
+        f"async def cell(): return qs.run({SMALL})\n"
+        "print(int((asyncio.run(cell()).status == 1).sum()))"
+    )
+    assert subprocess.check_output([sys.executable, script], text=True, timeout=180) == "12\n"
