@@ -1,4 +1,5 @@
 # How much oil damper does each storey of this made-up building need, to keep drift under 1/100?
+# More is not always better: the worst record passes the limit again at the top of this range.
 name: The least damper that meets a drift limit
 model: stick
 parameters:
@@ -11,7 +12,7 @@ parameters:
   r: 0.05
   p_delta: true
   damper_c: {start: 0, stop: 30000 kN*s/m, step: 1000 kN*s/m}
-  damper_k: [200 kN/mm, 800 kN/mm]   # the brace and the oil column, in series with the dashpot
+  damper_k: [100 kN/mm, 400 kN/mm]   # the brace and the oil column, in series with the dashpot
   damper_relief_force: 2000 kN
   damper_relief_ratio: 0.05
 records: [classic]

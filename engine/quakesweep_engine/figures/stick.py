@@ -1,6 +1,7 @@
 """The stick: peaks by storey, eigenvalues against the column's stiffness, and runs with their loops."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -150,6 +151,7 @@ def loops(results: Results, keys: Schema) -> Figure:
         # The sign is what matters, and yielding leaves about a hundredth of the elastic value.
         linear = 10.0 ** np.floor(np.log10(top) - 2)
         grid[-1, 3].set_yscale("symlog", linthresh=linear)
+        grid[-1, 3].set_ylim(min(-linear, 3 * min(each.min(initial=0) for each in least)), 3 * top)
         base.footnote(
             figure,
             f"The eigenvalue is of the tangent stiffness, on a scale that is linear within ±{linear:g} and "
@@ -165,12 +167,12 @@ def _draw_run(row: Sequence[Axes], history: xr.Dataset, storeys: np.ndarray | No
     time, chosen = history["time"].values, base.slices(history, ["storey"], MOST_STOREYS)
     for number, (colour, place) in enumerate(zip(base.COLOURS, chosen, strict=False)):
         one = history.isel(place)
-        style = {"color": colour, "linewidth": 0.8, "zorder": 3 - number / 10}  # the lowest storey on top
+        style: dict[str, Any] = {"color": colour, "linewidth": 0.8, "zorder": 3 - number / 10}
         row[0].plot(time, 100 * one["drift_ratio"], label=f"Storey {one['storey'].item()}", **style)
         row[1].plot(100 * one["spring_deformation"], 1e-6 * one["spring_force"], **style)
         row[2].plot(100 * one["drift_ratio"], 1e-6 * one["shear"], **style)
     least = 1e-6 * history["min_eigenvalue"].values
-    row[3].plot(time, least, color="0.35", linewidth=0.5)
+    row[3].plot(time, least, color="0.25", linewidth=0.6)
     # Without P-Δ a mechanism's eigenvalue is zero, and rounding must not colour it.
     unstable = least < -1e-9 * np.abs(least).max(initial=0)
     row[3].plot(time[unstable], least[unstable], ".", color="#C00000", markersize=2)

@@ -23,6 +23,6 @@ def column_stiffness(height: Floats, phi: Floats, base: str) -> Floats:
         cantilever_flexibility(relative, np.ones_like(relative)) + diagonal(shear_flexibility)
     )
     if base == "fixed":
-        return fixed
+        return np.asarray(fixed)
     tilted = fixed @ relative[..., None]  # the shears that resist a turn of the base, which a pin releases
     return np.asarray(fixed - tilted * tilted.mT / (relative[:, None, :] @ tilted))

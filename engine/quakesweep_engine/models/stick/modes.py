@@ -27,9 +27,8 @@ def modal_outputs(structure: Structure, outputs: Collection[str]) -> dict[str, F
 def _lowest_modes(structure: Structure) -> tuple[Floats, Floats]:
     """As many as there are storeys, of unit modal mass. The flexibility keeps them exact on rigid soil."""
     mass, count = structure.system.mass, structure.storeys.mass.shape[1]
-    inverse_squares, shapes = np.linalg.eigh(
-        per_unit_mass(np.linalg.inv(structure.without_p_delta), 1 / mass)
-    )
+    flexibility = np.asarray(np.linalg.inv(structure.without_p_delta))
+    inverse_squares, shapes = np.linalg.eigh(np.asarray(per_unit_mass(flexibility, 1 / mass)))
     lowest = slice(None, -count - 1, -1)
     return 1 / np.sqrt(inverse_squares[:, lowest]), shapes[..., lowest] / np.sqrt(mass)[..., None]
 

@@ -25,7 +25,7 @@ def foundation_of(batch: Batch) -> Foundation:
     )
     if "foundation_radius" in batch:
         values["foundation_inertia"] = batch["foundation_mass"] * batch["foundation_radius"] ** 2 / 4
-    values |= batch.values
+    values = {**values, **batch.values}
     pairs = ("foundation_mass", "foundation_inertia"), ("k_sway", "k_rock"), ("c_sway", "c_rock")
     return Foundation(*(np.column_stack([values[sway], values[rock]]) for sway, rock in pairs))
 

@@ -42,7 +42,7 @@ def _accurate_step(structure: Structure) -> Floats:
     halved = (damping[:, 0] < LIGHT_DAMPING) | structure.system.springs.tangent_damping
     # Yielding sets the highest modes ringing, and with almost no damping they ring on into the peaks.
     ringing = np.clip(STOREY_PHASE / 2 / storeys.frequencies[:, -1], step / 6, step / 2)
-    return np.select([damping[:, -1] < RINGING_DAMPING, halved], [ringing, step / 2], step)
+    return np.asarray(np.select([damping[:, -1] < RINGING_DAMPING, halved], [ringing, step / 2], step))
 
 
 def _bracing(structure: Structure) -> Floats | float:

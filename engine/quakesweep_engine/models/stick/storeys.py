@@ -35,11 +35,13 @@ class Storeys:
         stiffness = diagonal(springs)
         if self.in_series is None:
             return stiffness
-        return np.linalg.solve(np.eye(springs.shape[-1]) + springs[..., None] * self.in_series, stiffness)
+        softened = np.eye(springs.shape[-1]) + springs[..., None] * self.in_series
+        return np.asarray(np.linalg.solve(softened, stiffness))
 
     def eigenvalues(self, springs: Floats) -> Floats:
         """Of the floors' stiffness matrix with P-Δ: Tagawa's measure of stability."""
-        return np.linalg.eigvalsh(on_floors(self.frame(springs) + self.beside - diagonal(self.p_delta)))
+        stiffness = self.frame(springs) + self.beside - diagonal(self.p_delta)
+        return np.asarray(np.linalg.eigvalsh(on_floors(stiffness)))
 
     @cached_property
     def elastic(self) -> Floats:
@@ -75,7 +77,7 @@ def storeys_of(batch: Batch) -> Storeys:
 
     in_series, beside, first_storey = None, np.zeros_like(shear_part), springs[:, 0]
     if "stiffness_matrix" in batch:
-        springs, beside = _residual_form(np.linalg.inv(shear_part), load)
+        springs, beside = _residual_form(np.asarray(np.linalg.inv(shear_part)), load)
         least = np.linalg.eigvalsh(per_unit_mass(beside, springs))[:, 0]
         require(least > -ROUNDING, "stiffness_matrix has no residual form: K − K_S has a negative eigenvalue")
         first_storey = springs[:, 0]
@@ -142,4 +144,4 @@ def _frequencies(stiffness: Floats, mass: Floats) -> Floats:
     squares = np.linalg.eigvalsh(per_unit_mass(on_floors(stiffness), mass))
     cause = "the storeys' stiffness and mass differ too widely to compute with: the periods span over 10^6"
     require(squares[:, 0] > 1e-12 * squares[:, -1], cause)
-    return np.sqrt(squares)
+    return np.asarray(np.sqrt(squares))

@@ -25,4 +25,4 @@ def seconds_a_step(system: System, plan: Plan, gauges: Collection[str], energies
     watching = unknowns * (len(gauges) * _GAUGE_ROW + energies * _ENERGY_ROW)
     general = (passes + 2 * energies) * _ENTRY * entries + passes * elements + watching
     chained = takes_chain_kernel(system, plan, gauges, energies)
-    return np.where(chained, _LINK * (unknowns + 1), general)
+    return np.asarray(np.where(chained, _LINK * (unknowns + 1), general))

@@ -119,7 +119,7 @@ class Equations:
         system = self._system
         terms = {signal: weight * system.spring_share for signal, weight in displacement.items()}
         if system.springs.in_series is not None:
-            terms[shortfall] = np.linalg.solve(system.series_operator, system.springs.in_series)
+            terms[shortfall] = np.asarray(np.linalg.solve(system.series_operator, system.springs.in_series))
         self.program.assign(target, terms)
 
     def _solve(self) -> Span:
@@ -130,7 +130,7 @@ class Equations:
             self.program.declare(right_side=self._unknowns)
             self.program.assign("right_side", right_side)
             scale = np.diagonal(matrix, axis1=1, axis2=2)  # rocking and rigid soil dwarf the rest
-            inverse = per_unit_mass(np.linalg.inv(per_unit_mass(matrix, scale)), scale)
+            inverse = per_unit_mass(np.asarray(np.linalg.inv(per_unit_mass(matrix, scale))), scale)
             self.program.assign("y", {"right_side": inverse, **self._bypass})
         else:  # by L D Lᵀ
             cholesky = np.linalg.cholesky(matrix)

@@ -59,7 +59,7 @@ class System:
         springs = self.springs
         if springs.in_series is None:
             return springs.deformation
-        return np.linalg.solve(self.series_operator, springs.deformation)
+        return np.asarray(np.linalg.solve(self.series_operator, springs.deformation))
 
     @cached_property
     def series_operator(self) -> Floats:
@@ -82,7 +82,7 @@ class System:
     @cached_property
     def highest_frequency(self) -> Floats:
         """In rad/s. Yielding only lowers it."""
-        return np.sqrt(np.linalg.eigvalsh(per_unit_mass(self.stiffness, self.mass))[:, -1])
+        return np.asarray(np.sqrt(np.linalg.eigvalsh(per_unit_mass(self.stiffness, self.mass))[:, -1]))
 
     @cached_property
     def is_dense(self) -> Flags:
@@ -98,7 +98,7 @@ class System:
         matrix = diagonal(self.mass) + h / 2 * (self.damping + self.added_damping(step[:, None]))
         matrix = matrix + h**2 / 4 * self.stiffness
         scale = np.abs(np.diagonal(matrix, axis1=1, axis2=2))
-        solvable: Flags = (self.mass > 1e-6 * scale).all(axis=1)  # the usual case, and quick to see
+        solvable = np.asarray((self.mass > 1e-6 * scale).all(axis=1))  # the usual case, and quick to see
         solvable[~solvable] = np.linalg.eigvalsh(per_unit_mass(matrix, scale)[~solvable])[:, 0] > 1e-10
         return solvable
 
@@ -172,7 +172,7 @@ def take(item: T, rows: Any) -> T:
 def per_unit_mass(matrix: Floats, mass: Floats) -> Floats:
     """M^(−1/2) · matrix · M^(−1/2)."""
     root = np.sqrt(mass)
-    return matrix / (root[..., :, None] * root[..., None, :])
+    return np.asarray(matrix / (root[..., :, None] * root[..., None, :]))
 
 
 def of_elements(values: Floats, rows: Floats) -> Floats:
