@@ -5,6 +5,7 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, Field
+from pydantic_core import to_json
 
 from quakesweep_engine.study.checking import check
 from quakesweep_engine.study.loading import load
@@ -61,6 +62,14 @@ async def validate_study(request: Request, service: TheService) -> StudySize:
     body = await request.body()
     checked = await service.in_turn("studies", lambda: check(load(body), None, service.library))
     return StudySize(**checked.summary())
+
+
+@router.post("/parse", openapi_extra=_BODY)
+async def parse_study(request: Request, service: TheService) -> Response:
+    """A study's YAML as JSON, unchecked, for an editor that has no YAML reader."""
+    body = await request.body()
+    parsed = await service.in_turn("studies", lambda: to_json(load(body), inf_nan_mode="strings"))
+    return Response(parsed, media_type="application/json")
 
 
 @router.get("")

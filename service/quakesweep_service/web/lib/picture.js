@@ -1,0 +1,16 @@
+// A figure that the service draws, with its downloads.
+
+import { download, getBlob, save } from "./api.js";
+import { box, button, el } from "./dom.js";
+
+export async function picture(path, keys, name, description) {
+  const png = await getBlob(path, keys);
+  const image = el("img", { src: URL.createObjectURL(png), alt: description });
+  await image.decode().finally(() => URL.revokeObjectURL(image.src));
+  const frame = el("button", { type: "button", className: "picture", title: "Enlarge or shrink" }, image);
+  frame.onclick = () => frame.classList.toggle("enlarged");
+  const vector = (format) =>
+    button(format.toUpperCase(), () => download(path, { ...keys, format }, `${name}.${format}`), "small");
+  const raster = button("PNG", () => save(png, `${name}.png`), "small");
+  return [frame, box("row end", raster, vector("svg"), vector("pdf"))];
+}
