@@ -10,7 +10,7 @@ import { startView } from "./start.js";
 const TYPING_PAUSE = 350; // ms
 
 function size(found) {
-  const factors = Object.entries(found.dimensions).map(([name, count]) => `${whole(count)} ${name}`);
+  const factors = Object.entries(found.dimensions).map(([name, count]) => `${name}\u00a0(${whole(count)})`);
   return [
     el("p", { className: "run-count" }, counted(found.runs_total, "run")),
     el("p", { className: "detail" }, factors.join(" × ")),

@@ -3,7 +3,7 @@
 
 import { get, openApi } from "../lib/api.js";
 import { described, field, select, severalOf, textInput } from "../lib/controls.js";
-import { box, card, el, muted } from "../lib/dom.js";
+import { box, card, el, muted, prose } from "../lib/dom.js";
 import { listed, parsed } from "./draft.js";
 import { parametersPart } from "./parameters.js";
 import { recordsPart } from "./records.js";
@@ -29,7 +29,7 @@ function optionsPart(key, schema, written) {
     "details",
     { className: "card", open: Object.keys(written).length > 0 },
     el("summary", {}, el("h2", {}, key[0].toUpperCase() + key.slice(1))),
-    box("stack", schema.description && muted(schema.description), box("fields wide", controls.map((each) => each.element))),
+    box("stack", schema.description && muted(prose(schema.description)), box("fields wide", controls.map((each) => each.element))),
   );
   return { element, yaml: () => blockMapping(controls.map(({ name, control }) => [name, typed(control.value)])) };
 }

@@ -2,7 +2,7 @@
 
 import { textInput } from "../lib/controls.js";
 import { box, card, el, muted } from "../lib/dom.js";
-import { label, unit } from "../lib/format.js";
+import { label, withUnit } from "../lib/format.js";
 import { blockMapping, flow, isMapping, typed } from "./yaml.js";
 
 const MOST_UNFOLDED = 12;
@@ -19,7 +19,7 @@ function row(parameter, value) {
   const element = el(
     "label",
     { className: "parameter" },
-    el("span", {}, el("code", {}, parameter.name), " ", el("span", { className: "muted" }, unit(parameter.unit))),
+    el("span", {}, el("code", {}, parameter.name), withUnit("", parameter.unit)),
     input,
     el("span", { className: "meaning" }, parameter.description, el("small", {}, parameter.accepts)),
   );

@@ -1,6 +1,6 @@
 // Form controls. Each is an element with a `value`, and fires `change`.
 
-import { box, el, fill } from "./dom.js";
+import { box, el, fill, prose } from "./dom.js";
 
 /** Options are `{value, text, title}`. A chosen value that is not among them is added. */
 function including(options, chosen) {
@@ -44,7 +44,7 @@ addEventListener("click", (event) => {
 export function field(name, control, { title = "", hint = "" } = {}) {
   control.ariaLabel = name;
   const tag = control.matches("details") ? "div" : "label";
-  return el(tag, { className: "field", title }, el("span", {}, name), control, hint && el("small", {}, hint));
+  return el(tag, { className: "field", title }, el("span", {}, name), control, hint && el("small", {}, prose(hint)));
 }
 
 export const described = ({ name, description }) => ({ value: name, title: description });

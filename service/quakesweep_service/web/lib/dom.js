@@ -14,6 +14,9 @@ export const muted = (...children) => el("p", { className: "muted" }, children);
 export const note = (text) => el("p", { className: "note" }, text);
 export const problem = (error) => el("p", { className: "problem", role: "alert" }, error.message);
 
+/** A description from the API, with what is between backticks as code. */
+export const prose = (text) => text.split("`").map((part, index) => (index % 2 ? el("code", {}, part) : part));
+
 export const card = (title, ...children) =>
   el("section", { className: "card stack", ariaLabel: title }, el("h2", {}, title), children);
 

@@ -6,9 +6,8 @@ import { box, button, card, el, fill, heading, muted, slot, table } from "../lib
 import { preview, recordPath } from "./preview.js";
 import { uploader } from "./upload.js";
 
-const HEADINGS = ["Record", ...[["PGA", "m/s²"], ["PGV", "m/s"], ["Length", "s"], ["Step", "s"]].map(
-  ([name, unit]) => [name, el("small", {}, unit)],
-)];
+const UNITS = { Record: "", PGA: "m/s²", PGV: "m/s", Length: "s", Step: "s" };
+const headings = () => Object.entries(UNITS).map(([name, unit]) => [name, el("small", {}, unit)]);
 
 export async function recordsView() {
   const [list, shown] = [box("stack"), slot()];
@@ -44,7 +43,7 @@ export async function recordsView() {
 
   async function load(added = []) {
     const records = await get("v1/records");
-    const rows = (some) => (some.length ? table(HEADINGS, some.map(row), [1, 2, 3, 4]) : muted("None yet."));
+    const rows = (some) => (some.length ? table(headings(), some.map(row), [1, 2, 3, 4]) : muted("None yet."));
     fill(
       list,
       rows(records.filter((each) => !each.suite)),
