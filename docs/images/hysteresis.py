@@ -14,7 +14,7 @@ from quakesweep_engine.solvers.nonlinear.rules import HYSTERESIS, STATES, respon
 from quakesweep_engine.solvers.nonlinear.system import Skeleton
 
 R, CRACK_RATIO, SECANT_RATIO, EXPONENT = 0.02, 1 / 3, 0.3, 0.4
-TURNS = (0, 2, -2, 4, -4, 1.5, 0.5, 5)  # in yield deformations
+TURNS = (0, 2, -2, 4, -4, 3, 2.4, 5)  # in yield deformations
 POINTS = 1000  # from one turn to the next
 TITLES = {
     "elastic": "elastic",

@@ -33,7 +33,7 @@ class Scheme:
 
 # β = 1/12 cancels the leading error in the period, at the price of a central-difference step.
 NUMEROV = Scheme("numerov", 1 / 12, implicit=False, refinement=1)
-CENTRAL_DIFFERENCE = Scheme("central-difference", 0, implicit=False, refinement=2)
+CENTRAL_DIFFERENCE = Scheme("central-difference", 0.0, implicit=False, refinement=2)
 LINEAR_ACCELERATION = Scheme("linear-acceleration", 1 / 6, implicit=True, refinement=2)
 AVERAGE_ACCELERATION = Scheme("average-acceleration", 1 / 4, implicit=True, refinement=3)
 SCHEMES = (NUMEROV, CENTRAL_DIFFERENCE, LINEAR_ACCELERATION, AVERAGE_ACCELERATION)
