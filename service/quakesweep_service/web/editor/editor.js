@@ -14,7 +14,11 @@ function size(found) {
   return [
     el("p", { className: "run-count" }, counted(found.runs_total, "run")),
     el("p", { className: "detail" }, factors.join(" × ")),
-    el("p", { className: "detail muted" }, `About ${duration(found.core_seconds)} on one core, and ${bytes(found.result_bytes)} of results`),
+    el(
+      "p",
+      { className: "detail muted" },
+      `About ${duration(found.core_seconds)} on one core, and ${bytes(found.result_bytes)} of results`,
+    ),
     found.warnings.map(note),
   ];
 }
@@ -51,7 +55,12 @@ export async function editorView() {
   }
 
   function showText(error) {
-    const area = el("textarea", { className: "yaml", value: draft(), spellcheck: false, ariaLabel: "The study as YAML" });
+    const area = el("textarea", {
+      className: "yaml",
+      value: draft(),
+      spellcheck: false,
+      ariaLabel: "The study as YAML",
+    });
     area.oninput = () => changed(area.value);
     missing = () => [];
     fill(body, error && problem({ message: `The form cannot show this study: ${error.message}` }), area);
@@ -78,7 +87,11 @@ export async function editorView() {
   verdict.element.role = "status";
   return box(
     "stack",
-    heading("Edit the study", "", button("Save as YAML", () => save(new Blob([draft()]), "study.yaml"))),
+    heading(
+      "Edit the study",
+      "",
+      button("Save as YAML", () => save(new Blob([draft()]), "study.yaml")),
+    ),
     tabs(["Form", "YAML"], open, first),
     box("editor", body, el("aside", {}, card("Before it runs", verdict.element, submit))),
   );

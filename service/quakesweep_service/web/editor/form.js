@@ -7,7 +7,16 @@ import { box, card, el, muted, prose } from "../lib/dom.js";
 import { listed, parsed } from "./draft.js";
 import { parametersPart } from "./parameters.js";
 import { recordsPart } from "./records.js";
-import { blockList, blockMapping, flow, isMapping, pairLines, preamble, preambleProse, typed } from "./yaml.js";
+import {
+  blockList,
+  blockMapping,
+  flow,
+  isMapping,
+  pairLines,
+  preamble,
+  preambleProse,
+  typed,
+} from "./yaml.js";
 
 function textPart(name, value) {
   const input = textInput(value ?? "");
@@ -21,7 +30,10 @@ function optionsPart(key, schema, written) {
     const { enum: choices, default: usual, description } = schema.properties[name] ?? {};
     const value = written[name] == null ? "" : flow(written[name]);
     const control = choices
-      ? select([{ value: "", text: `default (${usual})` }, ...choices.map((each) => ({ value: each }))], value)
+      ? select(
+          [{ value: "", text: `default (${usual})` }, ...choices.map((each) => ({ value: each }))],
+          value,
+        )
       : textInput(value, usual ?? "");
     return { name, control, element: field(name, control, { hint: description }) };
   });
@@ -29,13 +41,23 @@ function optionsPart(key, schema, written) {
     "details",
     { className: "card", open: Object.keys(written).length > 0 },
     el("summary", {}, el("h2", {}, key[0].toUpperCase() + key.slice(1))),
-    box("stack", schema.description && muted(prose(schema.description)), box("fields wide", controls.map((each) => each.element))),
+    box(
+      "stack",
+      schema.description && muted(prose(schema.description)),
+      box(
+        "fields wide",
+        controls.map((each) => each.element),
+      ),
+    ),
   );
-  return { element, yaml: () => blockMapping(controls.map(({ name, control }) => [name, typed(control.value)])) };
+  return {
+    element,
+    yaml: () => blockMapping(controls.map(({ name, control }) => [name, typed(control.value)])),
+  };
 }
 
 function outputsPart(model, written) {
-  const options = model.outputs.map((each) => ({ ...described(each), text: `${each.name}: ${each.description}` }));
+  const options = model.outputs.map((each) => ({ ...described(each), detail: each.description }));
   const control = severalOf(options, listed(written), "The model's usual outputs");
   return { element: field("Outputs", control), yaml: () => control.value.length && flow(control.value) };
 }

@@ -15,7 +15,9 @@ const WAYS = {
 
 function row(parameter, value) {
   const usual = parameter.required ? "required" : label(parameter.default ?? "");
-  const input = Object.assign(textInput(value === undefined ? "" : flow(value), usual), { ariaLabel: parameter.name });
+  const input = Object.assign(textInput(value === undefined ? "" : flow(value), usual), {
+    ariaLabel: parameter.name,
+  });
   const element = el(
     "label",
     { className: "parameter" },
@@ -34,19 +36,35 @@ export function parametersPart(model, written) {
   const rows = names.map((name) => row(known.get(name) ?? { name }, written[name]));
   const isShort = !Object.keys(written).length && rows.length <= MOST_UNFOLDED;
   const folded = rows.filter((each) => !isShort && !each.required && !each.input.value);
-  const elements = (some) => box("parameters", some.map((each) => each.element));
+  const elements = (some) =>
+    box(
+      "parameters",
+      some.map((each) => each.element),
+    );
   const element = card(
     "Parameters",
     el("p", {}, el("code", {}, model.name), `: ${model.description}`),
-    muted(Object.entries(WAYS).map(([way, example], index) => [index > 0 && ", ", `${way} `, el("code", {}, example)])),
+    muted(
+      Object.entries(WAYS).map(([way, example], index) => [
+        index > 0 && ", ",
+        `${way} `,
+        el("code", {}, example),
+      ]),
+    ),
     elements(rows.filter((each) => !folded.includes(each))),
     folded.length > 0 &&
-      el("details", { open: !Object.keys(written).length }, el("summary", {}, `${folded.length} more`), elements(folded)),
+      el(
+        "details",
+        { open: !Object.keys(written).length },
+        el("summary", {}, `${folded.length} more`),
+        elements(folded),
+      ),
   );
   const hasCases = () => rows.some((each) => !known.has(each.name) && each.input.value); // which may give any
   return {
     element,
     yaml: () => blockMapping(rows.map(({ name, input }) => [name, typed(input.value)])) || "{}",
-    missing: () => rows.filter((each) => each.required && !each.input.value && !hasCases()).map((each) => each.name),
+    missing: () =>
+      rows.filter((each) => each.required && !each.input.value && !hasCases()).map((each) => each.name),
   };
 }

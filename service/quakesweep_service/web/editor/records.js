@@ -22,22 +22,34 @@ export async function recordsPart(written) {
     const drop = () => set(entries.filter((each) => each !== entry));
     return box(
       "chip",
-      record ? el("button", { title: "Show its waveform and spectrum", onclick: look }, text) : el("span", {}, text),
+      record
+        ? el("button", { title: "Show its waveform and spectrum", onclick: look }, text)
+        : el("span", {}, text),
       el("button", { ariaLabel: `Remove ${text}`, onclick: drop }, "×"),
     );
   }
 
   function draw() {
     const option = ({ name, description }) =>
-      el("option", { value: name, disabled: entries.includes(name) }, description ? `${name}: ${description}` : name);
+      el(
+        "option",
+        { value: name, disabled: entries.includes(name) },
+        description ? `${name}: ${description}` : name,
+      );
     const group = (label, items) => items.length > 0 && el("optgroup", { label }, items.map(option));
     fill(chosen, entries.length ? entries.map(chip) : muted("None yet."));
     fill(
       adder,
       el("option", { value: "" }, "Choose…"),
-      group("Uploaded", records.filter((each) => !each.suite)),
+      group(
+        "Uploaded",
+        records.filter((each) => !each.suite),
+      ),
       group("Suites", suites),
-      group("Built in", records.filter((each) => each.suite)),
+      group(
+        "Built in",
+        records.filter((each) => each.suite),
+      ),
     );
   }
 
@@ -55,7 +67,13 @@ export async function recordsPart(written) {
     shown.show(() => preview(added[0]));
   }
 
-  const element = card("Records", chosen, field("Add a suite or record", adder), await uploader(uploaded), shown.element);
+  const element = card(
+    "Records",
+    chosen,
+    field("Add a suite or record", adder),
+    await uploader(uploaded),
+    shown.element,
+  );
   draw();
   return { element, yaml: () => blockList(entries.map(flow)) };
 }

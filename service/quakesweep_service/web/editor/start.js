@@ -32,7 +32,9 @@ export async function startView() {
     "stack",
     heading("New study", "A study runs a model for every combination of parameters and records.", resume),
     el("h2", {}, "From an example"),
-    examples.length ? box("choices", await Promise.all(examples.map(exampleChoice))) : muted("There are none."),
+    examples.length
+      ? box("choices", await Promise.all(examples.map(exampleChoice)))
+      : muted("There are none."),
     el("h2", {}, "From a model's parameter table"),
     box("choices", models.map(modelChoice)),
   );

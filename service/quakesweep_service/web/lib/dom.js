@@ -15,7 +15,8 @@ export const note = (text) => el("p", { className: "note" }, text);
 export const problem = (error) => el("p", { className: "problem", role: "alert" }, error.message);
 
 /** A description from the API, with what is between backticks as code. */
-export const prose = (text) => text.split("`").map((part, index) => (index % 2 ? el("code", {}, part) : part));
+export const prose = (text) =>
+  text.split("`").map((part, index) => (index % 2 ? el("code", {}, part) : part));
 
 export const card = (title, ...children) =>
   el("section", { className: "card stack", ariaLabel: title }, el("h2", {}, title), children);
@@ -46,7 +47,11 @@ export function table(headings, rows, numeric = []) {
   const cells = (tag, row) =>
     row.map((cell, column) => el(tag, { className: numeric.includes(column) ? "number" : "" }, cell));
   const head = el("thead", {}, el("tr", {}, cells("th", headings)));
-  const body = el("tbody", {}, rows.map((row) => el("tr", {}, cells("td", row))));
+  const body = el(
+    "tbody",
+    {},
+    rows.map((row) => el("tr", {}, cells("td", row))),
+  );
   return el("div", { className: "scroll", tabIndex: 0 }, el("table", {}, head, body));
 }
 

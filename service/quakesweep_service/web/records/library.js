@@ -43,7 +43,8 @@ export async function recordsView() {
 
   async function load(added = []) {
     const records = await get("v1/records");
-    const rows = (some) => (some.length ? table(headings(), some.map(row), [1, 2, 3, 4]) : muted("None yet."));
+    const rows = (some) =>
+      some.length ? table(headings(), some.map(row), [1, 2, 3, 4]) : muted("None yet.");
     fill(
       list,
       rows(records.filter((each) => !each.suite)),

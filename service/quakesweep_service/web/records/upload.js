@@ -8,9 +8,16 @@ import { box, button, el, fill, muted, problem } from "../lib/dom.js";
 function optionFields(options, error) {
   const words = new Set(error.message.split(/\W+/));
   const isAsked = ({ name, input }) => input.value || words.has(name);
-  const fields = (some) => box("fields wide", some.map(({ name, input, hint }) => field(name, input, { hint })));
+  const fields = (some) =>
+    box(
+      "fields wide",
+      some.map(({ name, input, hint }) => field(name, input, { hint })),
+    );
   const others = options.filter((option) => !isAsked(option));
-  return [fields(options.filter(isAsked)), el("details", {}, el("summary", {}, "Other options"), fields(others))];
+  return [
+    fields(options.filter(isAsked)),
+    el("details", {}, el("summary", {}, "Other options"), fields(others)),
+  ];
 }
 
 /** `uploaded` is called with the records of each file that is accepted. */
@@ -19,7 +26,11 @@ export async function uploader(uploaded) {
   const waiting = box("stack");
 
   function take(file) {
-    const element = el("div", { className: "upload stack", role: "group", ariaLabel: file.name }, muted(`Reading ${file.name}…`));
+    const element = el(
+      "div",
+      { className: "upload stack", role: "group", ariaLabel: file.name },
+      muted(`Reading ${file.name}…`),
+    );
     const options = Object.entries(form.properties)
       .filter(([name]) => name !== "file")
       .map(([name, { format, description }]) => ({
@@ -35,7 +46,11 @@ export async function uploader(uploaded) {
         await uploaded(await post("v1/records", body));
         element.remove();
       } catch (error) {
-        const actions = box("row", button("Read it again", send, "primary"), button("Discard", () => element.remove()));
+        const actions = box(
+          "row",
+          button("Read it again", send, "primary"),
+          button("Discard", () => element.remove()),
+        );
         fill(element, el("h3", {}, file.name), problem(error), optionFields(options, error), actions);
       }
     }
@@ -49,8 +64,19 @@ export async function uploader(uploaded) {
     for (const send of sends) await send();
   }
 
-  const input = el("input", { type: "file", multiple: true, ariaLabel: "Record files", onchange: () => takeAll(input.files) });
-  const zone = el("label", { className: "drop" }, input, el("strong", {}, "Drop record files here"), " or choose them");
+  const input = el("input", {
+    type: "file",
+    multiple: true,
+    ariaLabel: "Record files",
+    onchange: () => takeAll(input.files),
+  });
+  const zone = el(
+    "label",
+    { className: "drop" },
+    input,
+    el("strong", {}, "Drop record files here"),
+    " or choose them",
+  );
   zone.ondragover = (event) => {
     event.preventDefault();
     zone.classList.add("over");

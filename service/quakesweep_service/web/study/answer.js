@@ -11,9 +11,15 @@ export function answerTable({ rows: all, row_count: count, units, descriptions, 
   const names = Object.keys(descriptions).filter((name) => !isBlank(name));
   const formats = names.map((name) => columnFormat(rows.map((row) => row[name])));
   const breakable = (name) => name.split(/(?<=\w{4}_)/).map((part) => [part, el("wbr")]);
-  const head = (name) => [el("span", { title: descriptions[name] }, breakable(name)), el("small", {}, unit(units[name]))];
+  const head = (name) => [
+    el("span", { title: descriptions[name] }, breakable(name)),
+    el("small", {}, unit(units[name])),
+  ];
   const meaning = (name) => [el("dt", {}, el("code", {}, name)), el("dd", {}, descriptions[name])];
-  const extent = count > rows.length ? `The first ${MOST_ROWS} of ${whole(count)} rows; the CSV has all.` : counted(count, "row");
+  const extent =
+    count > rows.length
+      ? `The first ${MOST_ROWS} of ${whole(count)} rows; the CSV has all.`
+      : counted(count, "row");
   return [
     notes.map(note),
     table(

@@ -10,8 +10,16 @@ const FORMATS = { csv: "CSV", xlsx: "Excel", nc: "netCDF" };
 export async function downloadPanel({ id, path, contents }) {
   const slice = sliceFields(contents.dimensions);
   const saver = ([format, text]) =>
-    button(text, () => download(`${path}/export`, { ...slice.values(), format }, `${id}.${format}`), "primary");
-  const output = (each) => [el("code", {}, each.name), unit(each.unit), el("span", { className: "prose" }, each.description)];
+    button(
+      text,
+      () => download(`${path}/export`, { ...slice.values(), format }, `${id}.${format}`),
+      "primary",
+    );
+  const output = (each) => [
+    el("code", {}, each.name),
+    unit(each.unit),
+    el("span", { className: "prose" }, each.description),
+  ];
   const files = card(
     "Files",
     muted("Every run, or a slice, in SI units."),
@@ -20,5 +28,11 @@ export async function downloadPanel({ id, path, contents }) {
     muted("The whole store is at this address, for xarray.open_zarr:"),
     el("pre", {}, new URL(`${path}/zarr`, location.href).href),
   );
-  return { element: box("halves", files, card("Outputs", table(["Output", "Unit", "Meaning"], contents.outputs.map(output)))) };
+  return {
+    element: box(
+      "halves",
+      files,
+      card("Outputs", table(["Output", "Unit", "Meaning"], contents.outputs.map(output))),
+    ),
+  };
 }

@@ -7,7 +7,9 @@ import { picture } from "../lib/picture.js";
 import { dimensionControl, group, labelOptions } from "./keys.js";
 
 const oneLabel = (dimension) =>
-  dimension.labels.length < dimension.size ? textInput(String(dimension.labels[0])) : select(labelOptions(dimension));
+  dimension.labels.length < dimension.size
+    ? textInput(String(dimension.labels[0]))
+    : select(labelOptions(dimension));
 
 export async function historyPanel({ path, contents }) {
   const dimensions = contents.dimensions.filter((each) => each.of_run);
@@ -38,6 +40,8 @@ export async function historyPanel({ path, contents }) {
 
   controls.onchange = show;
   show();
-  const csv = button("Download this history as CSV", () => download(`${path}/history`, { ...run.values(), format: "csv" }, "history.csv"));
+  const csv = button("Download this history as CSV", () =>
+    download(`${path}/history`, { ...run.values(), format: "csv" }, "history.csv"),
+  );
   return { element: card("History", controls, result.element, box("row", csv)) };
 }

@@ -18,10 +18,17 @@ function keyControl(key, schema, isRequired, contents, given) {
   const choices = schema.enum?.map((value) => ({ value })) ?? choicesFor(key, contents)?.map(described);
   const usual = strings(schema.default).join(", ");
   if (schema.type === "boolean") {
-    return select([{ value: "false", text: "no" }, { value: "true", text: "yes" }], String(given ?? usual));
+    return select(
+      [
+        { value: "false", text: "no" },
+        { value: "true", text: "yes" },
+      ],
+      String(given ?? usual),
+    );
   }
   if (choices && schema.type === "array") return severalOf(choices, strings(given), usual || "default");
-  if (choices?.length && isRequired) return select(choices, given ?? (key === "output" ? contents.main_outputs[0] : undefined));
+  if (choices?.length && isRequired)
+    return select(choices, given ?? (key === "output" ? contents.main_outputs[0] : undefined));
   if (choices) return select([{ value: "", text: usual || "default" }, ...choices], given ?? "");
   return textInput(strings(given).join(", "), isRequired ? "required" : usual || "default");
 }
@@ -41,7 +48,8 @@ export function keyFields(schema, contents, given = {}) {
   return group(Object.entries(schema.properties).map(control));
 }
 
-export const labelOptions = ({ labels }) => labels.map((each) => ({ value: String(each), text: label(each) }));
+export const labelOptions = ({ labels }) =>
+  labels.map((each) => ({ value: String(each), text: label(each) }));
 
 export const dimensionControl = ({ name, unit, description }, control) => ({
   name,
@@ -57,5 +65,7 @@ export function sliceFields(dimensions, given = {}) {
     if (dimension.labels.length < dimension.size) return textInput(chosen.join(", "), "all");
     return severalOf(labelOptions(dimension), chosen, "all");
   }
-  return group(dimensions.filter((each) => each.size > 1).map((each) => dimensionControl(each, control(each))));
+  return group(
+    dimensions.filter((each) => each.size > 1).map((each) => dimensionControl(each, control(each))),
+  );
 }

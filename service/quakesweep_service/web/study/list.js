@@ -32,5 +32,9 @@ export async function listView(signal) {
 
   await load();
   poll(() => load().catch(() => {}), 1500, signal); // the top bar tells of a lost connection
-  return box("stack", heading("Studies", "", el("a", { className: "button primary", href: "#/new" }, "New study")), list);
+  return box(
+    "stack",
+    heading("Studies", "", el("a", { className: "button primary", href: "#/new" }, "New study")),
+    list,
+  );
 }

@@ -23,7 +23,8 @@ function explorer(title, noun, offers, contents, render) {
     fill(
       controls,
       box("fields", keys.fields),
-      slice.fields.length > 0 && el("details", { open }, el("summary", {}, "Slice"), box("fields", slice.fields)),
+      slice.fields.length > 0 &&
+        el("details", { open }, el("summary", {}, "Slice"), box("fields", slice.fields)),
     );
     refresh();
   }
@@ -47,18 +48,30 @@ const captioned = (offer) => ({ ...offer, text: `${offer.name}: ${offer.descript
 function questions(offers, asked) {
   const own = asked.map(({ name, keys }) => {
     const offer = captioned(offers.find((each) => each.name === name));
-    const written = Object.entries(keys).map(([key, value]) => `${key} ${value}`).join("; ");
+    const written = Object.entries(keys)
+      .map(([key, value]) => `${key} ${value}`)
+      .join("; ");
     return { ...offer, given: keys, text: written ? `${name}: ${written}` : offer.text };
   });
   return [...own, ...offers.map(captioned).filter((offer) => !own.some((each) => each.text === offer.text))];
 }
 
+/** A crossing is seen in the figure `response`, with its limit as a line. */
+function asFigure({ name, keys }) {
+  if (name !== "crossing") return { name, keys };
+  const limit = /^\p{L}/u.test(keys.equals) ? "" : keys.equals; // it may be another output
+  return { name: "response", keys: { ...keys, x: keys.over, limit } };
+}
+
 /** A figure that is named after one of the study's questions comes first, with that question's keys. */
 function figures(offers, { queries, dimensions }) {
   const all = offers.map((offer) => {
-    const asked = queries.find((each) => each.name === offer.name);
+    const asked = queries.map(asFigure).find((each) => each.name === offer.name);
     const fits = ([key]) => key in offer.keys.properties || dimensions.some((each) => each.name === key);
-    return { ...captioned(offer), given: asked && Object.fromEntries(Object.entries(asked.keys).filter(fits)) };
+    return {
+      ...captioned(offer),
+      given: asked && Object.fromEntries(Object.entries(asked.keys).filter(fits)),
+    };
   });
   return [...all.filter((each) => each.given), ...all.filter((each) => !each.given)];
 }
@@ -78,7 +91,10 @@ export async function resultsPanel({ path, contents }) {
     explorer("Figures", "Figure", figures(plots, contents), contents, figure),
   ];
   return {
-    element: box("halves", cards.map((each) => each.element)),
+    element: box(
+      "halves",
+      cards.map((each) => each.element),
+    ),
     refresh: () => cards.forEach((each) => each.refresh()),
   };
 }

@@ -16,7 +16,12 @@ async function definitionPanel({ path }) {
 }
 
 // Each is `async ({id, path, contents}) => {element, refresh?}`, and is built when it is first opened.
-const PANELS = { Results: resultsPanel, "One run": historyPanel, Download: downloadPanel, Definition: definitionPanel };
+const PANELS = {
+  Results: resultsPanel,
+  "One run": historyPanel,
+  Download: downloadPanel,
+  Definition: definitionPanel,
+};
 
 export async function studyView(signal, id) {
   const path = `v1/studies/${id}`;
@@ -26,8 +31,10 @@ export async function studyView(signal, id) {
   let openTab = "Results";
 
   async function panel(name) {
-    if (name === "Results" && !study.runs_done) return muted("Answers appear here once some runs have finished.");
-    if (!built.has(name)) built.set(name, await PANELS[name]({ id, path, contents: await get(`${path}/contents`) }));
+    if (name === "Results" && !study.runs_done)
+      return muted("Answers appear here once some runs have finished.");
+    if (!built.has(name))
+      built.set(name, await PANELS[name]({ id, path, contents: await get(`${path}/contents`) }));
     return built.get(name).element;
   }
 
