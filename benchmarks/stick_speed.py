@@ -45,12 +45,13 @@ STUDIES = {case: study(building) for case, building in BUILDINGS.items()}  # of 
 
 ONCE = ("Linear", "-factorOnce")
 CENTRAL_DIFFERENCE = Setup(0.01, ("CentralDifference",), ONCE, "ProfileSPD")
+EXPLICIT_NEWMARK = replace(CENTRAL_DIFFERENCE, integrator=("NewmarkExplicit", 0.5))
 # Operator splitting needs one factorisation too, and unlike central difference it allows massless rotations.
 SPLITTING = Setup(0.01, ("AlphaOS", 1.0), ONCE, "ProfileSPD", lumped_damping=True)
 METHODS = (
     CENTRAL_DIFFERENCE,
     replace(CENTRAL_DIFFERENCE, system="BandSPD"),
-    replace(CENTRAL_DIFFERENCE, integrator=("NewmarkExplicit", 0.5)),
+    EXPLICIT_NEWMARK,
     replace(CENTRAL_DIFFERENCE, integrator=("ExplicitDifference",), system="Diagonal"),
     SPLITTING,
     replace(SPLITTING, system="BandSPD"),
@@ -60,7 +61,7 @@ METHODS = (
 )
 STEPS = (0.02, 0.016, 0.014, 0.012, 0.01, 0.009, 0.008, 0.007, 0.006, 0.005)
 FASTEST = {  # as `search` finds them
-    "plain": replace(CENTRAL_DIFFERENCE, dt=0.008),
+    "plain": replace(EXPLICIT_NEWMARK, dt=0.008),
     "column": SPLITTING,
     "flexure": SPLITTING,
     "soil": SPLITTING,

@@ -59,7 +59,7 @@ def history_of(structure: Structure, run: Runs, plan: Plan, record: Record) -> x
     attributes = {
         "status": status.name.lower(),
         "integrator": SCHEMES[plan.scheme[form]].name,
-        "dt": found.step,
+        "dt": float(found.step),
     }
     return xr.Dataset(data, coordinates, attributes)
 
