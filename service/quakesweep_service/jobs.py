@@ -22,6 +22,7 @@ State = Literal["queued", "running", "done", "failed", "cancelled"]
 ACTIVE = ("queued", "running")
 MOST_RUNNING = 64
 _NOTE, _STORE = "job.json", "results.zarr"
+_SOURCE = "source.yaml"
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +39,10 @@ class Job:
         self._stop = threading.Event()
         self._changing = threading.Lock()
         self._is_deleted = False
+
+    @property
+    def source(self) -> bytes | None:
+        return self._folder.read(_SOURCE)
 
     @property
     def state(self) -> State:
@@ -158,7 +163,7 @@ class Jobs:
     def get(self, name: str) -> Job | None:
         return self._by_id.get(name)
 
-    def submit(self, checked: Checked) -> Job:
+    def submit(self, checked: Checked, source: str) -> Job:
         name = uuid.uuid4().hex[:12]
         folder, shape = self._folder.child(name), block_shape(checked, self._cluster.threads)
         try:
@@ -171,6 +176,7 @@ class Jobs:
                 "runs_done": 0,
                 "runs_total": checked.plan.runs,
             }
+            folder.write(_SOURCE, source.encode())
             folder.write(_NOTE, json.dumps(note).encode())
         except OSError:
             with suppress(OSError):

@@ -3,12 +3,13 @@
 import json
 from typing import Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
 from quakesweep_engine.study.checking import check
 from quakesweep_engine.study.loading import load
+from quakesweep_engine.text import decode
 from quakesweep_service.jobs import Job, State
 from quakesweep_service.state import TheJob, TheService
 
@@ -51,7 +52,7 @@ class StudySize(BaseModel):
 async def submit_study(request: Request, response: Response, service: TheService) -> StudyState:
     body = await request.body()
     job = await service.in_turn(
-        "studies", lambda: service.jobs.submit(check(load(body), None, service.library))
+        "studies", lambda: service.jobs.submit(check(load(body), None, service.library), decode(body))
     )
     response.headers["Location"] = f"{router.prefix}/{job.id}"
     return _state(job)
@@ -87,6 +88,14 @@ def get_resolved_study(job: TheJob) -> dict[str, Any]:
     """The study as it is run: in SI, with its records and outputs by name."""
     resolved: dict[str, Any] = json.loads(job.store.attributes["study"])
     return resolved
+
+
+@router.get("/{id}/source", response_class=Response, responses={200: {"content": {"application/yaml": {}}}})
+def get_source(job: TheJob) -> Response:
+    """The study as it was submitted, with its comments, units and options for records."""
+    if (source := job.source) is None:
+        raise HTTPException(404, "this study's text was not kept")
+    return Response(source, media_type="application/yaml")
 
 
 @router.post("/{id}/cancel")
