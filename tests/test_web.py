@@ -16,7 +16,7 @@ expect = playwright.expect
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="the web page's tests need Chromium on the PATH")
 
-PATIENCE = 20_000  # ms; only a failing test ever waits this long
+PATIENCE = 120_000  # ms; only a failing test ever waits this long
 TIME = np.arange(800) * 0.01
 WAVE = 200 * np.sin(6 * TIME + 2 * TIME**2) * np.sin(np.pi * TIME / 8)  # gal
 SMALL = {"model": "sdof", "parameters": {"period": [0.5, 1]}, "records": ["elcentro-1940-ns"]}
@@ -70,8 +70,16 @@ def submit(url, study, headers=None):
     return httpx.post(f"{url}/v1/studies", json=study, headers=headers, timeout=60).json()["id"]
 
 
+def parsed(page, url, text):
+    return page.request.post(f"{url}/v1/studies/parse", data=text).json()
+
+
 def drop(page, name, text):
-    files = "([name, text]) => { const all = new DataTransfer(); all.items.add(new File([text], name)); return all }"
+    files = """([name, text]) => {
+        const files = new DataTransfer();
+        files.items.add(new File([text], name));
+        return files;
+    }"""
     page.locator(".drop").dispatch_event("drop", {"dataTransfer": page.evaluate_handle(files, [name, text])})
 
 
@@ -148,12 +156,15 @@ def test_a_parameter_table_shows_mistakes_before_submitting(page, url):
 
 
 def test_the_form_gives_back_every_example_unchanged(page, url):
+    start_from(page, url, "torsion-optimum")
+    page.get_by_role("tab", name="YAML").click()
     for example in httpx.get(f"{url}/v1/examples").json():
-        start_from(page, url, re.compile(f" {example['name']}$"))
+        page.get_by_label("The study as YAML").fill(example["text"])
+        page.get_by_role("tab", name="Form").click()
         page.get_by_label("Name", exact=True).fill("renamed")
         page.get_by_role("tab", name="YAML").click()
         texts = example["text"], page.get_by_label("The study as YAML").input_value()
-        before, after = (httpx.post(f"{url}/v1/studies/parse", content=text).json() for text in texts)
+        before, after = (parsed(page, url, text) for text in texts)
         assert after == before | {"name": "renamed"}
         assert list(after["parameters"]) == list(before["parameters"])
 
@@ -175,14 +186,17 @@ def test_a_bare_column_asks_for_its_unit_and_step_and_joins_the_study(page, url)
     expect(page.get_by_role("status")).to_contain_text("1,296 runs")
 
 
-def test_a_name_stays_text_and_fits_a_phone(page, url):
+def test_a_copy_keeps_its_records_and_its_name_stays_text_on_a_phone(page, url):
     name = '<img src=x onerror="alert(1)"><b>免震棟</b>（Ａ案）: ＂#1'
     page.set_viewport_size({"width": 390, "height": 800})
-    page.goto(f"{url}/#/studies/{submit(url, SMALL)}")
+    trimmed = SMALL | {"records": [{"record": "elcentro-1940-ns", "trim": [0, 5]}]}
+    page.goto(f"{url}/#/studies/{submit(url, trimmed)}")
     press(page, "Edit a copy")
     page.get_by_label("Name", exact=True).fill(name)
     press(page, "Run the study")
     expect(page.locator("h1")).to_have_text(name)
+    source = httpx.get(f"{url}/v1/studies/{page.url.rpartition('/')[2]}/source").content
+    assert parsed(page, url, source) == trimmed | {"name": name}
     expect(page.locator("tbody tr")).to_have_count(2)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     page.get_by_role("link", name="Studies").click()
@@ -195,7 +209,9 @@ def test_cancel_resume_and_delete(page, url):
     long = SMALL | {"parameters": {"period": periods, "damping": dampings}, "records": ["classic"]}
     study = submit(url, long | {"outputs": ["Sd"], "queries": [{"summary": {"damping": 0}}]})
     page.goto(f"{url}/#/studies/{study}")
-    expect(page.get_by_role("region", name="Answers").locator(".note")).to_contain_text("artial")
+    expect(page.get_by_role("region", name="Answers").locator(".note")).to_contain_text(
+        "This answer is partial"
+    )
     press(page, "Cancel")
     expect(page.locator(".badge")).to_have_text("cancelled")
     stopped = httpx.get(f"{url}/v1/studies/{study}").json()

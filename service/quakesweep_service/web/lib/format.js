@@ -14,14 +14,16 @@ export const label = (value) => String(typeof value === "number" ? Number(value.
 function significant(number) {
   const size = Math.abs(number);
   if (size === 0) return "0";
-  if (size < 1e-4 || size >= 1e7) return number.toExponential(3);
-  return size >= 1000 ? number.toFixed(0) : number.toPrecision(4);
+  if (size < 1e-4 || size >= 1e12) return number.toExponential(3);
+  return size >= 1000 ? whole(Math.round(number)) : number.toPrecision(4);
 }
 
-/** How to write a column: numbers as they are if all are short, or else each to four digits. */
+const short = (number) => (Math.abs(number) >= 1000 ? significant(number) : String(number));
+
+/** How to write a column: numbers as they are if all are short, or else to four digits or more. */
 export function columnFormat(values) {
   const isShort = (value) => Number.isInteger(value) || Number(value.toPrecision(3)) === value;
-  const write = values.every((value) => typeof value !== "number" || isShort(value)) ? String : significant;
+  const write = values.every((value) => typeof value !== "number" || isShort(value)) ? short : significant;
   return (value) => (value === null ? "–" : typeof value === "number" ? write(value) : String(value));
 }
 

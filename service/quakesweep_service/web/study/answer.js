@@ -10,7 +10,7 @@ export function answerTable({ rows: all, row_count: count, units, descriptions, 
   const isBlank = (name) => !(name in units) && rows.every((row) => row[name] === null); // as when no reason is given
   const names = Object.keys(descriptions).filter((name) => !isBlank(name));
   const formats = names.map((name) => columnFormat(rows.map((row) => row[name])));
-  const breakable = (name) => name.split(/(?<=\w{4}_)/).map((part) => [part, el("wbr")]);
+  const breakable = (name) => name.split(/(?<=\w{4}_)(?=\w{5})/).map((part) => [part, el("wbr")]);
   const head = (name) => [
     el("span", { title: descriptions[name] }, breakable(name)),
     el("small", {}, unit(units[name])),

@@ -2,7 +2,7 @@
 
 import { edit } from "../editor/draft.js";
 import { studyText } from "../editor/yaml.js";
-import { get, poll, post, remove } from "../lib/api.js";
+import { get, getBlob, poll, post, remove } from "../lib/api.js";
 import { box, button, card, el, fill, heading, muted, note, problem, slot, tabs } from "../lib/dom.js";
 import { moment } from "../lib/format.js";
 import { downloadPanel } from "./download.js";
@@ -60,7 +60,7 @@ export async function studyView(signal, id) {
       actions,
       isActive(study) && [button("Update the answers", refresh), button("Cancel", act("cancel"))],
       !isActive(study) && study.state !== "done" && button("Resume", act("resume"), "primary"),
-      button("Edit a copy", async () => edit(studyText(await get(`${path}/study`)))),
+      button("Edit a copy", async () => edit(await (await getBlob(`${path}/source`)).text())),
       button("Delete", discard, "danger"),
     );
   }
