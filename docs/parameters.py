@@ -10,8 +10,8 @@ HEADING = """\
 
 <!-- Written by parameters.py. -->
 
-A bare number is in the unit shown. An output is by run, or by building if no record changes it. One that is on request
-is computed only if the study's `outputs` names it.
+A bare number is in the unit shown. An output is by run, or by building if no record changes it.
+One that is on request is computed only if the study's `outputs` names it.
 """
 
 

@@ -47,7 +47,7 @@ def until(condition, what="a condition"):
 
 
 class Process(subprocess.Popen):
-    """Killed on leaving its `with`, which also prints its output for a failing test to show."""
+    """Killed on leaving its `with`, which prints its output if something failed."""
 
     def __init__(self, command, env=None, cwd=None, **options):
         self._log = tempfile.NamedTemporaryFile(suffix=".log")  # noqa: SIM115
@@ -64,9 +64,10 @@ class Process(subprocess.Popen):
         self.kill()
         self.wait()
 
-    def __exit__(self, *_):
+    def __exit__(self, failure, *_):
         self.stop()
-        print(*self.args, self.output[-3000:])
+        if failure:
+            print(*self.args, self.output[-3000:])
         self._log.close()
 
 

@@ -26,6 +26,23 @@ LONG = {
 }
 ENDLESS = LONG | {"parameters": LONG["parameters"] | {"beta": {"start": 0.5, "stop": 1.5, "num": 1000}}}
 
+THOUSAND = {"start": 0.01, "stop": 0.1, "num": 1000}
+ALIAS_BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
+    f"a{level}: &a{level} [{', '.join([f'*a{level - 1}'] * 9)}]\n" for level in range(1, 12)
+)
+# Requests, by the limit that must refuse each.
+VAST = {
+    "RUNS": {"json": SMALL | {"parameters": dict.fromkeys(["T0", "es", "h1", "h2", "h3"], THOUSAND)}},
+    "DIMENSION_VALUES": {
+        "json": SMALL | {"parameters": {"es": 0.1, "T0": {"start": 0.1, "stop": 1, "step": 1e-12}}}
+    },
+    "STEPS": {"json": SMALL | {"parameters": {"es": 0.1, "T0": 1e-4, "h": 1000}}},
+    "RECORD_POINTS": {"json": SMALL | {"solver": {"tail": 1e9}}},
+    "ALIASED_VALUES": {"content": ALIAS_BOMB},
+    "NESTING": {"content": "a: " + "[" * 50 + "]" * 50},
+    "BODY_BYTES": {"content": "#" * 2_000_000},
+}
+
 # From dense small-step solutions that agree with OpenSees: h3_opt by T0, then es; and the best-fit α.
 OPTIMA = {
     "classic": (

@@ -7,12 +7,7 @@ import quakesweep as qs
 from quakesweep_service.settings import Settings
 from quakesweep_storage.folders import folder_at
 from tests.support.processes import service
-from tests.support.studies import SMALL, wave_csv
-
-THOUSAND = {"start": 0.01, "stop": 0.1, "num": 1000}
-ALIAS_BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
-    f"a{level}: &a{level} [{', '.join([f'*a{level - 1}'] * 9)}]\n" for level in range(1, 12)
-)
+from tests.support.studies import SMALL, VAST, wave_csv
 
 
 @pytest.fixture(scope="module")
@@ -68,23 +63,9 @@ def test_with_no_token_a_page_from_elsewhere_cannot_drive_the_service(http, head
     assert http.post("/v1/studies/validate", json=SMALL, headers={"Origin": str(http.base_url)}).is_success
 
 
-@pytest.mark.parametrize(
-    ("body", "limit"),
-    [
-        ({"json": SMALL | {"parameters": dict.fromkeys(["T0", "es", "h1", "h2", "h3"], THOUSAND)}}, "RUNS"),
-        (
-            {"json": SMALL | {"parameters": {"es": 0.1, "T0": {"start": 0.1, "stop": 1, "step": 1e-12}}}},
-            "DIMENSION_VALUES",
-        ),
-        ({"json": SMALL | {"parameters": {"es": 0.1, "T0": 1e-4, "h": 1000}}}, "STEPS"),
-        ({"json": SMALL | {"solver": {"tail": 1e9}}}, "RECORD_POINTS"),
-        ({"content": ALIAS_BOMB}, "ALIASED_VALUES"),
-        ({"content": "a: " + "[" * 50 + "]" * 50}, "NESTING"),
-        ({"content": "#" * 2_000_000}, "BODY_BYTES"),
-    ],
-)
-def test_vast_requests_are_refused_by_a_named_limit(http, body, limit):
-    response = http.post("/v1/studies", **body)
+@pytest.mark.parametrize("limit", VAST)
+def test_vast_requests_are_refused_by_a_named_limit(http, limit):
+    response = http.post("/v1/studies", **VAST[limit])
     assert response.status_code in (413, 422)
     assert f"QUAKESWEEP_MAX_{limit}" in response.json()["detail"]
 

@@ -147,23 +147,19 @@ class _Drive:
         number = self._in_flight.pop(future, None)
         if number is None:
             return
-        try:
-            error = future.exception(timeout=TIMEOUT_SECONDS) if future.status != "finished" else None
-        except (
-            CancelledError,
-            OSError,
-            RuntimeError,
-        ):  # lost with the scheduler, through no fault of its own
+        error = None
+        if future.status == "error":
+            with suppress(CancelledError, OSError, RuntimeError):
+                error = future.exception(timeout=TIMEOUT_SECONDS)
+        if error is None and future.status != "finished":  # lost with the scheduler: no fault of its own
             self.pending.appendleft(number)
-            return
-        if error is None and self._store.is_finished(number):
+        elif error is None and self._store.is_finished(number):
             self._done += self._store.blocks.cells(number)
             self._recent.append((time.monotonic(), self._done))
             self._tell()
         else:
-            self._retry(
-                number, error or StudyFailed("the block is not in the store: was that moved or taken over?")
-            )
+            missing = StudyFailed("the block is not in the store: was that moved or taken over?")
+            self._retry(number, error or missing)
 
     def _retry(self, number: int, error: BaseException) -> None:
         if isinstance(error, StudyFailed):  # no other block would fare better

@@ -126,4 +126,6 @@ class Model:
     coordinates: Callable[[Mapping[str, Sequence[Any]]], Mapping[str, Sequence[Any]]]
     # Rough seconds to assemble one building of a batch and find its properties.
     assembly_seconds: Callable[[Batch], float] = lambda batch: 1e-5
+    # What a user must be told of these outputs' accuracy, for a batch.
+    warnings: Callable[[Batch, Collection[str]], Sequence[str]] = lambda batch, outputs: ()
     exact: bool = False  # solved exactly, so `solver.integrator` and `solver.dt` do not apply

@@ -57,13 +57,13 @@ def _fit(results: Results, optima: xr.Dataset, by: list[str]) -> xr.Dataset:
     pooled = [dim for dim in damping.dims if dim not in by]
     squares = (damping**2).sum(pooled)
     alpha = (stiffness * damping).sum(pooled) / squares.where(squares > 0)
-    n = damping.count(pooled)
+    n = damping.notnull().sum(pooled).astype(int)
     mean_square = ((stiffness - alpha * damping) ** 2).sum(pooled) / n.where(alpha.notnull())
     columns = {
         "alpha": labelled(alpha, "1", "Best-fit weight of the damping eccentricity"),
         "rmse": labelled(mean_square**0.5, "1", "Root mean square of the mixed eccentricity at the optima"),
         "n": labelled(n, "1", "Optima fitted"),
-        "excluded": labelled(damping.isnull().sum(pooled), "1", "Points with no optimum"),
+        "excluded": labelled(damping.isnull().sum(pooled).astype(int), "1", "Points with no optimum"),
         "reason": reasons(no_optimum_to_fit=alpha.isnull()),
     }
     return xr.Dataset(columns).transpose(*n.dims)

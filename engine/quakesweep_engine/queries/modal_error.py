@@ -34,7 +34,7 @@ def modal_error(results: Results, keys: ModalErrorKeys) -> xr.Dataset:
         )
         sums = {"n": error.notnull(), "excluded": error.isnull(), "sum": error, "squares": error**2}
         extremes = {"least": error.fillna(np.inf).min(pooled), "greatest": error.fillna(-np.inf).max(pooled)}
-        return xr.Dataset({name: each.sum(pooled) for name, each in sums.items()} | extremes)
+        return xr.Dataset({name: (1 * each).sum(pooled) for name, each in sums.items()} | extremes)
 
     def merge(first: xr.Dataset, second: xr.Dataset) -> xr.Dataset:
         least, greatest = (

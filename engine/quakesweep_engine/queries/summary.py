@@ -39,11 +39,13 @@ def summary(results: Results, keys: SummaryKeys) -> xr.Dataset:
 def run_counts(values: xr.DataArray, across: list[str]) -> dict[str, xr.DataArray]:
     """Of ranked values."""
     dims = [dim for dim in across if dim in values.dims]
-    return {
-        "n": labelled(values.notnull().sum(dims), "1", "Runs used, collapsed ones included"),
-        "collapsed": labelled(values.copy(data=np.isinf(values.values)).sum(dims), "1", "Collapsed runs"),
-        "excluded": labelled(values.isnull().sum(dims), "1", "Runs left out, for having no value"),
+    counted = {
+        "n": (values.notnull(), "Runs used, collapsed ones included"),
+        "collapsed": (values.copy(data=np.isinf(values.values)), "Collapsed runs"),
+        "excluded": (values.isnull(), "Runs left out, for having no value"),
     }
+    # A sum over no dimensions would stay a flag.
+    return {name: labelled(runs.sum(dims).astype(int), "1", what) for name, (runs, what) in counted.items()}
 
 
 SUMMARY = Query("summary", "A statistic of outputs over the records", SummaryKeys, summary)

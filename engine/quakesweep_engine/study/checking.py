@@ -48,25 +48,26 @@ def check(written: object, folder: Path | None = None, library: Library | None =
     limits.RESULT_BYTES.check(plan.result_bytes)
     warnings = [f"record {record.name}: {each}" for record in plan.records for each in record.warnings]
     warnings += level_warnings(plan.scale_key, plan.level_values.max())
-    seconds_per_run, invalid = _try_buildings(plan)
+    seconds_per_run, of_buildings = _try_buildings(plan)
     for position, (name, keys) in enumerate(study.questions):
         from quakesweep_engine.queries.registry import rehearse  # it imports xarray, which is slow
 
         with located(f"queries[{position}]"):
             rehearse(plan, name, keys)
-    return Checked(plan, seconds_per_run, warnings + invalid)
+    return Checked(plan, seconds_per_run, warnings + of_buildings)
 
 
 def _try_buildings(plan: Plan) -> tuple[float, list[str]]:
-    """Assembles buildings from all over the grid, for the cost of a run and the causes of invalid ones."""
+    """Assembles buildings from all over the grid, for the cost of a run and for warnings."""
     points, levels = plan.grid.spread(TRIED_BUILDINGS), len(plan.level_values)
     of_run = [output.name for output in plan.outputs if not output.of_building]
     shaking = [plan.shaking(position) for position in range(len(plan.records))] if of_run else []
     longest = {record.dt: record for record in sorted(shaking, key=lambda record: record.npts)}
     lengths = {dt: sum(each.npts for each in shaking if each.dt == dt) / longest[dt].npts for dt in longest}
     impossible: Counter[str] = Counter()
-    seconds = 0.0
+    seconds, warnings = 0.0, []
     for group in assemble(plan, points, impossible):
+        warnings += plan.model.warnings(group.batch, of_run)
         seconds += plan.model.assembly_seconds(group.batch) * group.batch.size
         for dt, record in longest.items():
             effort = group.buildings.effort(record, levels, of_run)
@@ -76,5 +77,7 @@ def _try_buildings(plan: Plan) -> tuple[float, list[str]]:
     if impossible.total() == points.size:
         raise InputError(f"parameters: {'; '.join(impossible)}")
     tried = "buildings" if points.size == plan.grid.size else "buildings tried"
-    causes = [f"{count} of {points.size} {tried} are invalid: {cause}" for cause, count in impossible.items()]
-    return seconds / (points.size - impossible.total()) * plan.grid.size / plan.runs, causes
+    warnings += [f"{n} of {points.size} {tried} are invalid: {cause}" for cause, n in impossible.items()]
+    return seconds / (points.size - impossible.total()) * plan.grid.size / plan.runs, [
+        *dict.fromkeys(warnings)
+    ]

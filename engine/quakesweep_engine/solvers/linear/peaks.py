@@ -53,8 +53,8 @@ class PeakFinder:
         self._by_building = np.concatenate(list(flat), axis=1)
         self._by_dt: dict[float, tuple[Floats, Integers, Integers]] = {}
 
-    def under(self, record: Record) -> Floats:
-        """(buildings, rows)."""
+    def under(self, record: Record, every_leap: bool = False) -> Floats:
+        """(buildings, rows). Stepping through `every_leap` only takes longer, and checks the bound."""
         if record.dt not in self._by_dt:
             self._by_dt[record.dt] = self._tiles(record.dt)
         tiles, halvings, position = self._by_dt[record.dt]
@@ -63,6 +63,8 @@ class PeakFinder:
         ground[: record.npts] = record.acceleration
         magnitude = np.abs(ground)
         impulse = record.dt * (magnitude[:-1] + magnitude[1:]).reshape(leaps, LEAP).sum(axis=1) / 2
+        if every_leap:
+            impulse[:] = np.inf
         peaks = zero_tiles(len(tiles), self._rows)
         _peaks_kernel(self._states, self._rows)(
             tiles, halvings, ground, record.npts, record.dt, impulse, zero_tiles(leaps, self._states), peaks

@@ -1,0 +1,135 @@
+"""The speed studies of the linear models, and the cost and error of each peer on a sample of them."""
+
+import time
+from collections.abc import Callable
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+import quakesweep as qs
+from benchmarks.linear_opensees import NEWMARK, eccentric_peaks, torsion_peaks
+from benchmarks.linear_peers import lsim_peaks, numpy_peaks
+from benchmarks.measuring import least_seconds
+from quakesweep_engine.records.suites import builtin
+from quakesweep_engine.solvers.linear.peaks import LEAP, PeakFinder
+from quakesweep_engine.solvers.linear.system import LinearSystem
+
+RANGES = {"T0": (0.2, 1.0), "es": (0.02, 0.1), "h3": (0.02, 0.62)}
+SAMPLE = {name: np.linspace(*ends, 3).round(6).tolist() for name, ends in RANGES.items()}
+BUILDINGS = [dict(zip(SAMPLE, values, strict=True)) for values in product(*SAMPLE.values())]
+RECORDS = builtin("classic")
+SETUPS = [
+    (integrator, system)
+    for integrator in (NEWMARK, ("CentralDifference",), ("NewmarkExplicit", 0.5))
+    for system in ("ProfileSPD", "BandSPD", "FullGeneral")
+]
+FLOOR = {"mass": 1e5, "inertia": 5.2e5, "kx": 2e6, "ky": 2.4e6, "k_theta": 4e7, "lx": 5.6, "ly": 5.6}
+OFFSETS = {"ex": [0.4, 1.2], "ey": [0.4, 1.2], "angle": [0.0, 60.0, 120.0]}
+
+
+def torsion_study(*sizes: int) -> dict:
+    """Its runs are the product of the sizes, times the eight records."""
+    parameters = {
+        name: {"start": start, "stop": stop, "num": size}
+        for (name, (start, stop)), size in zip(RANGES.items(), sizes, strict=True)
+    }
+    outputs = ["d_stiff", "d_flexible"]
+    return {"model": "torsion", "parameters": parameters, "records": ["classic"], "outputs": outputs}
+
+
+def eccentric_study(offsets: int, angles: int) -> dict:
+    offset = {"start": 0.4, "stop": 1.2, "num": offsets}
+    swept = {"ex": offset, "ey": offset, "angle": {"start": 0, "stop": 180 - 180 / angles, "num": angles}}
+    return {
+        "model": "eccentric",
+        "parameters": FLOOR | swept,
+        "records": ["classic"],
+        "outputs": ["displacement"],
+    }
+
+
+def own_torsion_error() -> float:
+    found = qs.run(torsion_study(3, 3, 3))
+    peaks = np.stack(
+        [found[name].values.reshape(len(BUILDINGS), -1).T for name in ("d_stiff", "d_flexible")], 2
+    )
+    return _error(peaks, _converged())
+
+
+def opensees_torsion(ops) -> tuple[float, float, str]:
+    """The fastest of its set-ups at the records' own steps, whatever the error: seconds a run, and that error."""
+    samples = {record.name: record.acceleration.tolist() for record in RECORDS}
+
+    def solver(setup: tuple) -> Callable:
+        return lambda building, record: torsion_peaks(
+            ops, building, samples[record.name], record.dt, 1, *setup
+        )
+
+    def trial(setup: tuple) -> float:
+        return least_seconds(lambda: [solver(setup)(BUILDINGS[0], record) for record in RECORDS])
+
+    integrator, system = fastest = min(SETUPS, key=trial)
+    return *_each_run(solver(fastest)), f"{integrator[0]}, {system}"
+
+
+def lsim_torsion() -> tuple[float, float]:
+    return _each_run(lambda building, record: lsim_peaks(building, record.acceleration, record.dt))
+
+
+def numpy_torsion(copies: int = 75) -> tuple[float, float]:
+    """In batches of about 2,000, which stay in the processor's cache."""
+    start = time.perf_counter()
+    peaks = np.array([numpy_peaks(BUILDINGS * copies, each.acceleration, each.dt) for each in RECORDS])
+    seconds = (time.perf_counter() - start) / peaks[..., 0].size
+    return seconds, _error(peaks[:, : len(BUILDINGS)], _converged())
+
+
+def opensees_eccentric(ops) -> tuple[float, float, float]:
+    """Its seconds a run and its error at the records' own steps; then ours. Both are against a tenth of the step."""
+    ours = qs.run(eccentric_study(2, 3) | {"parameters": FLOOR | OFFSETS}).displacement.sel(
+        analysis="history"
+    )
+    seconds, theirs, own = [], [], []
+    for values, record in product(product(*OFFSETS.values()), RECORDS):
+        point, samples = dict(zip(OFFSETS, values, strict=True)), record.acceleration.tolist()
+        start = time.perf_counter()
+        _, peaks = eccentric_peaks(ops, FLOOR | point, samples, record.dt)
+        seconds.append(time.perf_counter() - start)
+        if point["ex"] == point["ey"] and point["angle"] == 60:
+            _, converged = eccentric_peaks(ops, FLOOR | point, samples, record.dt, 10)
+            theirs.append(_error(peaks, converged))
+            own.append(_error(ours.sel(point).sel(record=record.name).values, converged))
+    return float(np.mean(seconds)), max(theirs), max(own)
+
+
+def kernel_multiplications() -> float:
+    """A second. It is made to step through every leap, as only then can its work be counted."""
+    record, count, states, rows = RECORDS[0], 4096, 4, 2
+    stiffness = np.tile([[100.0, -12.0], [-12.0, 80.0]], (count, 1, 1))
+    system = LinearSystem(np.tile([1.0, 2 / 3], (count, 1)), 0.01 * stiffness, stiffness)
+    finder = PeakFinder(
+        system, np.array([1.0, 0.0]), system.displacement(np.array([[1.0, -1.0], [1.0, 1.0]]))
+    )
+    a_step = states * (states + 2) + rows * (2 * states + 1)
+    a_leap = states * (LEAP + 1 + states + rows) + states + rows * (2 * states + 2)
+    work = count * (system.steps(record) * a_step + record.npts / LEAP * a_leap)
+    return work / least_seconds(lambda: finder.under(record, every_leap=True), 5)
+
+
+def _each_run(solve: Callable) -> tuple[float, float]:
+    start = time.perf_counter()
+    peaks = np.array([[solve(building, record) for building in BUILDINGS] for record in RECORDS])
+    return (time.perf_counter() - start) / peaks[..., 0].size, _error(peaks, _converged())
+
+
+@cache
+def _converged() -> np.ndarray:
+    """By record, building and edge: the exact step, at 0.0005 s or less."""
+    return np.array(
+        [numpy_peaks(BUILDINGS, each.acceleration, each.dt, round(each.dt / 5e-4)) for each in RECORDS]
+    )
+
+
+def _error(found: np.ndarray, converged: np.ndarray) -> float:
+    return float(np.abs(found / converged - 1).max())

@@ -1,0 +1,101 @@
+"""Timing whole commands, and describing the machine. Linux only."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from quakesweep_engine.solvers.jit import kernel
+from quakesweep_engine.solvers.lanes import LANES, as_lanes, fused, on_stack, spread, zero_tiles
+
+WORKERS = len(os.sched_getaffinity(0))
+CHAINS = 8  # independent sums, enough to keep the multipliers busy
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    megabytes: float  # the peak of resident memory
+    output: str
+
+
+def usage(*command: object) -> Usage:
+    """A bare interpreter starts the command, as a child's peak memory begins at its parent's."""
+    launcher = (
+        "import resource, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], check=True);"
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    words = [sys.executable, "-c", launcher, *map(str, command)]
+    output, _, last = subprocess.check_output(words, text=True).rstrip().rpartition("\n")
+    seconds, kibibytes = map(float, last.split())
+    return Usage(seconds, kibibytes * 1024 / 1e6, output)
+
+
+def quakesweep(*words: object) -> Usage:
+    return usage(sys.executable, "-m", "quakesweep", *words)
+
+
+def whole_command(study: dict, workers: int = WORKERS, store: Path | None = None) -> Usage:
+    """`quakesweep run`, from the start of Python to its exit. Every run must have ended as ok."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "study.json")
+        path.write_text(json.dumps(study))
+        found = quakesweep("run", path, "--out", store or Path(folder, "study.zarr"), "--workers", workers)
+    if not re.match(r"([\d,]+) runs are done, in [\d.]+ s: \1 ok\.", found.output):
+        raise RuntimeError(found.output)
+    return found
+
+
+def least_seconds(work, repeats: int = 3) -> float:
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - start)
+    return min(seconds)
+
+
+def peak_multiplications() -> float:
+    """Fused multiply-adds a second, in float64 on one core, with nothing else to do."""
+
+    @kernel("the measure of arithmetic")
+    def multiply(rounds, tiles):
+        sums, given = on_stack(CHAINS), as_lanes(tiles)
+        for i in range(CHAINS):
+            sums[i] = given[i]
+        for _ in range(rounds):
+            for i in range(CHAINS):
+                sums[i] = fused(sums[i], spread(0.5), spread(1.0))
+        for i in range(CHAINS):
+            given[i] = sums[i]
+
+    rounds, tiles = 50_000_000, zero_tiles(CHAINS)
+    seconds = least_seconds(lambda: multiply(rounds, tiles), 4)
+    assert np.allclose(tiles, 2)
+    return rounds * CHAINS * LANES / seconds
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo").read_text()
+    name = re.search(r"model name\s*: (.*)", info)
+    vectors = " with AVX-512" * ("avx512f" in info)
+    return f"{name[1] if name else platform.machine()}{vectors}, {WORKERS} cores, Python {platform.python_version()}"
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_heading(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print_row(*["---"] * len(cells))
