@@ -205,10 +205,10 @@ def test_a_copy_keeps_its_records_and_its_name_stays_text_on_a_phone(page, url):
 
 
 def test_cancel_resume_and_delete(page, url):
-    periods = {"start": 0.5, "stop": 3, "num": 2000}
+    periods = {"start": 0.5, "stop": 3, "num": 1000}
     building = {"storeys": 30, "mass": "400 t", "height": 3.8, "cy": 0.2, "T1": periods}
     long = {"model": "stick", "parameters": building, "records": ["classic"], "outputs": ["max_drift_ratio"]}
-    study = submit(url, long | {"solver": {"dt": 0.0005}})  # minutes of work
+    study = submit(url, long | {"solver": {"dt": 0.00004}})  # minutes of work
     page.goto(f"{url}/#/studies/{study}")
     expect(page.get_by_role("region", name="Answers").locator(".note")).to_contain_text(
         "This answer is partial"

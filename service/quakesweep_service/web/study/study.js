@@ -29,6 +29,7 @@ export async function studyView(signal, id) {
   const [actions, status, body] = [box("row"), box("stack"), slot()];
   const built = new Map();
   let openTab = "Results";
+  let isDeleting = false;
 
   async function panel(name) {
     if (name === "Results" && !study.runs_done)
@@ -50,7 +51,11 @@ export async function studyView(signal, id) {
 
   async function discard() {
     if (!confirm(`Delete ${title(study)} and its results?`)) return;
-    await remove(path);
+    isDeleting = true;
+    await remove(path).catch((error) => {
+      isDeleting = false;
+      throw error;
+    });
     location.hash = "#/studies";
   }
 
@@ -78,10 +83,10 @@ export async function studyView(signal, id) {
 
   async function watch() {
     const before = study;
-    if (!isActive(before)) return;
+    if (isDeleting || !isActive(before)) return;
     try {
       const now = await get(path);
-      if (study === before) update(now); // or else an action has answered meanwhile
+      if (study === before && !isDeleting) update(now); // or else an action has answered meanwhile
     } catch (error) {
       fill(status, progress(study), problem(error));
     }
