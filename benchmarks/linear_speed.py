@@ -58,7 +58,7 @@ def own_torsion_error() -> float:
 
 
 def opensees_torsion(ops) -> tuple[float, float, str]:
-    """The fastest of its set-ups at the records' own steps, whatever the error: seconds a run, and that error."""
+    """Seconds a run, error and name of its fastest set-up at the records' own steps, however wrong."""
     samples = {record.name: record.acceleration.tolist() for record in RECORDS}
 
     def solver(setup: tuple) -> Callable:
@@ -86,7 +86,7 @@ def numpy_torsion(copies: int = 75) -> tuple[float, float]:
 
 
 def opensees_eccentric(ops) -> tuple[float, float, float]:
-    """Its seconds a run and its error at the records' own steps; then ours. Both are against a tenth of the step."""
+    """Its seconds a run at the records' steps; its error, and ours, against a tenth of that step."""
     ours = qs.run(eccentric_study(2, 3) | {"parameters": FLOOR | OFFSETS}).displacement.sel(
         analysis="history"
     )

@@ -88,7 +88,8 @@ def machine() -> str:
     info = Path("/proc/cpuinfo").read_text()
     name = re.search(r"model name\s*: (.*)", info)
     vectors = " with AVX-512" * ("avx512f" in info)
-    return f"{name[1] if name else platform.machine()}{vectors}, {WORKERS} cores, Python {platform.python_version()}"
+    processor = name[1] if name else platform.machine()
+    return f"{processor}{vectors}, {WORKERS} cores, Python {platform.python_version()}"
 
 
 def print_row(*cells: object) -> None:

@@ -47,7 +47,10 @@ def eccentric() -> None:
 
 def stick(case: str) -> None:
     peer = stick_speed.peer(case)
-    _ours(f"stick, {case}", stick_speed.STUDIES[case], 100_000, peer.seconds, stick_speed.own_error(case))
+    ours = stick_speed.STUDIES[case], 100_000, peer.seconds, stick_speed.own_error(case)
+    _ours(f"stick, {case}", *ours)
+    if case == "plain":
+        _ours("", *ours, workers=1)
     _peer(f"OpenSeesPy: {peer.setup}", peer.seconds, peer.error, peer.seconds)
     if case == "plain":
         _xara("stick", peer.seconds)
@@ -81,14 +84,14 @@ def _first_example():
         return quakesweep("run", "example:torsion-optimum", "--out", f"{folder}/study.zarr")
 
 
-def _ours(name: str, study: dict, runs: int, peer: float, error: float) -> None:
+def _ours(name: str, study: dict, runs: int, peer: float, error: float, workers: int = WORKERS) -> None:
     """The median of a few, which leaves out the one that compiles."""
-    found = sorted((whole_command(study) for _ in range(REPEATS)), key=lambda each: each.seconds)[
+    found = sorted((whole_command(study, workers) for _ in range(REPEATS)), key=lambda each: each.seconds)[
         REPEATS // 2
     ]
     assert found.output.startswith(f"{runs:,} runs")
-    cost = found.seconds * WORKERS / runs
-    about = f"**quakesweep**: {runs:,} runs in {found.seconds:.1f} s, {found.megabytes:.0f} MB"
+    cost = found.seconds * workers / runs
+    about = f"**quakesweep** × {workers}: {runs:,} runs in {found.seconds:.1f} s, {found.megabytes:.0f} MB"
     print_row(name, about, _time(cost), f"**{peer / cost:,.0f}**", f"{error:.2%}")
 
 

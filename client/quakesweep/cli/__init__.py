@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help is instant."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -53,6 +55,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # a console may lack Greek or Japanese
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the cores are for the workers
         os.environ.setdefault(variable, "1")
+    # The libraries make a million objects that live to the end. Sweeping them took a third of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="quakesweep")

@@ -27,7 +27,7 @@ class Status(IntEnum):
 
 
 class SolverOptions(Schema):
-    """A study's `solver` key."""
+    """How the equations are stepped through time. The defaults suit nearly every study."""
 
     integrator: Literal["auto", "linear-acceleration", "average-acceleration", "central-difference"] = "auto"
     dt: Annotated[Seconds, Field(gt=0)] | None = None
