@@ -139,3 +139,9 @@ def test_extreme_values_end_in_a_message_a_status_or_finite_numbers(seed):
             answered += 1
             assert all(np.isfinite(each).all() for each in response.values.values()), building
     assert answered > 30
+
+
+def test_accelerations_under_tangent_damping_come_with_a_warning():
+    tangent = study({"damping_model": "tangent"})
+    assert "converges slowly" in check(tangent).warnings[0]
+    assert check(tangent | {"outputs": ["drift_ratio"]}).warnings == check(study({})).warnings == []

@@ -7,6 +7,7 @@ from quakesweep_engine.models.base import Model
 from quakesweep_engine.models.stick.buildings import StickBuildings, assembly_seconds
 from quakesweep_engine.models.stick.conflicts import refuse_unused_rule_parameters
 from quakesweep_engine.models.stick.declarations import OUTPUTS, PARAMETERS
+from quakesweep_engine.models.stick.steps import accuracy_warnings
 
 
 def _coordinates(values: Mapping[str, Sequence[Any]]) -> Mapping[str, Sequence[Any]]:
@@ -23,4 +24,5 @@ STICK = Model(
     assemble=StickBuildings,
     coordinates=_coordinates,
     assembly_seconds=assembly_seconds,
+    warnings=accuracy_warnings,
 )

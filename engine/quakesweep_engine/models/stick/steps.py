@@ -1,9 +1,11 @@
 """The step that keeps a stick's peaks within 1%. benchmarks/stick_accuracy.py measures these rules."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from quakesweep_engine.arrays import Floats
-from quakesweep_engine.models.base import SolverOptions, require
+from quakesweep_engine.models.base import Batch, SolverOptions, require
 from quakesweep_engine.models.stick.structure import Structure
 from quakesweep_engine.solvers.nonlinear.schemes import Plan, plan
 
@@ -29,6 +31,15 @@ def plans(structure: Structure, solver: SolverOptions) -> tuple[Plan, Plan]:
     cause = "the stiffness or damping is too great beside the masses to compute with"
     require(system.is_solvable(np.minimum(usual.longest_step, 1)), cause)
     return usual, usual if solver.dt else plan(system, solver.integrator, None, step / REFINEMENT)
+
+
+def accuracy_warnings(batch: Batch, outputs: Collection[str]) -> list[str]:
+    if "acceleration" in outputs and batch["damping_model"] == "tangent" and batch["hysteresis"] != "elastic":
+        return [
+            "with tangent damping, a yielding building's peak acceleration is a spike that converges slowly, "
+            "and can be off by 30%: check it with a shorter solver.dt"
+        ]
+    return []
 
 
 def _accurate_step(structure: Structure) -> Floats:
