@@ -55,7 +55,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # a console may lack Greek or Japanese
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the cores are for the workers
         os.environ.setdefault(variable, "1")
-    # The libraries make a million objects that live to the end. Sweeping them took a third of a short run.
+    # What the libraries make on import lives to the end. Sweeping it took over a quarter of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
