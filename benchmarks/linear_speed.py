@@ -1,8 +1,7 @@
 """The speed studies of the linear models, and the cost and error of each peer on a sample of them."""
 
-import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -79,10 +78,7 @@ def lsim_torsion() -> tuple[float, float]:
 
 def numpy_torsion(copies: int = 75) -> tuple[float, float]:
     """In batches of about 2,000, which stay in the processor's cache."""
-    start = time.perf_counter()
-    peaks = np.array([numpy_peaks(BUILDINGS * copies, each.acceleration, each.dt) for each in RECORDS])
-    seconds = (time.perf_counter() - start) / peaks[..., 0].size
-    return seconds, _error(peaks[:, : len(BUILDINGS)], _converged())
+    return _all_runs(lambda: [numpy_peaks(BUILDINGS * copies, r.acceleration, r.dt) for r in RECORDS])
 
 
 def opensees_eccentric(ops) -> tuple[float, float, float]:
@@ -93,11 +89,10 @@ def opensees_eccentric(ops) -> tuple[float, float, float]:
     seconds, theirs, own = [], [], []
     for values, record in product(product(*OFFSETS.values()), RECORDS):
         point, samples = dict(zip(OFFSETS, values, strict=True)), record.acceleration.tolist()
-        start = time.perf_counter()
-        _, peaks = eccentric_peaks(ops, FLOOR | point, samples, record.dt)
-        seconds.append(time.perf_counter() - start)
+        solve = partial(eccentric_peaks, ops, FLOOR | point, samples, record.dt)
+        seconds.append(least_seconds(solve))
         if point["ex"] == point["ey"] and point["angle"] == 60:
-            _, converged = eccentric_peaks(ops, FLOOR | point, samples, record.dt, 10)
+            (_, peaks), (_, converged) = solve(), solve(10)
             theirs.append(_error(peaks, converged))
             own.append(_error(ours.sel(point).sel(record=record.name).values, converged))
     return float(np.mean(seconds)), max(theirs), max(own)
@@ -118,9 +113,12 @@ def kernel_multiplications() -> float:
 
 
 def _each_run(solve: Callable) -> tuple[float, float]:
-    start = time.perf_counter()
-    peaks = np.array([[solve(building, record) for building in BUILDINGS] for record in RECORDS])
-    return (time.perf_counter() - start) / peaks[..., 0].size, _error(peaks, _converged())
+    return _all_runs(lambda: [[solve(building, record) for building in BUILDINGS] for record in RECORDS])
+
+
+def _all_runs(solve: Callable) -> tuple[float, float]:
+    peaks = np.array(solve())
+    return least_seconds(solve) / peaks[..., 0].size, _error(peaks[:, : len(BUILDINGS)], _converged())
 
 
 @cache

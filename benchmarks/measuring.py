@@ -17,6 +17,7 @@ from quakesweep_engine.solvers.jit import kernel
 from quakesweep_engine.solvers.lanes import LANES, as_lanes, fused, on_stack, spread, zero_tiles
 
 WORKERS = len(os.sched_getaffinity(0))
+REPEATS = 3  # the fastest counts, for us and for every peer: noise only ever adds time
 CHAINS = 8  # independent sums, enough to keep the multipliers busy
 
 
@@ -35,7 +36,10 @@ def usage(*command: object) -> Usage:
         "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     words = [sys.executable, "-c", launcher, *map(str, command)]
-    output, _, last = subprocess.check_output(words, text=True).rstrip().rpartition("\n")
+    done = subprocess.run(words, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    output, _, last = done.stdout.rstrip().rpartition("\n")
     seconds, kibibytes = map(float, last.split())
     return Usage(seconds, kibibytes * 1024 / 1e6, output)
 
@@ -55,7 +59,7 @@ def whole_command(study: dict, workers: int = WORKERS, store: Path | None = None
     return found
 
 
-def least_seconds(work, repeats: int = 3) -> float:
+def least_seconds(work, repeats: int = REPEATS) -> float:
     seconds = []
     for _ in range(repeats):
         start = time.perf_counter()

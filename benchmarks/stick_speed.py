@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.measuring import REPEATS
 from benchmarks.stick_opensees import Frame, Setup
 from quakesweep_engine.arrays import Floats
 from quakesweep_engine.records.suites import builtin
@@ -77,8 +78,8 @@ class Peer:
 
 def peer(case: str, setup: Setup | None = None) -> Peer:
     setup = setup or FASTEST[case]
-    seconds, errors = np.transpose(list(_peer_runs(case, setup)))
-    return Peer(setup, float(seconds.mean()), float(errors.max()))
+    seconds, errors = np.transpose([list(_peer_runs(case, setup)) for _ in range(REPEATS)], (2, 0, 1))
+    return Peer(setup, float(seconds.mean(axis=1).min()), float(errors.max()))
 
 
 def own_error(case: str) -> float:

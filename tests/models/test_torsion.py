@@ -5,6 +5,8 @@ from scipy import signal
 import quakesweep as qs
 from benchmarks.linear_opensees import torsion_peaks
 from quakesweep_engine.records.suites import builtin
+from quakesweep_engine.solvers.linear.peaks import PeakFinder
+from quakesweep_engine.solvers.linear.system import LinearSystem
 from tests.support.studies import OPTIMA
 
 EL_CENTRO = builtin("elcentro-1940-ns")[0]
@@ -152,3 +154,13 @@ def test_the_papers_rule_holds_on_records_that_it_never_saw(run):
     assert qs.query(results, "best-fit-alpha", by="es").alpha.values == pytest.approx(
         [0.1, 0.2, 0.3], abs=0.03
     )
+
+
+def test_skipping_leaps_changes_no_peak():
+    random = np.random.default_rng(2)
+    roots = random.normal(size=(2, 64, 2, 2))
+    damping, stiffness = roots @ roots.mT * np.array([0.5, 300])[:, None, None, None]
+    system = LinearSystem(random.uniform(0.5, 2, (64, 2)), damping, stiffness + np.eye(2))
+    rows = np.concatenate([system.displacement(np.eye(2)), system.absolute_acceleration(np.eye(2))], axis=1)
+    finder = PeakFinder(system, np.array([1.0, 0.0]), rows[:, 1:3])
+    assert np.array_equal(finder.under(EL_CENTRO), finder.under(EL_CENTRO, every_leap=True))

@@ -113,6 +113,8 @@ class Cluster:
 
     def _embed(self) -> Client:
         self._resources.enter_context(threadpool_limits(1))
+        # It would print a traceback for a connection that ends just after the cluster has closed.
+        logging.getLogger("distributed.batched").setLevel(logging.WARNING)
         with dask.config.set(_EMBEDDED_SETTINGS):
             cluster = LocalCluster(
                 n_workers=self._embedded_workers,
