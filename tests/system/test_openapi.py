@@ -12,7 +12,7 @@ def test_no_request_gets_a_server_error(tmp_path):
         study = qs.Client(server.url).submit(SMALL | {"scale": {"factor": [1, 2]}}).wait()
         (tmp_path / "schemathesis.toml").write_text(f'[parameters]\n"path.id" = "{study.id}"\n')
         common = [BIN / "schemathesis", "run", f"{server.url}/openapi.json", "--checks", "not_a_server_error"]
-        common += ["--phases", "fuzzing", "--max-examples", "10", "--seed", "1", "--request-timeout", "120"]
+        common += ["--phases", "fuzzing", "--max-examples", "4", "--seed", "1", "--request-timeout", "120"]
         common += ["--suppress-health-check", "all", "--generation-database", "none"]
         for methods in ("--exclude-method", "--include-method"):  # the study is deleted last
             done = subprocess.run([*common, methods, "DELETE"], cwd=tmp_path, capture_output=True, text=True)

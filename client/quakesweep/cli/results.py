@@ -67,7 +67,8 @@ def plot(
     named = [word for word in words or () if "=" not in word]
     stem = store.rstrip("/\\").removesuffix("/zarr").removesuffix(".zarr")
     folder = out or Path(f"{stem.rpartition('/')[2] if '://' in stem else stem}-figures")
-    wanted = dict.fromkeys(named, keys) or default_figures(results, keys)
+    defaults = default_figures(results, keys)
+    wanted = {name: defaults.get(name, {}) | keys for name in named} or defaults
     for name, written in wanted.items():
         try:
             drawn = image(results, name, written, image_format)

@@ -18,6 +18,7 @@ import xarray as xr
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, ScalarFormatter
 
 from quakesweep_engine.queries.base import K
 from quakesweep_engine.results import Results
@@ -97,6 +98,11 @@ def rendered(draw: Callable[[], Figure], image_format: str) -> bytes:
             if axis.get_scale() in ("log", "symlog"):  # whose own labels are mathematical text
                 axis.set_major_formatter("{x:g}")
                 axis.set_minor_formatter("")
+            elif (
+                type(axis.get_major_formatter()) is ScalarFormatter
+                and abs(axis.get_view_interval()).max() > 1e5
+            ):
+                axis.set_major_formatter(EngFormatter())  # 20 M, where a 1e7 in the corner is easily missed
         figure.savefig(image, format=image_format)
     return image.getvalue()
 

@@ -1,5 +1,6 @@
 """Peak displacement by input angle, for each analysis."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from quakesweep_engine.queries.summary import SummaryKeys, summary
 from quakesweep_engine.results import Results
 
 CM = 100
-MOST_BUILDINGS = 8
+MOST_BUILDINGS = 12
 _STYLES: dict[str, dict[str, Any]] = {
     "history": {"label": "Time history", "color": "black", "linewidth": 1.8},
     "abs": {"label": "ABS", "color": base.COLOURS[1], "linewidth": 1.1},
@@ -73,6 +74,8 @@ def polar(results: Results, keys: OverRecords) -> Figure:
     base.footnote(
         figure, f"Peak displacement ({dataset['component'].item()}) in cm, by input angle from x. {shaking}."
     )
+    if len(buildings) < math.prod(dataset.sizes[dim] for dim in dims):
+        base.footnote(figure, "Some values are not drawn; select them to see them.")
     return figure
 
 
