@@ -90,9 +90,13 @@ def peak_multiplications() -> float:
 
 def machine() -> str:
     info = Path("/proc/cpuinfo").read_text()
-    name = re.search(r"model name\s*: (.*)", info)
+    found = dict(re.findall(r"^(.*?)\s*: (.*)", info, re.MULTILINE))
     vectors = " with AVX-512" * ("avx512f" in info)
-    processor = name[1] if name else platform.machine()
+    processor = (
+        "{model name} (family {cpu family})".format_map(found)
+        if "cpu family" in found
+        else platform.machine()
+    )
     return f"{processor}{vectors}, {WORKERS} cores, Python {platform.python_version()}"
 
 

@@ -4,6 +4,8 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
 from pathlib import Path
 
 import httpx
@@ -22,6 +24,7 @@ from tests.support import processes
 from tests.support.studies import ENDLESS, SMALL, VAST
 
 POLLERS, POLLING_SECONDS = 20, 20
+UPLOAD_BYTES = 120_000_000
 
 
 def sizes(folder: Path) -> None:
@@ -79,17 +82,25 @@ def serving(folder: Path) -> None:
 
 
 def _refusals(server: processes.Process) -> None:
-    upload = {"files": {"file": ("large.txt", b"1\n" * 60_000_000)}}
-    requests = {name: ("/v1/studies", body) for name, body in VAST.items()} | {
-        "UPLOAD_BYTES": ("/v1/records", upload)
-    }
     print_heading("Refused by", "Seconds", "Rise in the service's peak memory")
+    upload = {"file": ("large.txt", b"1\n" * (UPLOAD_BYTES // 2))}
+
+    @contextmanager
+    def measured(name: str):
+        before, start = _peak_megabytes(server.pid), time.perf_counter()
+        yield
+        rise = _peak_megabytes(server.pid) - before
+        print_row(name, f"{time.perf_counter() - start:.3f}", f"{rise:.0f} MB")
+
     with httpx.Client(base_url=server.url) as http:
-        for limit, (path, body) in requests.items():
-            before, start = _peak_megabytes(server.pid), time.perf_counter()
-            assert limit in http.post(path, **body).json()["detail"]
-            rise = _peak_megabytes(server.pid) - before
-            print_row(f"`{limit}`", f"{time.perf_counter() - start:.3f}", f"{rise:.0f} MB")
+        for limit, body in VAST.items():
+            with measured(f"`{limit}`"):
+                assert limit in http.post("/v1/studies", **body).json()["detail"]
+        with measured("`UPLOAD_BYTES`, if the client sends it all before it reads"):
+            assert http.post("/v1/records", files=upload).status_code == 413
+    with closing(HTTPConnection(server.url.removeprefix("http://"))) as bare, measured("`UPLOAD_BYTES`"):
+        bare.request("POST", "/v1/records", headers={"Content-Length": str(UPLOAD_BYTES)})
+        assert bare.getresponse().status == 413
 
 
 def _poll(url: str) -> list[float]:
