@@ -3,6 +3,7 @@
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
@@ -14,7 +15,15 @@ import psutil
 
 import quakesweep as qs
 from benchmarks.linear_speed import torsion_study
-from benchmarks.measuring import WORKERS, machine, print_heading, print_row, quakesweep, whole_command
+from benchmarks.measuring import (
+    REPEATS,
+    WORKERS,
+    machine,
+    print_heading,
+    print_row,
+    quakesweep,
+    whole_command,
+)
 from quakesweep_engine.study.checking import check
 from quakesweep_storage.folders import folder_at
 from quakesweep_storage.store import Store
@@ -30,9 +39,14 @@ UPLOAD_BYTES = 120_000_000
 def sizes(folder: Path) -> None:
     whole_command(torsion_study(2, 2, 2))  # compiles
     print_heading("Runs", "Workers", "Seconds", "Cost a run", "Peak memory", "`optimum-h3`")
-    for periods, workers in ((250, 1), (250, WORKERS), (2500, WORKERS)):
-        runs, store = periods * 40_000, folder / f"{periods}-{workers}.zarr"
-        found = whole_command(torsion_study(periods, 50, 100), workers, store)
+    trials = defaultdict(list)
+    for number, (periods, workers) in enumerate([(250, 1), (250, WORKERS)] * REPEATS + [(2500, WORKERS)]):
+        store = folder / f"{number}.zarr"
+        trials[periods, workers].append(
+            (whole_command(torsion_study(periods, 50, 100), workers, store), store)
+        )
+    for (periods, workers), tried in trials.items():
+        runs, (found, store) = periods * 40_000, min(tried, key=lambda each: each[0].seconds)
         asked = quakesweep("query", store, "optimum-h3", "--csv")
         assert asked.output.count("\n") == periods * 50
         cost = f"{found.seconds * workers / runs * 1e6:.2f} µs"

@@ -1,11 +1,8 @@
 """The stick's speed studies, OpenSeesPy's fastest set-up for each, and the growth of cost with height.
 
-python -m benchmarks.stick_speed peers    times OpenSeesPy, and measures both programs' errors
-python -m benchmarks.stick_speed search   looks again for OpenSeesPy's fastest set-ups
-python -m benchmarks.stick_speed growth   times the solver at 3, 15 and 60 storeys
+python -m benchmarks.stick_speed looks again for OpenSeesPy's fastest set-ups.
 """
 
-import argparse
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -61,11 +58,9 @@ METHODS = (
     replace(SPLITTING, integrator=("Newmark", 0.5, 0.25), algorithm=("Newton",), tolerance=1e-3),
 )
 STEPS = (0.02, 0.016, 0.014, 0.012, 0.01, 0.009, 0.008, 0.007, 0.006, 0.005)
-FASTEST = {  # as `search` finds them
-    "plain": replace(EXPLICIT_NEWMARK, dt=0.008),
-    "column": SPLITTING,
-    "flexure": SPLITTING,
-    "soil": SPLITTING,
+# As `search` finds them. Each pair is too close to call, so both are timed.
+FASTEST = {case: (SPLITTING, replace(SPLITTING, system="BandSPD")) for case in BUILDINGS} | {
+    "plain": (replace(EXPLICIT_NEWMARK, dt=0.008), replace(CENTRAL_DIFFERENCE, dt=0.007))
 }
 
 
@@ -75,11 +70,15 @@ class Peer:
     seconds: float  # a run, on one core
     error: float  # the worst over the sampled buildings
 
+    @classmethod
+    def of(cls, setup: Setup, runs: list[tuple[float, float]]) -> "Peer":
+        seconds, errors = np.transpose(runs)
+        return cls(setup, float(seconds.mean()), float(errors.max()))
 
-def peer(case: str, setup: Setup | None = None) -> Peer:
-    setup = setup or FASTEST[case]
-    seconds, errors = np.transpose([list(_peer_runs(case, setup)) for _ in range(REPEATS)], (2, 0, 1))
-    return Peer(setup, float(seconds.mean(axis=1).min()), float(errors.max()))
+
+def peer(case: str) -> Peer:
+    trials = (Peer.of(setup, list(_peer_runs(case, setup))) for setup in FASTEST[case] * REPEATS)
+    return min(trials, key=lambda each: each.seconds)
 
 
 def own_error(case: str) -> float:
@@ -97,7 +96,7 @@ def search(case: str) -> Iterator[Peer]:
                 if not error <= TOLERANCE:
                     break
             else:
-                yield Peer(setup, float(np.mean(runs, axis=0)[0]), float(np.max(runs, axis=0)[1]))
+                yield Peer.of(setup, runs)
                 break
 
 
@@ -137,21 +136,11 @@ def _peer_runs(case: str, setup: Setup) -> Iterator[tuple[float, float]]:
         yield time.perf_counter() - start, abs(drift / converged - 1)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("task", choices=["peers", "search", "growth"])
-    task = parser.parse_args().task
-    if task == "growth":
-        for storeys in (3, 15, 60):
-            steps, seconds = growth(storeys)
-            print(f"{storeys} storeys: {steps:,} steps of {seconds * 1e9:.1f} ns")
-        return
-    for case in BUILDINGS:
-        print(f"{case}: quakesweep errs by up to {own_error(case):.2%}")
-        for each in search(case) if task == "search" else [peer(case)]:
-            lumped = ", lumped damping" * (case == "soil" and each.setup.lumped_damping)
-            print(f"  {each.seconds * 1e3:.0f} ms a run, {each.error:.2%}: {each.setup}{lumped}", flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    for name in BUILDINGS:
+        print(name)
+        for found in search(name):
+            lumped = ", lumped damping" * (name == "soil" and found.setup.lumped_damping)
+            print(
+                f"  {found.seconds * 1e3:.0f} ms a run, {found.error:.2%}: {found.setup}{lumped}", flush=True
+            )
