@@ -109,13 +109,14 @@ def test_optimum_is_the_best_feasible_point(torsion):
     assert (hopeless.reason, hopeless.h3.isnull()) == ("infeasible", True)
 
 
-def test_optimum_passes_no_point_that_collapsed_or_lacks_runs():
+@pytest.mark.parametrize("constraint", ["drift<=2", "drift>=0.5"])
+def test_optimum_passes_no_point_that_collapsed_or_lacks_runs(constraint):
     status = [[OK, COLLAPSED], [OK, NOT_CONVERGED], [OK, OK], [OK, OK]]
     answer = qs.query(
         results(np.ones((4, 2)), status, c=range(4), record=range(2)),
         "optimum",
         minimize="c",
-        subject_to="drift<=2",
+        subject_to=constraint,
     )
     assert (answer.c, answer.feasible, answer.excluded) == (2, 2, 1)
 

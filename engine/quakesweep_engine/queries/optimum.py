@@ -86,7 +86,8 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
         passes = judged
         for each in constraints:
             worst = combined(found[each.name], list(inner), "max" if each.is_upper else "min")
-            judged, passes = judged & worst.notnull(), passes & _RELATIONS[each.relation](worst, each.limit)
+            meets = _RELATIONS[each.relation](finite(worst), each.limit)  # a collapse meets no constraint
+            judged, passes = judged & worst.notnull(), passes & meets
             found[each.name] = found[each.name] if each.name == aim else worst
         score = (sign * found[aim]).where(passes, np.inf)
         score = xr.DataArray(
