@@ -19,6 +19,7 @@ from quakesweep_engine.solvers.lanes import (
     as_lanes,
     fused,
     maximum,
+    minimum,
     spread,
     tiled,
     untiled,
@@ -34,9 +35,9 @@ from quakesweep_engine.solvers.nonlinear.tiles import by_tile, gather, shared_fo
 # A link is a spring and the mass above it. Its coefficients by form, with those of each way to eliminate:
 STIFFNESS, DASHPOT, MASS, PIVOT_UP, COUPLING_UP, PIVOT_DOWN, COUPLING_DOWN, DRIFT = range(8)
 COEFFICIENTS = 8
-# Its values, by run:
-REACH, LOSS, DEFORMATION, SLIP, REDUCED, PEAK = range(6)
-VALUES = 6
+# Its values, by run. From LEAST to MOST it neither slips nor sets a peak, so most steps skip that work.
+DEFORMATION, REDUCED, SHORTFALL, LEAST, MOST, REACH, LOSS, SLIP, PEAK = range(9)
+VALUES = 9
 # Of a whole run. The ground's increment is DECAY × the last one + GAIN × its acceleration.
 # TIE is the first link's term in the matrix.
 START, DECAY, GAIN, TIE, LIMIT = range(5)
@@ -54,6 +55,7 @@ def integrate(system: System, runs: Runs, scheme: Scheme, shaking: Shaking) -> S
     by_form = np.stack([*by_link, up, from_above * up, down, coupling * down, links.drift], axis=2)
 
     reach, loss = HYSTERESIS[system.springs.rule][1](system.springs.stiffness[runs.form], runs.skeleton)
+    reach = np.where(loss == 0, np.inf, reach)  # an elastic spring need not slip
     drag, push = drag[runs.form], h**2 * runs.factor
     ground = -push * shaking.start / 2, (1 - drag) / (1 + drag), push / (1 + drag), coupling[runs.form, 0]
     forms = by_tile(runs.form)
@@ -88,15 +90,22 @@ def _at(link: int, width: int, position: int) -> int:
 
 
 @inlined
-def _stretch(link: int, stretch: Lanes, form: Lanes, z: Lanes, calm: Lanes) -> tuple[Lanes, Lanes]:
-    """The link's force; and of the `calm` lanes, those in which it stays within its peak."""
+def _stretch(link: int, stretch: Lanes, form: Lanes, z: Lanes, worst: Lanes) -> tuple[Lanes, Lanes]:
+    """The link's force, and the worst drift so far."""
     deformation = z[_at(link, VALUES, DEFORMATION)] + stretch
-    slip = dragged(z[_at(link, VALUES, SLIP)], deformation, z[_at(link, VALUES, REACH)])
-    z[_at(link, VALUES, DEFORMATION)], z[_at(link, VALUES, SLIP)] = deformation, slip
-    force = form[_at(link, COEFFICIENTS, DASHPOT)] * stretch
-    force = fused(form[_at(link, COEFFICIENTS, STIFFNESS)], deformation, force)
-    force = fused(-z[_at(link, VALUES, LOSS)], slip, force)
-    return force, calm & (abs(deformation) <= z[_at(link, VALUES, PEAK)])
+    z[_at(link, VALUES, DEFORMATION)] = deformation
+    outside = (deformation < z[_at(link, VALUES, LEAST)]) | (deformation > z[_at(link, VALUES, MOST)])
+    if any_lane(outside):
+        slip, reach = z[_at(link, VALUES, SLIP)], z[_at(link, VALUES, REACH)]
+        slip = where(outside, dragged(slip, deformation, reach), slip)
+        peak = maximum(abs(deformation), z[_at(link, VALUES, PEAK)])
+        z[_at(link, VALUES, SLIP)], z[_at(link, VALUES, PEAK)] = slip, peak
+        z[_at(link, VALUES, SHORTFALL)] = z[_at(link, VALUES, LOSS)] * slip
+        z[_at(link, VALUES, LEAST)] = maximum(slip - reach, -peak)
+        z[_at(link, VALUES, MOST)] = minimum(slip + reach, peak)
+        worst = maximum(form[_at(link, COEFFICIENTS, DRIFT)] * peak, worst)
+    force = fused(form[_at(link, COEFFICIENTS, DASHPOT)], stretch, -z[_at(link, VALUES, SHORTFALL)])
+    return fused(form[_at(link, COEFFICIENTS, STIFFNESS)], deformation, force), worst
 
 
 @inlined
@@ -106,40 +115,41 @@ def _substitute(link: int, pivot: int, neighbour: Lanes, form: Lanes, z: Lanes) 
 
 
 @inlined
-def _eliminate(link: int, pivot: int, increment: Lanes, force: Lanes, form: Lanes, z: Lanes) -> Lanes:
+def _eliminate(
+    link: int, pivot: int, increment: Lanes, force: Lanes, carried: Lanes, form: Lanes, z: Lanes
+) -> Lanes:
     """Keep the mass's reduced load, and give the share of it that passes to the next mass."""
-    reduced = fused(form[_at(link, COEFFICIENTS, MASS)], increment, force)
+    reduced = fused(form[_at(link, COEFFICIENTS, MASS)], increment, force) + carried
     z[_at(link, VALUES, REDUCED)] = reduced
     return form[_at(link, COEFFICIENTS, pivot + 1)] * reduced
 
 
 @inlined
 def _sweep_down(size: int, form: Lanes, z: Lanes, ground: Lanes) -> Lanes:
-    """Move on by a step, and give the lanes in which no link has passed its peak."""
-    carried, calm = spread(0.0), spread(1.0) > 0
+    """Move on by a step, and give the worst drift among the links that may have set a peak."""
+    carried = upper = worst = spread(0.0)
     increment = _substitute(size - 1, PIVOT_UP, spread(0.0), form, z)
     for link in range(size - 1, 0, -1):
         below = _substitute(link - 1, PIVOT_UP, increment, form, z)
-        force, calm = _stretch(link, increment - below, form, z, calm)
-        carried = _eliminate(link, PIVOT_DOWN, increment, carried - force, form, z) + force
-        increment = below
-    force, calm = _stretch(0, increment - ground, form, z, calm)
-    _eliminate(0, PIVOT_DOWN, increment, carried - force, form, z)
-    return calm
+        lower, worst = _stretch(link, increment - below, form, z, worst)
+        carried = _eliminate(link, PIVOT_DOWN, increment, upper - lower, carried, form, z)
+        increment, upper = below, lower
+    lower, worst = _stretch(0, increment - ground, form, z, worst)
+    _eliminate(0, PIVOT_DOWN, increment, upper - lower, carried, form, z)
+    return worst
 
 
 @inlined
 def _sweep_up(size: int, form: Lanes, z: Lanes, ground: Lanes, tie: Lanes, next_ground: Lanes) -> Lanes:
-    increment = _substitute(0, PIVOT_DOWN, ground, form, z)
-    force, calm = _stretch(0, increment - ground, form, z, spread(1.0) > 0)
-    carried = fused(tie, next_ground, -force)
+    increment, carried = _substitute(0, PIVOT_DOWN, ground, form, z), tie * next_ground
+    lower, worst = _stretch(0, increment - ground, form, z, spread(0.0))
     for link in range(1, size):
         above = _substitute(link, PIVOT_DOWN, increment, form, z)
-        force, calm = _stretch(link, above - increment, form, z, calm)
-        carried = _eliminate(link - 1, PIVOT_UP, increment, carried + force, form, z) - force
-        increment = above
-    _eliminate(size - 1, PIVOT_UP, increment, carried, form, z)
-    return calm
+        upper, worst = _stretch(link, above - increment, form, z, worst)
+        carried = _eliminate(link - 1, PIVOT_UP, increment, upper - lower, carried, form, z)
+        increment, lower = above, upper
+    _eliminate(size - 1, PIVOT_UP, increment, -lower, carried, form, z)
+    return worst
 
 
 @inlined
@@ -149,17 +159,6 @@ def _sweep(
     if step % 2:
         return _sweep_up(size, form, z, ground, tie, next_ground)
     return _sweep_down(size, form, z, ground)
-
-
-@inlined
-def _raise_peaks(size: int, form: Lanes, z: Lanes) -> Lanes:
-    """Give the greatest drift."""
-    worst = spread(0.0)
-    for link in range(size):
-        peak = maximum(abs(z[_at(link, VALUES, DEFORMATION)]), z[_at(link, VALUES, PEAK)])
-        z[_at(link, VALUES, PEAK)] = peak
-        worst = maximum(form[_at(link, COEFFICIENTS, DRIFT)] * peak, worst)
-    return worst
 
 
 @inlined
@@ -195,17 +194,15 @@ def _step_through(
         for step in range(len(accelerations)):
             next_ground = fused(run[DECAY], ground, run[GAIN] * accelerations[step])
             if form >= 0:
-                calm = _sweep(step, size, by_form[form], z, ground, run[TIE], next_ground)
+                worst = _sweep(step, size, by_form[form], z, ground, run[TIE], next_ground)
             else:
-                calm = _sweep(step, size, own, z, ground, run[TIE], next_ground)
-            ground, is_last = next_ground, step == len(accelerations) - 1
-            if any_lane(alive & ~calm) or is_last:
-                fallen = _raise_peaks(size, own, z) > run[LIMIT]
-                ends = alive if is_last else alive & fallen
-                if any_lane(ends):
-                    _keep(ends, z, PEAK, as_lanes(peak)[tile])
-                    _keep(ends, z, DEFORMATION, as_lanes(last)[tile])
-                    as_lanes(steps)[tile] = where(ends, step, as_lanes(steps)[tile])
-                    alive &= ~ends
-                    if not any_lane(alive):
-                        break
+                worst = _sweep(step, size, own, z, ground, run[TIE], next_ground)
+            ground = next_ground
+            ends = alive if step == len(accelerations) - 1 else alive & (worst > run[LIMIT])
+            if any_lane(ends):
+                _keep(ends, z, PEAK, as_lanes(peak)[tile])
+                _keep(ends, z, DEFORMATION, as_lanes(last)[tile])
+                as_lanes(steps)[tile] = where(ends, step, as_lanes(steps)[tile])
+                alive &= ~ends
+                if not any_lane(alive):
+                    break
