@@ -22,7 +22,7 @@ from benchmarks.measuring import (
     whole_command,
 )
 
-A_LINK_STEP = 7  # multiplications, in solvers/nonlinear/chain.py
+A_LINK_STEP = 6  # multiplications, in solvers/nonlinear/chain.py
 IMPORTS = "import distributed, numba, pydantic, scipy.linalg, xarray, zarr"
 
 
