@@ -95,13 +95,11 @@ def rendered(draw: Callable[[], Figure], image_format: str) -> bytes:
     with house_style():
         figure, image = draw(), io.BytesIO()
         for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+            farthest = max(map(abs, axis.get_view_interval()))
             if axis.get_scale() in ("log", "symlog"):  # whose own labels are mathematical text
                 axis.set_major_formatter("{x:g}")
                 axis.set_minor_formatter("")
-            elif (
-                type(axis.get_major_formatter()) is ScalarFormatter
-                and abs(axis.get_view_interval()).max() > 1e5
-            ):
+            elif type(axis.get_major_formatter()) is ScalarFormatter and farthest > 1e5:
                 axis.set_major_formatter(EngFormatter())  # 20 M, where a 1e7 in the corner is easily missed
         figure.savefig(image, format=image_format)
     return image.getvalue()

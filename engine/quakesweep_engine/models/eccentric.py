@@ -106,7 +106,7 @@ class EccentricBuildings:
         self._assemble(*floors.T)
         self._spectrum = validated(DesignSpectrum, batch["spectrum"]) if "spectrum" in batch else None
         if self._spectrum:
-            covered = self._spectrum.covers(self._period).all(axis=1)[self._floor_of]
+            covered = self._spectrum.covers(self._period)[self._floor_of].all(axis=1)
             require(covered, "a period of the building lies outside the table of `spectrum`")
 
     def _assemble(self, *floor: Floats) -> None:

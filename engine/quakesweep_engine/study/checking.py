@@ -65,7 +65,8 @@ def _try_buildings(plan: Plan) -> tuple[float, list[str]]:
     longest = {record.dt: record for record in sorted(shaking, key=lambda record: record.npts)}
     lengths = {dt: sum(each.npts for each in shaking if each.dt == dt) / longest[dt].npts for dt in longest}
     impossible: Counter[str] = Counter()
-    seconds, warnings = 0.0, []
+    warnings: list[str] = []
+    seconds = 0.0
     for group in assemble(plan, points, impossible):
         warnings += plan.model.warnings(group.batch, of_run)
         seconds += plan.model.assembly_seconds(group.batch) * group.batch.size
@@ -78,6 +79,5 @@ def _try_buildings(plan: Plan) -> tuple[float, list[str]]:
         raise InputError(f"parameters: {'; '.join(impossible)}")
     tried = "buildings" if points.size == plan.grid.size else "buildings tried"
     warnings += [f"{n} of {points.size} {tried} are invalid: {cause}" for cause, n in impossible.items()]
-    return seconds / (points.size - impossible.total()) * plan.grid.size / plan.runs, [
-        *dict.fromkeys(warnings)
-    ]
+    a_building = seconds / (points.size - impossible.total())
+    return a_building * plan.grid.size / plan.runs, list(dict.fromkeys(warnings))
