@@ -224,6 +224,7 @@ def test_a_study_file_reads_the_same_however_it_was_saved(data):
         ("a: 1\na: 2", "'a' is given twice"),
         ('{"a": 1, "a": 2}', "'a' is given twice"),
         ("a: [1, 2\nb: 3", "line 2"),
+        ("a:\n  b: 1\n\tc: 2", "tabs"),
         ("", "empty"),
         ("[" * 100_000, "(?i)nesting"),
         (

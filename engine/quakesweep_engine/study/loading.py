@@ -80,6 +80,8 @@ class _Yaml:
         except yaml.YAMLError as error:
             mark = getattr(error, "problem_mark", None)
             cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+            if re.search(r"^ *\t", self._text, re.MULTILINE):
+                cause += "; some lines are indented with tabs, so use spaces throughout"
             raise InputError(
                 f"not YAML or JSON{f' at line {mark.line + 1}' if mark else ''}: {cause}"
             ) from None
