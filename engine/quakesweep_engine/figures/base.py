@@ -24,7 +24,6 @@ from quakesweep_engine.queries.base import K
 from quakesweep_engine.results import Results
 
 MOST_PANELS = 12
-MOST_CURVES = 10
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "os^Dv<>Ph*"
