@@ -27,9 +27,9 @@ def unknown(kind: str, name: object, known: Iterable[object]) -> InputError:
     names = [str(each) for each in known]
     by_lower_case = {each.lower(): each for each in names}
     nearest = get_close_matches(str(name)[:100].lower(), by_lower_case, n=1, cutoff=0.5)
-    hint = f"did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
+    hint = f"; did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
     listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
-    return InputError(f"unknown {kind} {brief(name)}; {hint}(known: {listed or 'none'})")
+    return InputError(f"unknown {kind} {brief(name)}{hint} (known: {listed or 'none'})")
 
 
 def brief(value: object) -> str:

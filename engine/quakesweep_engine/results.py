@@ -91,6 +91,19 @@ class Results:
             raise InputError(f"the study does not compute {name}: add it to outputs")
         raise unknown("output", name, self.outputs)
 
+    def limit(self, name: str, written: object) -> float:
+        """A value to compare an output or parameter with."""
+        limit = quantity(written, self.dataset[name].attrs.get("units", "1"))
+        for output in self.outline.outputs if "study" in self.dataset.attrs else ():
+            if output.name == name and output.stops_at in self.dataset.coords:
+                stop = float(self.numbers(output.stops_at).max())
+                if limit > stop:
+                    raise InputError(
+                        f"{limit:g} is beyond {output.stops_at} ({stop:g}), where runs stop. "
+                        "A bare number is a ratio: write 2% or 1/50"
+                    )
+        return limit
+
     def could_compute(self, name: str) -> bool:
         return "study" in self.dataset.attrs and any(each.name == name for each in self.outline.model.outputs)
 
@@ -98,7 +111,7 @@ class Results:
         """Those of these that the dataset has. `record` may be absent; any other must not be."""
         for name in names:
             if name not in self.dataset.dims and name != "record":
-                raise unknown("dimension", name, self.dataset.dims)
+                raise self._no_dimension(name)
         return [name for name in names if name in self.dataset.dims]
 
     def with_dimension(self, name: str) -> "Results":
@@ -107,7 +120,7 @@ class Results:
 
     def ascending(self, dim: str) -> "Results":
         if dim not in self.dataset.dims:
-            raise unknown("dimension", dim, self.dataset.dims)
+            raise self._no_dimension(dim)
         order = np.argsort(self.numbers(dim).values)
         return self if (np.diff(order) == 1).all() else replace(self, dataset=self.dataset.isel({dim: order}))
 
@@ -174,6 +187,11 @@ class Results:
         run = one.dataset["status"].squeeze().coords
         labels = {name: each.variable for name, each in run.items() if name not in history.variables}
         return history.assign_coords(labels).load()
+
+    def _no_dimension(self, name: str) -> InputError:
+        if self._is_fixed(name):
+            return InputError(f"{name} has one value in these results, and this needs it swept")
+        return unknown("dimension", name, self.dataset.dims)
 
     def _is_fixed(self, name: str) -> bool:
         return name in self.dataset.coords and self.dataset[name].ndim == 0

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from itertools import islice, product
+from itertools import product
 from typing import Any, Generic
 
 import matplotlib as mpl
@@ -48,6 +48,7 @@ _SIGNS = {
     "degree": "°",
 }
 _drawing = threading.Lock()  # matplotlib's settings belong to the whole process
+_left_out: dict[str, str] = {}  # of the figure being drawn, by dimension: so that no figure can forget to say
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,10 @@ def house_style() -> Iterator[None]:
 
 def rendered(draw: Callable[[], Figure], image_format: str) -> bytes:
     with house_style():
+        _left_out.clear()
         figure, image = draw(), io.BytesIO()
+        if _left_out:
+            footnote(figure, f"Drawn: only {'; '.join(_left_out.values())}. Select others to see them.")
         for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
             farthest = max(map(abs, axis.get_view_interval()))
             if axis.get_scale() in ("log", "symlog"):  # whose own labels are mathematical text
@@ -121,13 +125,30 @@ def slices(data: xr.Dataset | xr.DataArray, dims: Sequence[Any], most: int) -> l
     """Positions along these dimensions: every combination, or an even spread if there are too many."""
     counts = {str(dim): data.sizes[dim] for dim in dims}
     while math.prod(counts.values()) > most:
-        largest = max(counts, key=lambda dim: counts[dim])
-        counts[largest] = min(counts[largest] - 1, most)
+        longest = max(counts, key=lambda dim: counts[dim])
+        counts[longest] = min(counts[longest] - 1, most)
     chosen = [
         np.linspace(0, data.sizes[dim] - 1, count).round().astype(int).tolist()
         for dim, count in counts.items()
     ]
-    return [dict(zip(counts, place, strict=True)) for place in islice(product(*chosen), most)]
+    for dim, count in counts.items():
+        if count < data.sizes[dim]:
+            _left_out[dim] = f"{count} of {data.sizes[dim]:,} values of {dim}"
+    return [dict(zip(counts, place, strict=True)) for place in product(*chosen)]
+
+
+def largest(signal: xr.DataArray, most: int) -> list[dict[str, int]]:
+    """Positions of the curves by time that reach farthest, in their own order."""
+    peaks = abs(signal).max("time")
+    chosen = sorted(np.argsort(-peaks.values.ravel(), kind="stable")[:most])
+    places = [
+        dict(zip(map(str, peaks.dims), map(int, np.unravel_index(each, peaks.shape)), strict=True))
+        for each in chosen
+    ]
+    if len(places) < peaks.size:
+        dims = " and ".join(map(str, peaks.dims))
+        _left_out[dims] = f"the {most} largest of {peaks.size} curves by {dims}"
+    return places
 
 
 def caption(data: xr.Dataset | xr.DataArray, place: dict[str, int]) -> str:

@@ -21,6 +21,11 @@ from quakesweep_engine.queries.statistics import ranked
 from quakesweep_engine.results import Results
 
 MOST_IDA_CURVES = 200
+_NO_SHARES = {
+    "missing_runs": "No shares: some runs are missing or invalid",
+    "collapsed": "No shares: some runs collapsed",
+    "no_variance": "No shares: the output does not vary",
+}
 
 
 class IdaFigureKeys(IdaKeys):
@@ -127,7 +132,9 @@ def variance_shares(results: Results, keys: SensitivityFigureKeys) -> Figure:
         ax.set_yticks(rows, list(shares["parameter"].values))
         ax.grid(axis="y", visible=False)
         ax.set_title(base.caption(shares, place))
-        ax.text(0.5, 0.5, one["reason"].values[0].replace("_", " "), transform=ax.transAxes, ha="center")
+        ax.text(0.5, 0.5, _NO_SHARES.get(one["reason"].values[0], ""), transform=ax.transAxes, ha="center")
+    if shares["total"].isnull().all():
+        axes[0].set_xlim(0, 1)
     figure.supxlabel(f"Share of the variance of {name} ({keys.statistic} over records)")
     base.legend(figure)
     return figure

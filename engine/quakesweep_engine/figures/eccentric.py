@@ -1,6 +1,5 @@
 """Peak displacement by input angle, for each analysis."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -74,8 +73,6 @@ def polar(results: Results, keys: OverRecords) -> Figure:
     base.footnote(
         figure, f"Peak displacement ({dataset['component'].item()}) in cm, by input angle from x. {shaking}."
     )
-    if len(buildings) < math.prod(dataset.sizes[dim] for dim in dims):
-        base.footnote(figure, "Some values are not drawn; select them to see them.")
     return figure
 
 

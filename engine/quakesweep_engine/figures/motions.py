@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pydantic import Field
@@ -20,6 +21,7 @@ from quakesweep_engine.solvers.linear.spectra import response_spectra
 PERIODS = np.geomspace(0.02, 10, 136)
 MOST_POINTS = 8000
 MOST_SPECTRA = 100
+MOST_CURVES = 5
 
 
 class HistoryKeys(Schema):
@@ -46,7 +48,8 @@ def record_figure(record: Record, damping: float = 0.05) -> Figure:
 def study_spectra(results: Results, keys: Schema) -> Figure:
     plan = results.plan
     level = plan.level_values[results.positions(plan.scale_key)[-1] if plan.scale_sizes else 0]
-    positions = results.positions("record")[:MOST_SPECTRA]
+    places = base.slices(results.dataset, ["record"], MOST_SPECTRA)
+    positions = results.positions("record")[[place["record"] for place in places]]
     records: Sequence[Record] = [
         plan.records[each].scaled(level / plan.intensities[each]) for each in positions
     ]
@@ -85,6 +88,7 @@ def run_history(results: Results, keys: HistoryKeys) -> Figure:
     """Of the first run, unless another is selected."""
     place = dict.fromkeys(results.run_dims, 0)
     history = results.history({dim: results.dataset[dim].values[0] for dim in place})
+    history = selected_part(history, results)
     own = [str(name) for name in history.data_vars if name != "ground_acceleration"]
     names = keys.signals or ["ground_acceleration", *own[:4]]
     figure, axes = base.panels(len(names), 1, size=(7.4, 1.5), sharex=True)
@@ -92,7 +96,7 @@ def run_history(results: Results, keys: HistoryKeys) -> Figure:
         if name not in history.data_vars:
             raise unknown("signal", name, history.data_vars)
         signal = history[name]
-        for curve in base.slices(signal, [dim for dim in signal.dims if dim != "time"], 4):
+        for curve in base.largest(signal, MOST_CURVES):
             ax.plot(
                 *_thinned(history["time"].values, signal.isel(curve).values),
                 linewidth=0.7,
@@ -111,6 +115,14 @@ def run_history(results: Results, keys: HistoryKeys) -> Figure:
         wrap=True,
     )
     return figure
+
+
+def selected_part(history: xr.Dataset, results: Results) -> xr.Dataset:
+    """The storeys, floors or points of a history that are selected in the results, if it has any of them."""
+    for dim in history.dims:
+        if dim in results.dataset.dims and (kept := history[dim].isin(results.dataset[dim].values)).any():
+            history = history.isel({dim: kept.values})
+    return history
 
 
 def _title(record: Record) -> str:

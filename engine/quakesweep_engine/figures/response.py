@@ -13,7 +13,6 @@ from quakesweep_engine.queries.base import OverRecords, finite
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, ranked
 from quakesweep_engine.results import Results
-from quakesweep_engine.units import quantity
 
 UPRIGHT = ("storey", "floor")
 
@@ -60,7 +59,7 @@ def draw(results: Results, keys: ResponseKeys) -> Figure:
             _curve(ax, one, x, base.caption(output, curve), number, has_band)
         if keys.limit is not None:
             with located("limit"):
-                limit = quantity(keys.limit, output.attrs.get("units", "1"))
+                limit = results.limit(name, keys.limit)
             (ax.axvline if upright else ax.axhline)(
                 limit, color="0.2", linestyle="--", linewidth=1, label="Limit"
             )
@@ -73,11 +72,6 @@ def draw(results: Results, keys: ResponseKeys) -> Figure:
     notes = [f"{keys.statistic.capitalize()} of {output.sizes['record']} records." if across else ""]
     notes.append("Shaded: 16 to 84%." if has_band else "")
     notes.append("× at the edge: collapse." if np.isinf(found["line"]).any() else "")
-    notes.append(
-        "Some values are not drawn; select them to see them."
-        if len(places) * len(curves) < np.prod([output.sizes[dim] for dim in others])
-        else ""
-    )
     if any(notes):
         base.footnote(figure, " ".join(filter(None, notes)))
     return figure

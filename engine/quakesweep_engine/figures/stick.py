@@ -12,6 +12,7 @@ from pydantic import Field
 
 from quakesweep_engine.errors import InputError
 from quakesweep_engine.figures import base
+from quakesweep_engine.figures.motions import selected_part
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import Names
 from quakesweep_engine.results import Results
@@ -59,6 +60,8 @@ def by_storey(results: Results, keys: StoreyKeys) -> Figure:
     for row, place in zip(grid, rows, strict=True):
         row[0].set_ylabel("Storey")
         row[0].set_title(_one_line(dataset, place), loc="left")
+        if (dataset["status"].isel(place) == Status.INVALID).all():
+            row[0].text(0.5, 0.5, "invalid", transform=row[0].transAxes, ha="center")
         for colour, coloured in zip(base.COLOURS, colours, strict=False):
             for dash, dashed in zip(DASHES, dashes, strict=False):
                 run = dataset.isel(place | coloured | dashed).squeeze(
@@ -82,8 +85,7 @@ def by_storey(results: Results, keys: StoreyKeys) -> Figure:
         axes[0].plot([], [], color="0.2", linestyle=dash, label=base.caption(dataset, dashed))
     base.legend(figure, columns=5)
     if has_collapse:
-        base.footnote(figure, "×: the run collapsed, and these are its values at that moment.")
-    _note_left_out(figure, len(rows) * len(colours) * len(dashes), dataset["status"].size)
+        base.footnote(figure, "×: the run collapsed, and these are its peaks up to then.")
     return figure
 
 
@@ -116,7 +118,6 @@ def eigenvalues(results: Results, keys: Schema) -> Figure:
         first.tick_params(labelleft=True)
         first.set_ylim(min(0.0, *(ax.dataLim.y0 for ax in row)), None)
     base.legend(figure, columns=2)
-    _note_left_out(figure, len(buildings) * len(dashes) * len(alpha), dataset[names[0]].isel(mode=0).size)
     return figure
 
 
@@ -128,14 +129,13 @@ def loops(results: Results, keys: Schema) -> Figure:
         4 * len(places), 4, (2.6, 1.9), sharex="col", sharey="col", width_ratios=(1.4, 1, 1, 1.4)
     )
     grid, least = np.reshape(np.array(axes), (len(places), 4)), []
-    storeys = dataset["storey"].values if "storey" in dataset.dims else None
     for row, place in zip(grid, places, strict=True):
         run = {dim: dataset[dim].values[place.get(dim, 0)] for dim in results.run_dims}
         outcome = Status(int(dataset["status"].sel(run)))
         if outcome != Status.INVALID:
             history = results.history(run)
             outcome = Status[history.attrs["status"].upper()]
-            _draw_run(row, history, storeys)
+            _draw_run(row, selected_part(history, results))
             least.append(1e-6 * history["min_eigenvalue"].values)
         ending = "" if outcome == Status.OK else outcome.name.lower().replace("_", " ")
         title = ": ".join(filter(None, [_one_line(dataset, place), ending]))
@@ -146,7 +146,6 @@ def loops(results: Results, keys: Schema) -> Figure:
     labels = "Time (s)", "Spring deformation (cm)", "Drift ratio (%)", "Time (s)"
     for ax, label in zip(grid[-1], labels, strict=True):
         ax.set_xlabel(label)
-    base.legend(figure, columns=5)
     if least and (top := max(np.abs(each).max(initial=0) for each in least)) > 0:
         # The sign is what matters, and yielding leaves about a hundredth of the elastic value.
         linear = 10.0 ** np.floor(np.log10(top) - 2)
@@ -157,14 +156,11 @@ def loops(results: Results, keys: Schema) -> Figure:
             f"The eigenvalue is of the tangent stiffness, on a scale that is linear within ±{linear:g} and "
             "logarithmic beyond. Below zero (red), the building is unstable for that moment.",
         )
-    _note_left_out(figure, len(places), dataset["status"].size)
     return figure
 
 
-def _draw_run(row: Sequence[Axes], history: xr.Dataset, storeys: np.ndarray | None) -> None:
-    if storeys is not None and (own := np.intersect1d(storeys, history["storey"])).size:
-        history = history.sel(storey=own)
-    time, chosen = history["time"].values, base.slices(history, ["storey"], MOST_STOREYS)
+def _draw_run(row: Sequence[Axes], history: xr.Dataset) -> None:
+    time, chosen = history["time"].values, base.largest(history["drift_ratio"], MOST_STOREYS)
     for number, (colour, place) in enumerate(zip(base.COLOURS, chosen, strict=False)):
         one = history.isel(place)
         style: dict[str, Any] = {"color": colour, "linewidth": 0.8, "zorder": 3 - number / 10}
@@ -172,6 +168,7 @@ def _draw_run(row: Sequence[Axes], history: xr.Dataset, storeys: np.ndarray | No
         row[1].plot(100 * one["spring_deformation"], 1e-6 * one["spring_force"], **style)
         row[2].plot(100 * one["drift_ratio"], 1e-6 * one["shear"], **style)
     least = 1e-6 * history["min_eigenvalue"].values
+    row[0].legend(loc="upper right", fontsize=7, ncols=MOST_STOREYS, handlelength=1, columnspacing=0.8)
     row[3].plot(time, least, color="0.25", linewidth=0.6)
     # Without P-Δ a mechanism's eigenvalue is zero, and rounding must not colour it.
     unstable = least < -1e-9 * np.abs(least).max(initial=0)
@@ -193,11 +190,6 @@ def _short(dataset: xr.Dataset, place: dict[str, int]) -> str:
     """A named case speaks for itself."""
     named = [str(dataset[dim].values[at]) for dim, at in place.items() if dataset[dim].dtype.kind in "OUT"]
     return ", ".join(named) or _one_line(dataset, place)
-
-
-def _note_left_out(figure: Figure, drawn: int, total: int) -> None:
-    if drawn < total:
-        base.footnote(figure, f"{drawn:,} of {total:,} cases are drawn; select others to see them.")
 
 
 def _storey_outputs(results: Results) -> list[str]:

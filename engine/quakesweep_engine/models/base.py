@@ -43,6 +43,7 @@ class Output:
     of_building: bool = False  # the same for every record
     on_request: bool = False  # computed only if the study's `outputs` names it
     lower_is_worse: bool = False  # so statistics rank a collapsed run below the others, not above
+    stops_at: str = ""  # the parameter beyond which a run stops, so that no greater value is known
 
 
 @dataclass(frozen=True)

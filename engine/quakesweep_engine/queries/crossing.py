@@ -11,7 +11,6 @@ from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, is_incomplete, ranked
 from quakesweep_engine.queries.summary import run_counts
 from quakesweep_engine.results import Results
-from quakesweep_engine.units import quantity
 
 
 class CrossingKeys(Across):
@@ -33,7 +32,7 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
             if results.output(keys.equals).attrs.get("units") != output.attrs.get("units"):
                 raise InputError(f"{keys.equals} and {keys.output} have different units")
         else:
-            limit = quantity(keys.equals, output.attrs.get("units", "1"))
+            limit = results.limit(keys.output, keys.equals)
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         first, *other = (combined(ranked(slab, name), across, keys.statistic) for name in names)

@@ -13,7 +13,6 @@ from quakesweep_engine.queries.statistics import combined, ranked
 from quakesweep_engine.queries.summary import run_counts
 from quakesweep_engine.results import Results
 from quakesweep_engine.schema import Schema
-from quakesweep_engine.units import quantity
 
 FRACTILES = ("p16", "p50", "p84")
 
@@ -70,11 +69,10 @@ def fragility(results: Results, keys: FragilityKeys) -> xr.Dataset:
         "dispersion": labelled(xr.DataArray(dispersion, dims=dims), "1", "Logarithmic standard deviation"),
     }
     answer = xr.Dataset(fitted | dict(totals.data_vars), totals.coords).assign(reason=reason)
+    notes = [f"Failure is {f'{keys.output} passing {keys.limit}, or ' if keys.output else ''}collapse."]
     if ((median < levels.values[0]) | (median > levels.values[-1])).any():
-        answer.attrs["notes"] = [
-            f"A median lies outside the levels of {intensity} that were run: widen them."
-        ]
-    return answer
+        notes.append(f"A median lies outside the levels of {intensity} that were run, so it is extrapolated.")
+    return answer.assign_attrs(notes=notes)
 
 
 def exceedances(results: Results, keys: FragilityKeys) -> xr.Dataset:
@@ -91,7 +89,7 @@ def exceedances(results: Results, keys: FragilityKeys) -> xr.Dataset:
                 f"output: {keys.output} is the building's own, and does not depend on the shaking"
             )
         with located("limit"):
-            limit = quantity(keys.limit, output.attrs.get("units", "1"))
+            limit = results.limit(keys.output, keys.limit)
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         status = slab["status"]

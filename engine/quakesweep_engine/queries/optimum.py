@@ -16,7 +16,6 @@ from quakesweep_engine.queries.base import Across, Names, Query, finite, labelle
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, is_incomplete, ranked
 from quakesweep_engine.results import Results
-from quakesweep_engine.units import quantity
 
 _RELATIONS = {
     "<=": operator.le,
@@ -31,7 +30,7 @@ _RELATIONS = {
 class OptimumKeys(Across):
     minimize: str | None = Field(None, description="An output or a parameter")
     maximize: str | None = Field(None, description="In place of minimize")
-    over: Names = Field([], description="The dimensions to search; by default, all of the building's")
+    over: Names = Field([], description="The dimensions to search; by default, the building's and the aim")
     subject_to: Names = Field([], description="Constraints such as max_drift_ratio <= 1/100")
 
     @model_validator(mode="after")
@@ -55,16 +54,21 @@ class Constraint:
 def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     dataset, aim = results.dataset, keys.minimize or keys.maximize or ""
     across = results.dimensions(keys.across)
-    over = results.dimensions(keys.over) or [dim for dim in results.building_dims if dim not in across]
+    usual = [*results.building_dims, *(dim for dim in dataset.dims if dim == aim)]
+    over = results.dimensions(keys.over) or [str(dim) for dim in dict.fromkeys(usual) if dim not in across]
     with located("subject_to"):
         constraints = [_constraint(results, written) for written in keys.subject_to]
     sources = {name: _source(results, name) for name in (aim, *(each.name for each in constraints))}
     if not over or set(over) & set(across):
         raise InputError("over: name a swept dimension that the statistic does not combine")
+    if aim in dataset.coords and not set(sources[aim].dims) & set(over):
+        raise InputError(f"over: {aim} does not vary along {' or '.join(over)}, so it has no best value")
     # A constraint on an output by storey or point binds all of them, unless they are rows or are searched.
     spanned = {str(dim) for each in sources.values() for dim in each.dims}
     inner = spanned - {*results.run_dims, *map(str, sources[aim].dims), *over}
     labels = [str(name) for name, each in dataset.coords.items() if each.ndim == 1 and each.dims[0] in over]
+    rows = set(dataset.dims) - {*over, *across, *inner}
+    reported = [name for name in dict.fromkeys([*labels, *sources]) if name not in rows]
     sign = 1 if keys.minimize else -1
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
@@ -94,7 +98,8 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
             score.variable.set_dims({**score.sizes, **{dim: slab.sizes[dim] for dim in over}})
         )
         best = score.argmin(over)
-        columns = found | {name: xr.DataArray(slab[name].variable.to_base_variable()) for name in labels}
+        columns = {name: found[name] for name in reported if name not in labels}
+        columns |= {name: _plain_labels(slab[name]) for name in labels}
         piece = xr.Dataset({name: each.isel(best, missing_dims="ignore") for name, each in columns.items()})
         counts = {"feasible": passes, "excluded": ~judged}
         piece = piece.assign({name: each.broadcast_like(score).sum(over) for name, each in counts.items()})
@@ -107,7 +112,7 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     found = reduced(dataset, [*sources, *labels], [*across, *inner], of_slab, over, better)
     exists = np.isfinite(found["score"])
     answer = xr.Dataset(coords=found.coords)
-    for name in dict.fromkeys([*labels, *sources]):
+    for name in reported:
         values = found[name].where(exists)
         answer[name] = like(finite(values) if values.dtype.kind == "f" else values, dataset[name])
     answer["feasible"] = labelled(found["feasible"], "1", "Points that meet the constraints")
@@ -116,6 +121,13 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
         no_value=found["excluded"] == found["points"], infeasible=found["feasible"] == 0, collapsed=~exists
     )
     return answer
+
+
+def _plain_labels(labels: xr.DataArray) -> xr.DataArray:
+    """Words and flags as objects, among which a null can stand."""
+    return xr.DataArray(
+        labels.values.astype(float if labels.dtype.kind in "fi" else object), dims=labels.dims
+    )
 
 
 def _source(results: Results, name: str) -> xr.DataArray:
@@ -132,7 +144,8 @@ def _constraint(results: Results, written: str) -> Constraint:
     if not match:
         raise InputError(f"expected a name, <= or >=, and a number; found {brief(written)}")
     name, relation, limit = match.groups()
-    return Constraint(name, relation, quantity(limit, _source(results, name).attrs.get("units", "1")))
+    _source(results, name)
+    return Constraint(name, relation, results.limit(name, limit))
 
 
 OPTIMUM = Query("optimum", "The best point under constraints, or the worst input angle", OptimumKeys, optimum)

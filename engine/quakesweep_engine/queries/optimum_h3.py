@@ -82,6 +82,10 @@ def optimum_h3(results: Results, keys: OptimumH3Keys) -> xr.Dataset:
         answer.attrs["notes"] = [
             "The intervals are left out for so many runs: select fewer, or set resamples."
         ]
+    elif keys.refine and resamples:
+        answer.attrs["notes"] = [
+            "The intervals are not refined, so on a coarse grid an optimum can lie outside."
+        ]
     return answer.transpose(*found["h3_opt"].dims)
 
 

@@ -139,6 +139,8 @@ class Plan(Outline):
             found[dim] = Variable((dim,), {"units": "1", "long_name": dim.capitalize()}, labels[dim])
         if key := self.scale_key:
             attrs = _described(MEASURES[key])
+            if (scale := self.study.scale) and scale.period:
+                attrs["long_name"] += f" at {scale.period:g} s, h = {scale.damping:g}"
             levels = self.levels.written if isinstance(self.levels, Fixed) else self.levels.labels
             found[key] = Variable(tuple(self.scale_sizes), attrs, levels)
             unscaled = attrs | {"long_name": f"{attrs['long_name']} before scaling"}

@@ -90,8 +90,9 @@ def _by_mode(name: str, unit: str, description: str) -> Output:
 
 _STOREY, _FLOOR = ("storey",), ("floor",)
 OUTPUTS = (
-    Output("drift_ratio", "1", "Peak drift ratio", _STOREY),
-    Output("residual_drift_ratio", "1", "Drift ratio left at the end, unsigned", _STOREY),
+    Output("drift_ratio", "1", "Peak drift ratio", _STOREY, stops_at="collapse_drift"),
+    Output("residual_drift_ratio", "1", "Drift ratio left at the end, unsigned", _STOREY,
+           stops_at="collapse_drift"),
     Output("ductility", "1", "Spring's peak deformation over that at yield (NaN with no strength)", _STOREY),
     Output("shear", "N", "Peak shear in springs, column and flexure, without damping or P-Δ", _STOREY),
     Output("shear_coefficient", "1", "Peak shear over the weight above", _STOREY),
@@ -100,7 +101,7 @@ OUTPUTS = (
     Output("damper_force", "N", "Peak force in the dampers", _STOREY),
     Output("displacement", "m", "Peak displacement from the ground, sway and rocking included", _FLOOR),
     Output("acceleration", "m/s^2", "Peak absolute acceleration", _FLOOR),
-    Output("max_drift_ratio", "1", "Peak drift ratio of any storey"),
+    Output("max_drift_ratio", "1", "Peak drift ratio of any storey", stops_at="collapse_drift"),
     Output("drift_concentration", "1", "Peak drift ratio over the roof's"),
     Output("energy_error", "1", "Greatest imbalance of energy over the greatest input"),
     Output("min_eigenvalue", "N/m", "Least eigenvalue of the fixed-base tangent stiffness at any step, with "
