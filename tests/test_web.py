@@ -138,6 +138,25 @@ def test_from_an_example_through_an_upload_to_the_optimum_and_a_figure(page, url
     assert console == []
 
 
+def test_the_figure_follows_the_question_and_a_collapse_shows_in_its_cell(page, url):
+    study = {
+        "model": "stick",
+        "parameters": {"storeys": 2, "mass": "100 t", "height": 4, "T1": 0.5, "cy": 0.1},
+        "records": ["pacoima-1971-164"],
+        "scale": {"factor": [0.5, 1, 50]},
+        "outputs": ["max_drift_ratio"],
+        "queries": ["summary", {"fragility": {"output": "max_drift_ratio", "limit": "1/50"}}],
+    }
+    page.goto(f"{url}/#/studies/{submit(url, study)}")
+    expect(page.locator(".heading + * .badge")).to_have_text("done")
+    expect(page.get_by_role("region", name="Answers").locator("td:nth-child(2)").last).to_have_text(
+        "collapsed"
+    )
+    page.get_by_role("combobox", name="Figure").select_option(label="history: One run by time")
+    with page.expect_response(re.compile(r"figures/fragility\?.*limit=1%2F50")):
+        page.get_by_role("combobox", name="Question").select_option(index=1)
+
+
 def test_a_parameter_table_shows_mistakes_before_submitting(page, url):
     start_from(page, url, "A single linear oscillator")
     status, run = page.get_by_role("status"), page.get_by_role("button", name="Run the study")

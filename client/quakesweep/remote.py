@@ -1,5 +1,6 @@
 """Using a quakesweep service from Python."""
 
+import logging
 import os
 import time
 from collections.abc import Callable
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 OUTAGE_SECONDS = 60  # that waiting outlasts: a service that restarts carries on with its studies
+
+log = logging.getLogger(__name__)
 
 
 class Client:
@@ -64,10 +67,13 @@ class Client:
         options = {"unit": "m/s^2", "dt": repr(record.dt)}
         name = record.name
         try:
-            self._request("POST", "/v1/records", data=options | {"name": name}, **upload)
+            (kept,) = self._request("POST", "/v1/records", data=options | {"name": name}, **upload)
         except _Conflict:
             name = f"{name[:180]}-{record.checksum[:12]}"
-            self._request("POST", "/v1/records", data=options | {"name": name}, **upload)
+            (kept,) = self._request("POST", "/v1/records", data=options | {"name": name}, **upload)
+        for warning in record.warnings:
+            if warning not in kept["warnings"]:  # it is of the file, which the service never sees
+                log.warning("record %s: %s", record.name, warning)
         return {"record": name, "name": record.name, "pgv": record.stated_pgv}
 
     def _request(self, method: str, path: str, **options: Any) -> Any:

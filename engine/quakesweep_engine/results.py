@@ -56,7 +56,14 @@ class Results:
 
     @cached_property
     def plan(self) -> Plan:
-        return self.open_plan()
+        plan = self.open_plan()
+        changed = [dim for dim in self.run_dims if dim not in plan.coordinates]
+        for name, each in plan.coordinates.items():
+            if name in self.dataset.coords and not np.isin(self.dataset[name].values, each.values).all():
+                changed.append(name)
+        if changed:
+            raise InputError(f"this dataset's {changed[0]} is not its study's: use each study's own results")
+        return plan
 
     @property
     def run_dims(self) -> list[str]:
@@ -96,7 +103,7 @@ class Results:
         limit = quantity(written, self.dataset[name].attrs.get("units", "1"))
         for output in self.outline.outputs if "study" in self.dataset.attrs else ():
             if output.name == name and output.stops_at in self.dataset.coords:
-                stop = float(self.numbers(output.stops_at).max())
+                stop = float(self.numbers(output.stops_at).min())
                 if limit > stop:
                     raise InputError(
                         f"{limit:g} is beyond {output.stops_at} ({stop:g}), where runs stop. "
@@ -126,7 +133,10 @@ class Results:
 
     def numbers(self, name: str, within: xr.Dataset | None = None) -> xr.DataArray:
         """A parameter's or scale level's values, also where named cases label them."""
-        labels = (self.dataset if within is None else within)[name]
+        source = self.dataset if within is None else within
+        if name not in source.coords:
+            raise InputError(f"the dataset has lost its coordinate {name}")
+        labels = source[name]
         if labels.dtype.kind in "fi":
             return xr.DataArray(labels.values.astype(float), dims=labels.dims, attrs=labels.attrs)
         outline = self.outline

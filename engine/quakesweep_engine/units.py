@@ -53,6 +53,13 @@ def quantity(value: object, unit: str) -> float:
     return number
 
 
+def numeral_and_unit(value: object) -> tuple[float, str]:
+    """The two parts of a valid quantity. A bare number's unit is empty."""
+    match = _QUANTITY.fullmatch(_plain(value)) if isinstance(value, str) else None
+    unit = match[3] if match else ""
+    return quantity(match[0].removesuffix(unit) if match else value, "1"), unit
+
+
 def conversion(source: str, target: str) -> float:
     """What a number in the unit `source` is multiplied by to be in `target`."""
     if target == "degree":
@@ -60,7 +67,7 @@ def conversion(source: str, target: str) -> float:
             raise unknown("unit of angle", source, _DEGREES)
         return _DEGREES[source]
     (source_size, source_dimension), (target_size, target_dimension) = _parse(source), _parse(target)
-    if source_dimension != target_dimension:
+    if source_dimension != target_dimension or (target == "Hz" and "rad" in source):
         wanted = "a plain number or ratio" if target == "1" else target
         raise InputError(f"the unit '{source}' cannot be converted to {wanted}")
     return source_size / target_size
@@ -73,7 +80,7 @@ def tidy(number: float) -> float:
 
 def _from_text(text: str, unit: str) -> float:
     match = _QUANTITY.fullmatch(_plain(text)) if len(text) <= 100 else None
-    if not match or match[3].startswith((",", ".")):
+    if not match or match[3].startswith((",", ".", "^")):
         raise InputError(f"expected a finite number, with or without a unit, found {brief(text)}")
     number, divisor = (float(part.lower().replace("d", "e")) for part in (match[1], match[2] or "1"))
     if divisor == 0:
@@ -82,6 +89,7 @@ def _from_text(text: str, unit: str) -> float:
 
 
 def _plain(text: str) -> str:
+    text = re.sub("[⁺⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)  # or else 10⁶ would become 106
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
 
 

@@ -1,20 +1,19 @@
 """Real files, which may not be redistributed. These tests skip where they are absent."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from quakesweep_engine.records import measures
 from tests.records.writers import records
+from tests.support.studies import REAL_RECORDS
 
-FOLDER = Path(__file__).resolve().parents[3] / "shared" / "records"
-MANIFEST = json.loads((FOLDER / "manifest.json").read_text("utf-8")) if FOLDER.is_dir() else {}
+MANIFEST = json.loads((REAL_RECORDS / "manifest.json").read_text("utf-8")) if REAL_RECORDS.is_dir() else {}
 pytestmark = pytest.mark.skipif(not MANIFEST, reason="the real record files are absent")
 
 
 def read(name):
-    path, options = FOLDER / name, dict(MANIFEST[name]["options"])
+    path, options = REAL_RECORDS / name, dict(MANIFEST[name]["options"])
     if "inventory" in options:
         pytest.importorskip("obspy")
         options["inventory"] = (path.parent / options["inventory"]).read_bytes()

@@ -165,11 +165,51 @@ def test_a_stated_pgv_replaces_the_measured_one_and_files_are_relative(run, tmp_
     wave_csv(tmp_path / "waves/a.csv"), wave_csv(tmp_path / "waves/地震.csv", 200)
     (tmp_path / "s.yaml").write_text(
         "model: sdof\nparameters: {period: 1}\nscale: {pgv: 50 kine}\n"
-        "records: [{file: waves/*.csv, pgv: 10 kine}, {file: waves/a.csv, name: b, pgv: 20 kine}]"
+        "records:\n- {file: waves/a.csv, pgv: 10 kine}\n- {file: waves/地*.csv, pgv: 10 kine}\n"
+        "- {file: waves/a.csv, name: b, pgv: 20 kine}",
+        "utf-8",
     )
     results = run(tmp_path / "s.yaml")
     assert results.record.values.tolist() == ["a", "地震", "b"]
     assert (results.Sd / results.Sd[0]).values == pytest.approx([1, 2, 0.5], rel=1e-5)
+
+
+@pytest.mark.parametrize(("text", "unit"), [("10¹² N", "N"), ("1/10²", "1"), ("6.28 rad/s", "Hz")])
+def test_quantities_that_would_be_misread_are_refused(text, unit):
+    with pytest.raises(qs.InputError):
+        quantity(text, unit)
+    assert quantity("3 cm·s⁻²", "m/s^2") == quantity("3 cm/s²", "m/s^2") == 0.03
+
+
+def test_a_step_longer_than_its_range_is_refused():
+    with pytest.raises(qs.InputError, match="h3: the step, 2, is longer than the range"):
+        check(changed(h3={"start": "2%", "stop": "20%", "step": 2}))
+
+
+def test_a_stated_pgv_is_not_shared_by_the_files_of_a_glob(tmp_path):
+    for name in "ab":
+        wave_csv(tmp_path / f"{name}.csv")
+    with pytest.raises(qs.InputError, match="matches 2 files"):
+        check(SMALL | {"records": [{"file": "*.csv", "pgv": "30 kine"}]}, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "meant"),
+    [
+        ({"mass": 400}, "400 t"),
+        ({"mass": [300, 400, "500 t"]}, "300 t"),
+        ({"mass": {"start": "300 t", "stop": "500 t", "step": 50}}, "50 t"),
+        ({"height": {"cases": {"tall": {"profile": [450, 380]}}}}, "450 cm"),
+        ({"damping": 1}, "1 %"),
+        ({"damper_c": [0, 5000]}, "5000 kN*s/m"),
+        ({"mass": "400 kg"}, None),
+        ({"damping": [0, 0.02, "5%"]}, None),
+        ({"mass": {"start": "300 t", "stop": 5e5, "num": 3}}, None),
+    ],
+)
+def test_a_bare_number_that_was_meant_in_another_unit_is_warned_of(parameters, meant):
+    warnings = check(STICK | {"parameters": STOREYS | {"storeys": 2} | parameters}).warnings
+    assert [each.partition("did you mean ")[2] for each in warnings] == [f"'{meant}'?"] * bool(meant)
 
 
 def test_warnings_reach_the_results(run, tmp_path):

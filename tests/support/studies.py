@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 ROOT = Path(__file__).parents[2]
+REAL_RECORDS = ROOT.parent / "shared" / "records"  # they cannot be redistributed, so their tests may skip
 SMALL = {
     "model": "torsion",
     "parameters": {"T0": [0.3, 0.6], "es": 0.06, "h3": [0.02, 0.1, 0.3]},

@@ -1,19 +1,14 @@
 """The command line, as real processes."""
 
 import json
-import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 import xarray as xr
 
 from tests.support.processes import cli, free_port
-from tests.support.studies import SMALL, assert_reference_optima, finished, wave_csv, written
-
-# The paper's records cannot be redistributed. Point this at a folder with them to run their test.
-PAPER_RECORDS = os.environ.get("PAPER_RECORDS")
+from tests.support.studies import REAL_RECORDS, SMALL, assert_reference_optima, finished, wave_csv, written
 
 
 def rows(*words):
@@ -36,10 +31,10 @@ def test_the_main_job(tmp_path):
     assert finished(store) == before
 
 
-@pytest.mark.skipif(not PAPER_RECORDS, reason="PAPER_RECORDS does not name a folder with the paper's records")
+@pytest.mark.skipif(not REAL_RECORDS.is_dir(), reason="the real record files are absent")
 @pytest.mark.parametrize("through", ["command line", "service"])
 def test_the_papers_records(tmp_path, server, through):
-    folder = Path(PAPER_RECORDS).absolute()
+    folder = REAL_RECORDS / "paper"
     units = {"El_centro_NS.csv": "gal", "Taft_N021E.csv": "gal", "HACHNS.dat": "gal", "elcentro_EW.dat": "g"}
     records = [{"file": str(folder / name), "unit": unit} for name, unit in units.items()]
     grid = {"T0": [0.2, 0.6, 1.0], "es": [0.02, 0.06, 0.1], "h3": {"start": 0.02, "stop": 0.62, "step": 0.04}}

@@ -129,3 +129,10 @@ def test_a_second_service_on_the_same_data_is_refused(server):
     done = cli("serve", "--port", 0, "--data", server.data)
     assert done.returncode == 2
     assert "in use by another quakesweep process" in done.stderr
+
+
+def test_a_warning_about_a_files_layout_survives_its_upload(client, tmp_path, caplog):
+    rows = [line.split(",") for line in wave_csv(tmp_path / "three.csv").read_text().splitlines()[1:]]
+    (tmp_path / "three.csv").write_text("".join(f"{time},{a},{a},{a}\n" for time, a in rows))
+    client.submit(SMALL | {"records": [{"file": str(tmp_path / "three.csv"), "unit": "gal"}]}).wait()
+    assert "which of its 3 components is vertical" in caplog.text

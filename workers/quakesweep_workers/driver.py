@@ -54,6 +54,12 @@ def drive(
     """
     work = _Drive(store, cluster, report, stop or threading.Event())
     if work.pending:
+        if (began := store.attributes["quakesweep_version"]) != __version__:
+            log.warning(
+                "quakesweep %s began this study and %s is finishing it, so its runs may differ in method.",
+                began,
+                __version__,
+            )
         permit = ""
         try:
             with store.permit() as permit:

@@ -68,7 +68,7 @@ def run(
             print("Stopped. What was finished is kept, and the same command resumes it.", file=sys.stderr)
             raise typer.Exit(130) from None
     outcomes = ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in store.outcomes().items())
-    print(f"{before.runs_total:,} runs are done, in {time.monotonic() - start:.1f} s: {outcomes}.")
+    print(f"{_done(before.runs_total)}, in {time.monotonic() - start:.1f} s: {outcomes}.")
 
     def answer(name: str, keys: dict[str, Any]) -> dict[str, Any]:
         from quakesweep_engine.queries.registry import ask
@@ -180,12 +180,16 @@ def _run_on_service(study: str, url: str) -> None:
     except KeyboardInterrupt:
         print(f"Cancelled. POST {remote.cancel().url}/resume, or the web page, resumes it.", file=sys.stderr)
         raise typer.Exit(130) from None
-    print(f"{status['runs_total']:,} runs are done.")
+    print(f"{_done(status['runs_total'])}.")
     _print_answers(
         validated(Study, studies.find_study(study).data).questions,
         lambda name, keys: remote.query(name, **keys),
     )
     print(f"Results: {remote.url}/zarr")
+
+
+def _done(runs: int) -> str:
+    return "1 run is done" if runs == 1 else f"{runs:,} runs are done"
 
 
 def _print_answers(

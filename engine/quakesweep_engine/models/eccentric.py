@@ -15,7 +15,7 @@ from quakesweep_engine.arrays import Floats
 from quakesweep_engine.errors import InputError
 from quakesweep_engine.models.base import Batch, Effort, Model, Output, Response, require
 from quakesweep_engine.models.linear import at_levels, linear_history
-from quakesweep_engine.models.parameters import Number, Parameter
+from quakesweep_engine.models.parameters import USUAL_MASS, Number, Parameter, Usual
 from quakesweep_engine.records.design_spectra import DesignSpectrum
 from quakesweep_engine.records.record import Record
 from quakesweep_engine.schema import validated
@@ -37,17 +37,19 @@ class Spectrum(Parameter):
         return "notification, notification-rare, or {periods: [...], sa: [...]}"
 
 
-def _size(name: str, description: str, unit: str, required: bool = True) -> Number:
-    return Number(name, description, unit=unit, required=required, above=0, at_most=1e20)
+def _size(
+    name: str, description: str, unit: str, required: bool = True, usual: Usual | None = None
+) -> Number:
+    return Number(name, description, unit=unit, required=required, above=0, at_most=1e20, usual=usual)
 
 
 PARAMETERS = (
-    _size("mass", "Mass of the floor", "kg"),
+    _size("mass", "Mass of the floor", "kg", usual=USUAL_MASS),
     _size(
         "inertia", "Rotational inertia about the centre of mass (default: a uniform plan's)", "kg*m^2", False
     ),
-    _size("kx", "Stiffness along x", "N/m"),
-    _size("ky", "Stiffness along y", "N/m"),
+    _size("kx", "Stiffness along x", "N/m", usual=Usual(1e5, meant="kN/m")),
+    _size("ky", "Stiffness along y", "N/m", usual=Usual(1e5, meant="kN/m")),
     _size("k_theta", "Torsional stiffness about the centre of rigidity", "N*m/rad"),
     _size("lx", "Length of the plan along x", "m"),
     _size("ly", "Length of the plan along y", "m"),

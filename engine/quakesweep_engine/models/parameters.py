@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from quakesweep_engine.errors import InputError, brief, located, unknown
 from quakesweep_engine.units import quantity
@@ -33,6 +33,17 @@ class Parameter(ABC):
         return False
 
 
+class Usual(NamedTuple):
+    """Bare numbers outside this range are warned of, as they were nearly always meant in another unit."""
+
+    least: float = 0
+    most: float = math.inf
+    meant: str = "%"
+
+
+USUAL_DAMPING, USUAL_MASS = Usual(most=0.99), Usual(5e3, meant="t")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Number(Parameter):
     above: float = -math.inf
@@ -41,6 +52,7 @@ class Number(Parameter):
     at_most: float = math.inf
     by_storey: bool = False  # also takes {profile: [...]}, bottom first
     shares_work: bool = False  # a sweep over it costs little when it stays in one batch
+    usual: Usual | None = None
 
     def parse(self, value: object) -> Any:
         if not (isinstance(value, Mapping) and set(value) == {"profile"}):

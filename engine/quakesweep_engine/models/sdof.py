@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from quakesweep_engine.arrays import Floats
 from quakesweep_engine.models.base import Batch, Effort, Model, Output, Response
 from quakesweep_engine.models.linear import at_levels, linear_history, peak_effort
-from quakesweep_engine.models.parameters import Number
+from quakesweep_engine.models.parameters import USUAL_DAMPING, Number
 from quakesweep_engine.records.record import Record
 from quakesweep_engine.solvers.linear.spectra import ONE, oscillators, response_spectra
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 PERIOD = Number("period", "Natural period", unit="s", required=True, at_least=1e-4, at_most=1000)
-DAMPING = Number("damping", "Damping ratio", default=0.05, at_least=0, at_most=1000)
+DAMPING = Number("damping", "Damping ratio", default=0.05, at_least=0, at_most=1000, usual=USUAL_DAMPING)
 
 
 class Oscillators:

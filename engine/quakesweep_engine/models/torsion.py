@@ -12,7 +12,7 @@ import numpy as np
 from quakesweep_engine.arrays import Floats
 from quakesweep_engine.models.base import Batch, Effort, Model, Output, Response, require
 from quakesweep_engine.models.linear import at_levels, linear_history, peak_effort
-from quakesweep_engine.models.parameters import Number
+from quakesweep_engine.models.parameters import USUAL_DAMPING, Number, Usual
 from quakesweep_engine.records.record import Record
 from quakesweep_engine.solvers.linear.modes import complex_modes
 from quakesweep_engine.solvers.linear.system import LinearSystem
@@ -31,9 +31,16 @@ PARAMETERS = (
         "eta_p", "Cross walls' stiffness over the lateral stiffness", default=0.0, at_least=0, at_most=1000
     ),
     Number("beta", "Plan aspect ratio b/a", default=1.0, above=0, at_most=1000),
-    Number("h", "Damping ratio of each element that states none", default=0.02, at_least=0, at_most=1000),
+    Number(
+        "h",
+        "Damping ratio of each element that states none",
+        default=0.02,
+        at_least=0,
+        at_most=1000,
+        usual=USUAL_DAMPING,
+    ),
     *(
-        Number(h, f"Damping ratio of the {element}", at_least=0, at_most=1000)
+        Number(h, f"Damping ratio of the {element}", at_least=0, at_most=1000, usual=Usual(most=1.99))
         for h, element in ELEMENTS.items()
     ),
 )

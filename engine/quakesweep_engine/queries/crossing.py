@@ -43,7 +43,8 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
         is_unsure = root.depends_on(lacking)
         lower, upper = (np.where(is_unsure, np.nan, end) for end in root.ends(grid.values))
         # Next to a collapse or an invalid point there is no line to follow: take the side within the limit.
-        value = np.where(np.isnan(root.share), np.where(root.start > 0, upper, lower), root.at(grid.values))
+        starts_beyond = root.start < 0 if output.attrs.get("worse") == "lower" else root.start > 0
+        value = np.where(np.isnan(root.share), np.where(starts_beyond, upper, lower), root.at(grid.values))
 
         def rows(values: object) -> xr.DataArray:
             return xr.DataArray(values, dims=excess.dims[:-1])

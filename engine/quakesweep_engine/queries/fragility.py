@@ -91,6 +91,9 @@ def exceedances(results: Results, keys: FragilityKeys) -> xr.Dataset:
         with located("limit"):
             limit = results.limit(keys.output, keys.limit)
 
+    if stray := set(across) - set(results.dataset[name].dims):
+        raise InputError(f"across: {name} does not vary along {stray.pop()}")
+
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         status = slab["status"]
         values = ranked(slab, name) if keys.output else ranked(slab.assign(none=0.0 * status), "none")

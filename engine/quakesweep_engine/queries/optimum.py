@@ -61,8 +61,9 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     sources = {name: _source(results, name) for name in (aim, *(each.name for each in constraints))}
     if not over or set(over) & set(across):
         raise InputError("over: name a swept dimension that the statistic does not combine")
-    if aim in dataset.coords and not set(sources[aim].dims) & set(over):
-        raise InputError(f"over: {aim} does not vary along {' or '.join(over)}, so it has no best value")
+    still = [dim for dim in over if dim not in sources[aim].dims]
+    if still == over or not set(still) <= set(results.run_dims):
+        raise InputError(f"over: {aim} does not vary along {' or '.join(still)}")
     # A constraint on an output by storey or point binds all of them, unless they are rows or are searched.
     spanned = {str(dim) for each in sources.values() for dim in each.dims}
     inner = spanned - {*results.run_dims, *map(str, sources[aim].dims), *over}
@@ -133,6 +134,8 @@ def _plain_labels(labels: xr.DataArray) -> xr.DataArray:
 def _source(results: Results, name: str) -> xr.DataArray:
     dataset = results.dataset
     if name in dataset.coords:
+        if not set(dataset[name].dims) <= set(results.run_dims):
+            raise InputError(f"{name} is neither an output nor a parameter")
         return results.numbers(name)
     if name not in dataset.data_vars and not results.could_compute(name):
         raise unknown("output or parameter", name, [*results.outputs, *dataset.coords])

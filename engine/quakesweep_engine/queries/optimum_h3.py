@@ -90,7 +90,8 @@ def optimum_h3(results: Results, keys: OptimumH3Keys) -> xr.Dataset:
 
 
 def other_ratios(results: Results, within: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
-    h1, h2 = (results.numbers(name if name in within.coords else "h", within) for name in ("h1", "h2"))
+    given = results.outline.study.parameters
+    h1, h2 = (results.numbers(name if name in given else "h", within) for name in ("h1", "h2"))
     return h1, h2
 
 

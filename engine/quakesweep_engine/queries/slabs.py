@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -97,6 +98,7 @@ def _joined(pieces: Mapping[tuple[tuple[int, int], ...], xr.Dataset], kept: Mapp
         values = np.empty(tuple(sizes.values()), sample.dtype)
         for place, piece in pieces.items():
             spread = piece[name].variable.set_dims(list(sizes))
-            values[tuple(slice(*ends) for ends in place)] = spread.values
+            box: Any = (*(slice(*ends) for ends in place), ...)  # the dots unwrap a lone object
+            values[box] = spread.values
         joined[name] = list(sizes), values, sample.attrs
     return joined

@@ -18,6 +18,10 @@ def summary(results: Results, keys: SummaryKeys) -> xr.Dataset:
     names = keys.output or results.main_outputs
     sources = {name: results.output(name) for name in names}
     across = results.dimensions(keys.across)
+    # An output of the building alone knows nothing of how its runs ended.
+    counted = max(
+        names, key=lambda name: (set(results.run_dims) <= set(sources[name].dims), sources[name].ndim)
+    )
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         values = {name: ranked(slab, name) for name in names}
@@ -26,7 +30,7 @@ def summary(results: Results, keys: SummaryKeys) -> xr.Dataset:
         for name, each in values.items():
             standing = combined(finite(each), across, keys.statistic) if np.isinf(each).any() else found[name]
             piece[f"{name}_standing"] = like(standing, sources[name], f"{keys.statistic} of runs that stood")
-        piece = piece.assign(run_counts(max(values.values(), key=lambda each: each.ndim), across))
+        piece = piece.assign(run_counts(values[counted], across))
         unbounded = sum((np.isinf(each) for each in found.values()), xr.DataArray(0)) > 0
         undefined = sum((each.isnull() for each in found.values()), xr.DataArray(0)) > 0
         return piece.assign(reason=reasons(collapsed=unbounded, no_value=undefined))

@@ -11,8 +11,8 @@ from quakesweep_engine.schema import validated
 from quakesweep_engine.study.evaluation import assemble
 from quakesweep_engine.study.loading import plain
 from quakesweep_engine.study.plan import Outline, Plan
-from quakesweep_engine.study.scaling import level_warnings
 from quakesweep_engine.study.schema import Study
+from quakesweep_engine.study.slips import slip_warnings
 from quakesweep_engine.study.sources import Library, resolve
 
 TRIED_BUILDINGS = 500
@@ -47,7 +47,7 @@ def check(written: object, folder: Path | None = None, library: Library | None =
     limits.RUNS.check(plan.runs)
     limits.RESULT_BYTES.check(plan.result_bytes)
     warnings = [f"record {record.name}: {each}" for record in plan.records for each in record.warnings]
-    warnings += level_warnings(plan.scale_key, plan.level_values.max())
+    warnings += slip_warnings(plan)
     seconds_per_run, of_buildings = _try_buildings(plan)
     for position, (name, keys) in enumerate(study.questions):
         from quakesweep_engine.queries.registry import rehearse  # it imports xarray, which is slow

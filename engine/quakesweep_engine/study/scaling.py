@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from quakesweep_engine.errors import InputError, located
-from quakesweep_engine.models.parameters import Number
+from quakesweep_engine.models.parameters import Number, Usual
 from quakesweep_engine.records import measures
 from quakesweep_engine.records.record import Record
 from quakesweep_engine.study.sampling import Distribution
@@ -15,12 +15,16 @@ from quakesweep_engine.study.sweeps import Fixed, Listing, Range, sweep
 _LEVEL = Number("factor", "Scale factor", above=0, at_most=1e6)
 MEASURES = {
     "factor": _LEVEL,
-    "pgv": replace(_LEVEL, name="pgv", description="Peak ground velocity", unit="m/s"),
-    "pga": replace(_LEVEL, name="pga", description="Peak ground acceleration", unit="m/s^2"),
-    "sa": replace(_LEVEL, name="sa", description="Spectral acceleration", unit="m/s^2"),
+    "pgv": replace(
+        _LEVEL, name="pgv", description="Peak ground velocity", unit="m/s", usual=Usual(0, 5, "kine")
+    ),
+    "pga": replace(
+        _LEVEL, name="pga", description="Peak ground acceleration", unit="m/s^2", usual=Usual(0, 50, "gal")
+    ),
+    "sa": replace(
+        _LEVEL, name="sa", description="Spectral acceleration", unit="m/s^2", usual=Usual(0, 150, "gal")
+    ),
 }
-# Bare numbers are SI, and those past these are nearly always kine or gal with the unit left out.
-_IMPLAUSIBLE = {"pgv": (5.0, "kine"), "pga": (50.0, "gal"), "sa": (150.0, "gal")}
 
 
 def scale_levels(scale: Scale) -> Fixed | Listing | Range:
@@ -29,13 +33,6 @@ def scale_levels(scale: Scale) -> Fixed | Listing | Range:
         if isinstance(levels, Distribution):
             raise InputError("levels cannot be drawn from a distribution; give a list or a range")
     return levels
-
-
-def level_warnings(key: str, highest: float) -> list[str]:
-    if key not in _IMPLAUSIBLE or highest <= _IMPLAUSIBLE[key][0]:
-        return []
-    said, meant = f"{highest:g} {MEASURES[key].unit}", f"{highest:g} {_IMPLAUSIBLE[key][1]}"
-    return [f"scale.{key}: {said} is beyond any earthquake. A bare number is SI; did you mean '{meant}'?"]
 
 
 def intensity(record: Record, scale: Scale) -> float:

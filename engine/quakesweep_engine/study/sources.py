@@ -92,6 +92,8 @@ def _from_files(entry: FileEntry, folder: Path) -> list[Record]:
         if not paths:
             raise InputError(f"no file matches {folder / pattern}")
     limits.RECORDS.check(len(paths))
+    if entry.pgv and len(paths) > 1:
+        raise InputError(f"a stated pgv belongs to one record, but {entry.file} matches {len(paths)} files")
     inventory = folder / entry.inventory if entry.inventory else None
     records = [record for path in paths for record in read_file(path, entry, inventory)]
     if entry.component is not None:

@@ -148,6 +148,10 @@ def _range(parameter: Number | Count, written: dict[str, Any]) -> Range:
         raise InputError(f"the range is empty: steps of {step:g} never get from {start:g} to {stop:g}")
     limits.DIMENSION_VALUES.check(intervals + 1)
     whole = math.floor(intervals + 1e-6)
+    if whole == 0 and start != stop:
+        raise InputError(
+            f"the step, {step:g}, is longer than the range from {start:g} to {stop:g}. A bare number is SI"
+        )
     last = stop if abs(intervals - whole) < 1e-6 else tidy(start + whole * step)
     return Range(parameter, start, last, whole + 1, log)
 

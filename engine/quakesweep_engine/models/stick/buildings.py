@@ -1,6 +1,7 @@
 """A batch of sticks, assembled once for each distinct structure."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -59,14 +60,19 @@ class StickBuildings:
         from quakesweep_engine.solvers.nonlinear.solve import solve
 
         structure, runs = self._structure, self._runs(factors)
-        solutions = [solve(structure.system, runs, record, *each) for each in self._passes(outputs)]
+        usual, *finer = self._passes(outputs)
+        solutions = [solve(structure.system, runs, record, *usual)]
+        # A run that stood by a hair must not be cut short at the finer step.
+        lenient = replace(runs, drift_limit=runs.drift_limit * np.where(solutions[0].collapsed, 1, 2))
+        solutions += [solve(structure.system, lenient, record, *each) for each in finer]
         values = gauges.outputs_of(structure, runs, solutions[0])
         values |= gauges.finer_outputs_of(structure, runs, solutions[-1], record)
         if "min_eigenvalue" in outputs:
             values["min_eigenvalue"] = self._least_eigenvalue(record, runs)
 
         status = np.where(solutions[0].collapsed, Status.COLLAPSED, Status.OK)
-        status[~solutions[0].converged | ~solutions[-1].converged] = Status.NOT_CONVERGED
+        disagree = solutions[-1].collapsed & ~solutions[0].collapsed
+        status[~solutions[0].converged | ~solutions[-1].converged | disagree] = Status.NOT_CONVERGED
         shape = self._batch.size, len(factors)
         by_building = {name: values[name].reshape(*shape, *values[name].shape[1:]) for name in outputs}
         return Response(by_building, status.reshape(shape))

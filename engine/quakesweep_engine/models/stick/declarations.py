@@ -3,10 +3,20 @@
 from typing import Any
 
 from quakesweep_engine.models.base import Output
-from quakesweep_engine.models.parameters import Count, Flag, Matrix, Number, Word
+from quakesweep_engine.models.parameters import (
+    USUAL_DAMPING,
+    USUAL_MASS,
+    Count,
+    Flag,
+    Matrix,
+    Number,
+    Usual,
+    Word,
+)
 
 # Room for any stand-in for "none" or "rigid", with products still far from overflow.
 TINY, HUGE = 1e-9, 1e30
+_SPRING, _FORCE = Usual(1e6, meant="kN/m"), Usual(2e4, meant="kN")
 
 
 def _positive(name: str, description: str, unit: str = "1", **more: Any) -> Number:
@@ -25,18 +35,20 @@ def _of_skeleton(name: str, description: str, **more: Any) -> Number:
 
 PARAMETERS = (
     Count("storeys", "Number of storeys", required=True, at_most=100),
-    _positive("mass", "Mass of the floor above a storey", "kg", required=True, by_storey=True),
+    _positive("mass", "Mass of the floor above a storey", "kg", required=True, by_storey=True,
+              usual=USUAL_MASS),
     Number("height", "Height of a storey", unit="m", required=True, by_storey=True,
-           at_least=1e-3, at_most=1000),
-    _positive("stiffness", "Initial stiffness of a storey's shear spring", "N/m", by_storey=True),
+           at_least=1e-3, at_most=1000, usual=Usual(0, 50, "cm")),
+    _positive("stiffness", "Initial stiffness of a storey's shear spring", "N/m", by_storey=True,
+              usual=_SPRING),
     Number("T1", "First period of the shear springs alone, in place of stiffness: they are sized for a "
            "uniform drift ratio under load_shape", unit="s", at_least=1e-3, at_most=1000),
     Word("load_shape", "Lateral load that distributes T1's stiffness and cy's strength, and splits the "
          "residual form of flexure", default="triangular", choices=("triangular", "ai")),
     _of_skeleton("yield_shear", "Force at which a storey's spring yields", unit="N",
-                 at_least=TINY, at_most=HUGE),
+                 at_least=TINY, at_most=HUGE, usual=_FORCE),
     _positive("cy", "Base shear at yield over the weight, in place of yield_shear: distributed as the "
-              "storey shears of load_shape", shares_work=True),
+              "storey shears of load_shape", shares_work=True, usual=Usual(most=4)),
     Word("hysteresis", "Rule of the springs. Elastic ones never yield: a strength serves ductility alone",
          default="bilinear", choices=("elastic", "bilinear", "trilinear", "peak-oriented", "takeda")),
     _of_skeleton("r", "Post-yield over initial stiffness", default=0.01, at_least=0, at_most=1),
@@ -52,7 +64,8 @@ PARAMETERS = (
     Word("column_base", "Support of the continuous column", default="pinned", choices=("pinned", "fixed")),
     Number("column_phi", "Shear flexibility of the column, 12EI/(κGA·H²) of the first storey; 0 is "
            "Euler-Bernoulli, above 0 Timoshenko", default=0.0, at_least=0, at_most=1e6),
-    _positive("EI", "Bending stiffness of the building as a cantilever", "N*m^2", by_storey=True),
+    _positive("EI", "Bending stiffness of the building as a cantilever", "N*m^2", by_storey=True,
+              usual=Usual(1e10, meant="kN*m^2")),
     Word("flexure", "How bending joins the springs: as an elastic residual beside them (Kanzaki), or in "
          "series", default="residual", choices=("residual", "series")),
     Matrix("stiffness_matrix", "A frame's lateral stiffness, condensed to its floors, lowest first; in place "
@@ -62,7 +75,7 @@ PARAMETERS = (
     Number("poisson", "Poisson's ratio of the soil", default=0.4, at_least=0, at_most=0.5),
     Number("foundation_radius", "Radius of the foundation as a rigid disc", unit="m",
            at_least=1e-3, at_most=1e4),
-    _positive("foundation_mass", "Mass of the foundation, needed on soil", "kg"),
+    _positive("foundation_mass", "Mass of the foundation, needed on soil", "kg", usual=USUAL_MASS),
     _positive("foundation_inertia", "Rocking inertia of the foundation, with any of the floors' own; by "
               "default a thin disc's, mass × radius²/4", "kg*m^2"),
     _positive("k_sway", "Sway stiffness, in place of the one from vs", "N/m"),
@@ -70,17 +83,20 @@ PARAMETERS = (
     _positive("k_rock", "Rocking stiffness, in place of the one from vs", "N*m/rad"),
     _optional("c_rock", "Rocking dashpot, in place of the one from vs; with neither, none", "N*m*s/rad"),
     Number("damping", "Damping ratio of the elastic structure on a fixed base", default=0.02,
-           at_least=0, at_most=1),
+           at_least=0, at_most=1, usual=USUAL_DAMPING),
     Word("damping_model", "Rayleigh on modes 1 and 2; or, on mode 1, proportional to the initial stiffness, "
          "the mass or the tangent stiffness", default="rayleigh",
          choices=("rayleigh", "stiffness", "mass", "tangent")),
-    _optional("damper_c", "Coefficient of a storey's oil dampers", "N*s/m", by_storey=True),
-    _optional("damper_k", "Stiffness in series with the dampers; rigid if absent", "N/m", by_storey=True),
-    _optional("damper_relief_force", "Force at which the dampers' relief valve opens", "N", by_storey=True),
+    _optional("damper_c", "Coefficient of a storey's oil dampers", "N*s/m", by_storey=True,
+              usual=Usual(5e4, meant="kN*s/m")),
+    _optional("damper_k", "Stiffness in series with the dampers; rigid if absent", "N/m", by_storey=True,
+              usual=_SPRING),
+    _optional("damper_relief_force", "Force at which the dampers' relief valve opens", "N", by_storey=True,
+              usual=_FORCE),
     Number("damper_relief_ratio", "Coefficient beyond relief over damper_c; needed with damper_relief_force",
            at_least=0, at_most=1, by_storey=True),
     _positive("collapse_drift", "Drift ratio at which a run stops, as collapsed", default=0.1,
-              shares_work=True),
+              shares_work=True, usual=Usual(most=0.99)),
 )  # fmt: skip
 
 

@@ -16,6 +16,8 @@ export function answerTable({ rows: all, row_count: count, units, descriptions, 
     el("small", {}, unit(units[name])),
   ];
   const meaning = (name) => [el("dt", {}, el("code", {}, name)), el("dd", {}, descriptions[name])];
+  const cell = (row, name, column) =>
+    row[name] === null && row.reason === "collapsed" ? "collapsed" : formats[column](row[name]);
   const extent =
     count > rows.length
       ? `The first ${MOST_ROWS} of ${whole(count)} rows; the CSV has all.`
@@ -24,7 +26,7 @@ export function answerTable({ rows: all, row_count: count, units, descriptions, 
     notes.map(note),
     table(
       names.map(head),
-      rows.map((row) => names.map((name, column) => formats[column](row[name]))),
+      rows.map((row) => names.map((name, column) => cell(row, name, column))),
       names.flatMap((name, column) => (name in units ? [column] : [])),
     ),
     box("row apart", muted(extent), actions),

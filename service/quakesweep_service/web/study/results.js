@@ -8,14 +8,14 @@ import { answerTable } from "./answer.js";
 import { keyFields, sliceFields } from "./keys.js";
 
 /** A card to choose one of `offers`, each `{name, description, keys, text, given}`, and set its keys and slice. */
-function explorer(title, noun, offers, contents, render) {
-  if (!offers.length) return { element: card(title, muted("This study has none.")), refresh() {} };
+function explorer(title, noun, offers, contents, render, onChange = () => {}) {
+  if (!offers.length) return { element: card(title, muted("This study has none.")), refresh() {}, follow() {} };
   const chooser = select(offers.map((offer, index) => ({ value: String(index), text: offer.text })));
   const [controls, result] = [box("stack"), slot()];
   let read;
 
-  function choose() {
-    const { keys: schema, given = {} } = offers[chooser.value];
+  function choose(given = offers[chooser.value].given ?? {}) {
+    const schema = offers[chooser.value].keys;
     const dimensions = contents.dimensions.filter(({ name }) => !(name in schema.properties));
     const [keys, slice] = [keyFields(schema, contents, given), sliceFields(dimensions, given)];
     const open = dimensions.some(({ name }) => name in given);
@@ -36,10 +36,28 @@ function explorer(title, noun, offers, contents, render) {
     result.show(() => (missing.length ? missing.map(wanted) : render(offer, keys)));
   }
 
-  chooser.onchange = choose;
-  controls.onchange = refresh;
+  /** Turns to the offer of this name, if there is one. */
+  function follow({ name, keys }) {
+    const index = offers.findIndex((offer) => offer.name === name);
+    if (index < 0) return;
+    chooser.value = String(index);
+    choose(fitting(keys, offers[index], contents));
+  }
+
+  const changed = (update) => () => {
+    update();
+    onChange({ name: offers[chooser.value].name, keys: read() });
+  };
+  chooser.onchange = changed(choose);
+  controls.onchange = changed(refresh);
   choose();
-  return { element: card(title, field(noun, chooser), controls, result.element), refresh };
+  return { element: card(title, field(noun, chooser), controls, result.element), refresh, follow };
+}
+
+/** Those of these keys that the offer takes. */
+function fitting(keys, offer, { dimensions }) {
+  const fits = ([key]) => key in offer.keys.properties || dimensions.some((each) => each.name === key);
+  return Object.fromEntries(Object.entries(keys).filter((entry) => fits(entry) && String(entry[1]) !== ""));
 }
 
 const captioned = (offer) => ({ ...offer, text: `${offer.name}: ${offer.description}` });
@@ -64,14 +82,10 @@ function asFigure({ name, keys }) {
 }
 
 /** A figure that is named after one of the study's questions comes first, with that question's keys. */
-function figures(offers, { queries, dimensions }) {
+function figures(offers, contents) {
   const all = offers.map((offer) => {
-    const asked = queries.map(asFigure).find((each) => each.name === offer.name);
-    const fits = ([key]) => key in offer.keys.properties || dimensions.some((each) => each.name === key);
-    return {
-      ...captioned(offer),
-      given: asked && Object.fromEntries(Object.entries(asked.keys).filter(fits)),
-    };
+    const asked = contents.queries.map(asFigure).find((each) => each.name === offer.name);
+    return { ...captioned(offer), given: asked && fitting(asked.keys, offer, contents) };
   });
   return [...all.filter((each) => each.given), ...all.filter((each) => !each.given)];
 }
@@ -86,9 +100,11 @@ export async function resultsPanel({ path, contents }) {
   }
 
   const figure = ({ name, description }, keys) => picture(`${path}/figures/${name}`, keys, name, description);
+  const drawing = explorer("Figures", "Figure", figures(plots, contents), contents, figure);
+  const follow = (question) => drawing.follow(asFigure(question));
   const cards = [
-    explorer("Answers", "Question", questions(queries, contents.queries), contents, answer),
-    explorer("Figures", "Figure", figures(plots, contents), contents, figure),
+    explorer("Answers", "Question", questions(queries, contents.queries), contents, answer, follow),
+    drawing,
   ];
   return {
     element: box(

@@ -1,0 +1,51 @@
+"""Warnings of bare numbers that were probably meant in another unit. Writing the unit silences them."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from quakesweep_engine.models.parameters import Number
+from quakesweep_engine.study.plan import Outline
+from quakesweep_engine.study.scaling import MEASURES
+from quakesweep_engine.units import numeral_and_unit, quantity
+
+_UNITLESS_KEYS = ("num", "log", "sigma")
+
+
+def slip_warnings(outline: Outline) -> list[str]:
+    study, key = outline.study, outline.scale_key
+    fields = [("parameters", outline.grid.declared[name], each) for name, each in study.parameters.items()]
+    fields += [("scale", MEASURES[key], getattr(study.scale, key))] if key else []
+    return [
+        f"{part}.{parameter.name}: {slip}"
+        for part, parameter, written in fields
+        if isinstance(parameter, Number) and (slip := _slip(parameter, list(_quantities(written))))
+    ]
+
+
+def _slip(parameter: Number, written: list[Any]) -> str | None:
+    read = [(*numeral_and_unit(each), quantity(each, parameter.unit)) for each in written]
+    read = [(abs(numeral), unit, abs(size)) for numeral, unit, size in read if size]
+    rule = "A bare number is a ratio" if parameter.unit == "1" else f"A bare number is in {parameter.unit}"
+    if stated := max((each for each in read if each[1]), default=None):
+        numeral, unit, size = stated
+        for bare in (each[0] for each in read if not each[1]):
+            if abs(math.log(bare / numeral)) < abs(math.log(bare / size)):
+                return f"{bare:g} has no unit, but others do. {rule}; did you mean '{bare:g} {unit}'?"
+    elif read and parameter.usual:
+        greatest, (least, most, meant) = max(read)[0], parameter.usual
+        if not least <= greatest <= most:
+            return f"{greatest:g} is implausible. {rule}; did you mean '{greatest:g} {meant}'?"
+    return None
+
+
+def _quantities(written: Any) -> Iterator[Any]:
+    if isinstance(written, dict):
+        cases = written.get("cases", {})
+        others = [each for key, each in written.items() if key not in ("cases", *_UNITLESS_KEYS)]
+        written = [*cases.values(), *others]
+    if isinstance(written, list):
+        for each in written:
+            yield from _quantities(each)
+    elif written is not None:
+        yield written
