@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import quakesweep as qs
-from tests.support.processes import service
+from tests.support.processes import cli, service
 from tests.support.studies import ROOT, SMALL, finished
 
 
@@ -48,14 +48,15 @@ def test_a_service_takes_over_its_studies_and_records(specimen):
         assert (client.submit(SMALL | {"records": ["現場"]}).wait(180).open().status == 1).all()
 
 
-def test_resuming_with_another_version_is_warned_of(tmp_path, run, caplog):
+def test_resuming_with_another_version_is_warned_of(tmp_path, run):
     run(SMALL, out=tmp_path)
     root = json.loads((tmp_path / "zarr.json").read_text())
     root["attributes"]["quakesweep_version"] = "0.0.1"
     (tmp_path / "zarr.json").write_text(json.dumps(root))
     next((tmp_path / "status").glob("c*")).unlink()
-    assert (run(tmp_path).status == 1).all()
-    assert "quakesweep 0.0.1 began this study" in caplog.text
+    done = cli("run", tmp_path)
+    assert done.returncode == 0
+    assert "quakesweep 0.0.1 began this study" in done.stderr
 
 
 def test_a_later_format_is_refused_by_name(tmp_path, run):

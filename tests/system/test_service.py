@@ -8,7 +8,7 @@ import xarray as xr
 
 import quakesweep as qs
 from tests.support.processes import cli, until
-from tests.support.studies import ENDLESS, SMALL, assert_reference_optima, finished, wave_csv
+from tests.support.studies import ENDLESS, SMALL, assert_reference_optima, finished, wave_csv, written
 
 
 @pytest.fixture(scope="module")
@@ -131,8 +131,8 @@ def test_a_second_service_on_the_same_data_is_refused(server):
     assert "in use by another quakesweep process" in done.stderr
 
 
-def test_a_warning_about_a_files_layout_survives_its_upload(client, tmp_path, caplog):
+def test_a_warning_about_a_files_layout_survives_its_upload(server, tmp_path):
     rows = [line.split(",") for line in wave_csv(tmp_path / "three.csv").read_text().splitlines()[1:]]
     (tmp_path / "three.csv").write_text("".join(f"{time},{a},{a},{a}\n" for time, a in rows))
-    client.submit(SMALL | {"records": [{"file": str(tmp_path / "three.csv"), "unit": "gal"}]}).wait()
-    assert "which of its 3 components is vertical" in caplog.text
+    study = written(tmp_path, SMALL | {"records": [{"file": "three.csv", "unit": "gal"}]})
+    assert "which of its 3 components is vertical" in cli("run", study, "--server", server.url).stderr
