@@ -34,7 +34,10 @@ class Client:
 
     def submit(self, study: StudyLike) -> "RemoteStudy":
         """Starts a file, a dict or "example:NAME". Its record files are read here, and uploaded."""
-        return RemoteStudy(self, self._request("POST", "/v1/studies", json=self._portable(study))["id"])
+        status = self._request("POST", "/v1/studies", json=self._portable(study))
+        for warning in status["warnings"]:
+            log.warning("%s", warning)
+        return RemoteStudy(self, status["id"])
 
     def study(self, id: str) -> "RemoteStudy":
         """One that was submitted before."""

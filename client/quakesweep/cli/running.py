@@ -172,8 +172,6 @@ def _run_on_service(study: str, url: str) -> None:
     remote = Client(url).submit(study)
     status = remote.status()
     print(f"Submitted: {remote.url}", flush=True)
-    for warning in status["warnings"]:
-        print(f"warning: {warning}", file=sys.stderr)
     try:
         with display.progress_bar(status["name"] or status["model"]) as show:
             remote.wait(report=lambda status: show(status["runs_done"], status["runs_total"]))
