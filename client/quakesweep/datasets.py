@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import defaultdict
 
 import xarray as xr
 
@@ -15,11 +16,12 @@ ResultsLike = xr.Dataset | str | os.PathLike[str]
 
 LOADED_BYTES = 64e6  # smaller results are read at once, and so outlive their store
 
-_origins: dict[str, Folder] = {}  # by fingerprint: a dataset forgets its source in most operations
+# By fingerprint, then address: a dataset forgets its source in most operations.
+_origins: defaultdict[str, dict[str, Folder]] = defaultdict(dict)
 
 
 def dataset_of(store: Store) -> xr.Dataset:
-    _origins[store.attributes["fingerprint"]] = store.folder
+    _origins[store.attributes["fingerprint"]][store.folder.url] = store.folder
     dataset = store.results().dataset
     if dataset.nbytes <= LOADED_BYTES:
         dataset.variables["status"].load()  # first, as the study may still be running
@@ -34,20 +36,35 @@ def results_of(source: ResultsLike) -> Results:
         raise InputError(
             f"expected a study's dataset, with its status, or a store's path; found {brief(source)}"
         )
-    return Results(source, lambda: _plan_of(source))
+    dataset = _with_whole_status(source)
+    return Results(dataset, lambda: _plan_of(source))
+
+
+def _with_whole_status(dataset: xr.Dataset) -> xr.Dataset:
+    """xarray's `where` and `mean` make `status` a float."""
+    status = dataset["status"]
+    if status.dtype.kind == "i":
+        return dataset
+    if "record" not in dataset.coords or not (status == status.round()).all():
+        raise InputError(
+            "these runs have been masked or combined: select with sel, and let the query combine them"
+        )
+    return dataset.assign(status=status.astype("int8"))
 
 
 def _plan_of(dataset: xr.Dataset) -> Plan:
     fingerprint, source = dataset.attrs.get("fingerprint", ""), dataset.encoding.get("source")
-    folder = _origins.get(fingerprint) or (_folder(source) if source else None)
-    if folder is None:
-        raise InputError(
-            "this needs the study's records, which are in its store: pass the store's path instead"
-        )
-    store = Store(folder)
-    if store.attributes["fingerprint"] != fingerprint:
-        raise InputError(f"{folder.url} now holds another study than the one this dataset came from")
-    return store.plan
+    causes = ["this needs the study's records, which are in its store: pass the store's path instead"]
+    for folder in [*([_folder(source)] if source else []), *reversed(_origins[fingerprint].values())]:
+        try:
+            store = Store(folder)
+        except (InputError, OSError) as error:  # another copy may still be there
+            causes.append(str(error))
+        else:
+            if store.attributes["fingerprint"] == fingerprint:
+                return store.plan
+            causes.append(f"{folder.url} now holds another study than the one this dataset came from")
+    raise InputError(causes[-1])
 
 
 def _folder(location: str | os.PathLike[str]) -> Folder:

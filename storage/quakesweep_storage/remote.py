@@ -103,4 +103,6 @@ class RemoteFolder(Folder):
         except InputError:
             raise
         except Exception as error:
-            raise OSError(f"{self.url}: {error}") from error
+            is_refused = getattr(error, "status", None) == 401
+            cause = "the service needs its token: set QUAKESWEEP_TOKEN" if is_refused else error
+            raise OSError(f"{self.url}: {cause}") from error

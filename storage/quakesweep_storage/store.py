@@ -113,7 +113,13 @@ class Store:
 
         options: dict[str, Any] = {"storage_options": self.folder.options} if self.folder.options else {}
         dataset = xr.open_dataset(self.folder.url, engine="zarr", cache=False, zarr_format=3, **options)
-        return Results(dataset, lambda: self.plan)
+        # Some of xarray, such as idxmax and plot, fails on NumPy's strings of any length.
+        words = {
+            name: (each.dims, np.array(each.values.tolist()), each.attrs)
+            for name, each in dataset.coords.items()
+            if each.dtype.kind == "T"
+        }
+        return Results(dataset.assign_coords(words), lambda: self.plan)
 
     def finished_blocks(self) -> set[int]:
         names = (name.split(".") for name in self.folder.names("status"))

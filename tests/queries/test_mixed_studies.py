@@ -1,5 +1,7 @@
 """Queries and figures on studies that sweep words and cases, collapse, or have been reshaped."""
 
+import shutil
+
 import pytest
 import xarray as xr
 
@@ -94,3 +96,22 @@ def test_a_dropped_parameter_is_not_replaced_by_its_default(run):
     results = run(SMALL | {"parameters": SMALL["parameters"] | {"h1": [0.02, 0.05]}})
     with pytest.raises(qs.InputError, match="lost its coordinate h1"):
         qs.query(results.sel(h1=0.05, drop=True), "design-h3", alpha=0.2)
+
+
+def test_any_copy_of_a_store_replays_a_run(run, tmp_path):
+    kept, _ = run(SMALL, out=tmp_path / "kept"), run(SMALL, out=tmp_path / "deleted")
+    shutil.rmtree(tmp_path / "deleted")
+    assert qs.history(kept.isel(T0=0, h3=0, record=0)).sizes["time"] > 300
+
+
+def test_xarray_finds_the_governing_record(torsion):
+    one = torsion.d_stiff.isel(T0=0, es=0, h3=0)
+    assert one.idxmax("record") == one.record[one.argmax("record")]
+
+
+def test_a_dataset_may_be_cut_with_where_but_not_masked_or_averaged(torsion):
+    cut = qs.query(torsion.where(torsion.T0 > 0.3, drop=True), "best-fit-alpha")
+    assert cut.alpha == qs.query(torsion, "best-fit-alpha", T0=[0.6, 1]).alpha
+    for changed in torsion.where(torsion.T0 > 0.3), torsion.mean("record", keep_attrs=True):
+        with pytest.raises(qs.InputError, match="masked or combined"):
+            qs.query(changed, "optimum-h3")

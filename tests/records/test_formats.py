@@ -1,5 +1,6 @@
 """Each format, on files written here."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -115,6 +116,11 @@ def test_csmip_volume_1():
     [record] = records(header + opening + w.wrapped(A / 1000, "%9.6f", 8) + "/& End of data\n")
     assert record.dt == 0.005
     assert_allclose(record.acceleration, A * 9.80665e-3)
+
+
+def test_a_cosmos_channel_code_marks_the_vertical_whatever_its_azimuth():
+    text = re.sub(r"(?i)(comment line.*\n\|).*", r"\1<SCNL>BMR.BNZ.AK.--", w.cosmos([(0, A)]))
+    assert [w.records(each)[0].vertical for each in (text, w.cosmos([(0, A)]))] == [True, False]
 
 
 def test_cosmos_takes_only_the_acceleration_of_a_combined_file():

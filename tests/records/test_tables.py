@@ -62,6 +62,12 @@ def test_stated_units(header, size):
         "t,acc (10^-3 g)",
         "t,acc (gal x 100)",
         "in gal or else m/s2",
+        "t,acc (×10² gal)",
+        "t,acc (1/980 gal)",
+        "t,acc (gal ÷ 10)",
+        "El Centro NS 280gal",
+        "PGA = 0.29 g = 280 gal",
+        "To convert to m/s2 multiply by g",
     ],
 )
 def test_a_unit_is_never_guessed(header):
@@ -79,6 +85,10 @@ def test_a_unit_is_never_guessed(header):
         "Δt = 20 ms",
         "dt (ms): 20",
         "dt = 1/50 s",
+        "dt = 1.25/62.5",
+        "dt = 20 millisec",
+        "dt=0.02 NS 50kine",
+        "sampled at 200 Hz\nresampled, dt=0.02",
         "時間刻み 0.02秒",
         "Time step: .02",
         "Sampling rate: 50 Hz",
@@ -88,6 +98,49 @@ def test_a_unit_is_never_guessed(header):
 )
 def test_stated_steps(header):
     assert records(column(header), unit="gal")[0].dt == 0.02
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "sampling rate: 62,5 Hz",
+        "dt = 0.5 x 10^-2 s",
+        "Original dt = 0.005",
+        "sampled at 200 Hz, decimated by 2",
+    ],
+)
+def test_a_step_is_not_taken_from_part_of_a_statement(header):
+    with pytest.raises(InputError, match="add the option 'dt'"):
+        records(column(header), unit="gal")
+
+
+def test_a_time_column_in_minutes():
+    assert records(timed("time (min),acc (gal)", A, dt=0.01))[0].dt == 0.6
+
+
+@pytest.mark.parametrize(
+    ("text", "vertical"),
+    [
+        (timed("time,加速度(NS),加速度(EW),加速度(UD)", A, B, C), [False, False, True]),
+        (timed("time,acc (gal) UD", A), [True]),
+        (timed("time,Z (gal)", A), [True]),
+        (timed("Kobe 1995 UD component\ntime,acc", A), [True]),
+        (column("告示波 ver2"), [False]),
+        (column("v"), [False]),
+    ],
+    ids=range(6),
+)
+def test_vertical_components_are_recognised(text, vertical):
+    assert [each.vertical for each in records(text, unit="gal", dt=0.02)] == vertical
+
+
+def test_times_in_a_wrapped_series_are_not_taken_for_samples():
+    smooth = 100 * np.sin(0.3 * np.arange(400)).reshape(-1, 5)
+    text = wrapped(np.c_[0.1 * np.arange(80), smooth].ravel(), "%10.3f", 6)
+    with pytest.raises(InputError, match="a time, then successive values"):
+        records(text, unit="gal")
+    with pytest.raises(InputError, match="column 1 rises in every row"):
+        records(text, unit="gal", dt=0.02, layout="wrapped")
 
 
 def test_a_step_is_never_guessed():
@@ -212,6 +265,9 @@ def test_a_comma_that_is_open_is_asked_for():
         (timed("Period (s),Sa (gal)", np.abs(A)), "line 1: the file holds a spectrum"),
         (columns(A, B, C)[:-11], "line 203 has 2 values"),
         (column("acc", np.zeros(9)), "all zeros"),
+        (column("# NS") + column("# EW"), "line 205 seems to begin another series"),
+        (column("# acc") + column("# dt=0.01"), "line 205 seems to begin another series"),
+        (edited(column("acc"), 9, "########"), "line 9: expected a number"),
         ("just words\n", "no row of numbers"),
     ],
     ids=lambda value: value if len(value) < 80 and "\n" not in value else "",
@@ -226,6 +282,7 @@ def test_refusals(text, cause):
     [
         (edited(column("acc"), 9, ""), "line 9 is blank"),
         (TABLE + "max,300\n", "line 205, under the values, is left out"),
+        (column("acc") + "********\n", "line 205, under the values, is left out"),
         (column("scale factor = 0.1"), "line 1 may state a multiplier"),
         (timed("", A, (np.cumsum(A) - A / 2).round(3) / 50), "component 2 looks like the integral"),
         (column("", A * 100), "implausible peak"),

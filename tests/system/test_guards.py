@@ -32,6 +32,11 @@ def test_a_token_guards_all_that_holds_data(guarded):
     assert "sesame" not in guarded.output
 
 
+def test_a_store_behind_a_token_says_what_to_set(guarded):
+    with pytest.raises(OSError, match="set QUAKESWEEP_TOKEN"):
+        qs.query(f"{guarded.url}/v1/studies/0123456789ab/zarr", "summary")
+
+
 def test_an_upload_limit_holds_with_or_without_a_stated_length(guarded):
     headers = {"Authorization": "Bearer sesame", "Content-Type": "multipart/form-data; boundary=b"}
     parts = [b'--b\r\nContent-Disposition: form-data; name="file"; filename="a"\r\n\r\n', b"1\n" * 20000]

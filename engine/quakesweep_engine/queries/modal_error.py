@@ -23,6 +23,10 @@ def modal_error(results: Results, keys: ModalErrorKeys) -> xr.Dataset:
     if dataset.sizes.get("component") == 3 and "component" not in by:
         dataset = dataset.sel(component="vector")
         notes = ["These are errors of the vector. Those of x and y are larger: see by=component."]
+    if "spectrum" in results.outline.study.parameters:
+        notes.append(
+            "The estimates are of `spectrum`, unscaled: these errors include its difference from the records."
+        )
     if dataset.sizes.get("analysis", 0) < 2 or "history" not in dataset["analysis"]:
         raise InputError("analysis: a selection must hold history and at least one estimate")
     pooled = [str(dim) for dim in dataset["displacement"].dims if dim not in (*by, "analysis")]

@@ -18,6 +18,7 @@ _DATA = re.compile(
     rf"^ *(?P<count>\d{{1,12}}) +(?P<kind>[a-z].*?)units *= *(?P<unit>[^(,]+){_FORMAT}", re.IGNORECASE
 )
 _END = re.compile(r"\s*/&|\W*end.of.data", re.IGNORECASE)
+_VERTICAL_CHANNEL = re.compile(r"<SCNL>\w+\.\w\wZ\.")
 # Positions in the headers, from 0.
 _AZIMUTH, _RECORDED_STEP, _STEP_IN_MS = 53, 33, 61
 _VERTICALS = {400: "Up", 401: "Down", 402: "Vertical"}
@@ -57,6 +58,8 @@ def _channel(file: File, section: range, uncorrected: bool) -> Component:
     if dt <= 0 and uncorrected:  # correction may have resampled, so only then is the recorder's step good
         dt = reals[_RECORDED_STEP]
     azimuth = int(integers[_AZIMUTH])
+    if file.find(_VERTICAL_CHANNEL, range(comments, index)):  # some networks give it an azimuth of 0
+        azimuth = 400
     return Component(
         values=_block(file, at_data, stop),
         dt=float(dt) if dt > 0 else None,

@@ -10,10 +10,13 @@ _BRACKETS = re.compile(r"[(\[{<].*")
 _TIME = re.compile(
     r"(?:t|times?|secs?|seconds?|elapsed(?:[ _]time)?|(?:経過)?時[間刻]|秒)(?:[ _/]*m?s(?:ec)?)?"
 )
-_MILLISECONDS = re.compile(r"(?<![a-z])(?:ms|msec|millisec[a-z]*)(?![a-z])|ミリ秒")
+_TIME_UNITS = {
+    1e-3: re.compile(r"(?<![a-z])(?:ms|msec|millisec[a-z]*)(?![a-z])|ミリ秒"),
+    60.0: re.compile(r"(?<![a-z])min(?:ute)?s?(?![a-z])|分"),
+}
 _VERTICAL = re.compile(
     r"(?<![a-z])(?:u[-/]?d|vert|vertical|vrt)(?![a-z])|上下|鉛直"
-    r"|(?<![a-z])(?:up|down|dwn|ver|v|u|a?z|accz|[a-z][hnlg]z)\d?$"
+    r"|(?<![a-z])(?:ver|(?:up|down|dwn|u|a?z|accz|[a-z][hnlg]z)\d?|v|^v\d)$"
 )
 _HORIZONTAL = re.compile(
     r"(?<![a-z])(?:n[-/]?s|e[-/]?w|north|south|east|west|horizontal|longitudinal|transverse)(?![a-z])|南北|東西|水平"
@@ -39,7 +42,13 @@ class Label:
     @property
     def seconds(self) -> float:
         """The size of a time column's unit."""
-        return 1e-3 if _MILLISECONDS.search(plain(self.text)) else 1.0
+        return next((size for size, unit in _TIME_UNITS.items() if unit.search(plain(self.text))), 1.0)
+
+    @property
+    def direction(self) -> str:
+        """Its name, unless only a later word tells the direction, as in acc (UD) (gal)."""
+        words = [self.name, *(each for each in re.findall(r"[\w-]+", self.text[:200]) if len(each) > 1)]
+        return next((word for word in words if is_vertical(word) is not None), self.name)
 
     @property
     def unit(self) -> str | None:
@@ -67,6 +76,12 @@ def is_vertical(name: str) -> bool | None:
     name = plain(name).strip()
     vertical, horizontal = bool(_VERTICAL.search(name)), bool(_HORIZONTAL.search(name))
     return vertical if vertical != horizontal else None
+
+
+def titled_vertical(header: list[str]) -> bool | None:
+    """Titles hold many words, so only the plainest count."""
+    text = "\n".join(map(plain, header))
+    return True if re.search(r"(?<![a-z])u-?d(?![a-z])|上下", text) and is_vertical(text) else None
 
 
 def column_labels(header: list[str], width: int) -> tuple[int, list[Label]] | None:

@@ -26,6 +26,11 @@ def layout_of(found: Rows, labels: list[Label], count: int | None) -> str:
     if any(label.is_time for label in labels):
         return "time"
     if rises(grid[:, 0]) and (height >= 8 or (not ragged and (width == 2 or grid[0, 0] >= 0) and height > 2)):
+        if width > 4 and not labels[-1].text and _smooth_direction(grid[:, 1:]) == "wrapped":
+            raise InputError(
+                f"line {found.lines[0]}: each row seems to be a time, then successive values of a series. "
+                "Remove the times; or if the columns are components, add the option layout: time"
+            )
         return "time"
     if count == len(found.counts):
         return "columns"
@@ -42,6 +47,17 @@ def layout_of(found: Rows, labels: list[Label], count: int | None) -> str:
         f"line {found.lines[0]}: rows of {width} values may be {width} components, or one wrapped over rows; "
         "add the option 'layout' (columns, wrapped or time)"
     )
+
+
+def refuse_counters(found: Rows) -> None:
+    """A time or a card number in each row of a wrapped series would pass for samples."""
+    steps = np.diff(full_rows(found), axis=0)
+    counts = (steps > 0).all(axis=0)
+    if len(steps) >= 16 and counts.any() and not counts.all():
+        raise InputError(
+            f"line {found.lines[0]}: column {counts.argmax() + 1} rises in every row, like a time or a row "
+            "number, so it is no part of a wrapped series: remove it"
+        )
 
 
 def _smooth_direction(grid: Floats) -> str | None:

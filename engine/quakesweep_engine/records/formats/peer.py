@@ -6,10 +6,11 @@ from dataclasses import replace
 from quakesweep_engine.records.formats import plain
 from quakesweep_engine.records.formats.base import Component, File, not_acceleration
 from quakesweep_engine.records.formats.labels import is_vertical
+from quakesweep_engine.records.formats.statements import statements
 
 NAME = "PEER AT2"
 _QUANTITY = re.compile(
-    r"(acceleration|velocity|displacement) time (?:series|history) in units", re.IGNORECASE
+    r"(acceleration|velocity|displacement) (?:time (?:series|history) )?in units", re.IGNORECASE
 )
 
 
@@ -24,8 +25,13 @@ def read(file: File) -> list[Component]:
     event = next((line[:200] for line in reversed(file.lines[:index]) if line.strip()), "")
     # The older style ends in the station's owner, in brackets.
     fields = re.sub(r"\([^()]*\)", "", event).strip(' ,"\t').split(",")
+    if len(fields) > 2 and re.search(r"station \d", fields[-1], re.IGNORECASE):
+        fields.pop()
     label = fields[-1].strip() if len(fields) > 1 else ""
+    unit = statements([file.lines[index]]).unit
     return [
-        replace(each, label=each.label or label, vertical=is_vertical(each.label or label))
+        replace(
+            each, unit=unit or each.unit, label=each.label or label, vertical=is_vertical(each.label or label)
+        )
         for each in plain.read(file)
     ]

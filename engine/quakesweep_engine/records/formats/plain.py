@@ -6,13 +6,13 @@ import numpy as np
 
 from quakesweep_engine import limits
 from quakesweep_engine.arrays import Floats, Integers
-from quakesweep_engine.errors import InputError
+from quakesweep_engine.errors import InputError, brief
 from quakesweep_engine.records.formats.base import Component, File, not_acceleration
-from quakesweep_engine.records.formats.labels import Label, column_labels, is_vertical
-from quakesweep_engine.records.formats.layout import full_rows, layout_of
+from quakesweep_engine.records.formats.labels import Label, column_labels, is_vertical, titled_vertical
+from quakesweep_engine.records.formats.layout import full_rows, layout_of, refuse_counters
 from quakesweep_engine.records.formats.numbers import Rows, counted
 from quakesweep_engine.records.formats.statements import kind_in, refuse_other_kinds, statements
-from quakesweep_engine.records.formats.table import table
+from quakesweep_engine.records.formats.table import OVERFLOW, table
 from quakesweep_engine.records.formats.timing import rises, time_step
 
 NAME = "text"
@@ -35,7 +35,10 @@ def read(file: File) -> list[Component]:
         raise not_acceleration(label_line, "a spectrum")
     layout = file.options.layout or layout_of(rows, labels, stated.count)
     shared = Component(rows.values, stated.dt, stated.unit, warnings=found.warnings + stated.warnings)
-    if found.blank_line and layout != "time" and stated.count is None:
+    is_unchecked = layout != "time" and stated.count is None  # nothing vouches for the length
+    if is_unchecked:
+        _refuse_interruptions(found.comments)
+    if found.blank_line and is_unchecked:
         doubt = (
             f"line {found.blank_line} is blank and is skipped; if a value is missing there, the rest is early"
         )
@@ -45,9 +48,10 @@ def read(file: File) -> list[Component]:
         refuse_other_kinds(found.header)
         values = rows.values if stated.count is None else counted(rows, stated.count, len(found.header))
         if width > 1:
-            return [replace(shared, values=values)]
+            refuse_counters(rows)
+            return [replace(shared, values=values, vertical=titled_vertical(found.header))]
         [(label, _)] = _accelerations([(labels[0], values)], label_line, titled=True)
-        vertical = is_vertical(label.name) if len(label.name) > 2 or label.name.isupper() else None
+        vertical = _lone_is_vertical(label, found.header)
         return [replace(shared, values=values, unit=label.unit or stated.unit, vertical=vertical)]
 
     columns = list(zip(labels, _columns(rows, layout), strict=True))
@@ -72,12 +76,37 @@ def read(file: File) -> list[Component]:
             shared,
             values=values,
             unit=label.unit or unit,
-            label=label.name,
-            vertical=is_vertical(label.name) if len(columns) > 1 or len(label.name) > 1 else None,
+            label=label.direction,
+            vertical=is_vertical(label.direction)
+            if len(columns) > 1
+            else _lone_is_vertical(label, found.header),
             warnings=shared.warnings + _integral_warning(columns, position),
         )
         for position, (label, values) in enumerate(columns)
     ]
+
+
+def _lone_is_vertical(label: Label, header: list[str]) -> bool | None:
+    """Alone, a small u, v or z is any variable."""
+    word = label.direction if len(label.name.split()) <= 2 else label.name
+    stated = is_vertical(word) if len(word) > 1 or word.isupper() else None
+    return titled_vertical(header) if stated is None else stated
+
+
+def _refuse_interruptions(comments: dict[int, str]) -> None:
+    for line, text in comments.items():
+        if OVERFLOW.fullmatch(text.strip()):
+            raise InputError(f"line {line}: expected a number, found {brief(text.strip())}")
+        label = Label(text.strip("#%!/ \t"))
+        if (
+            label.is_acceleration
+            or kind_in(text)
+            or is_vertical(label.direction) is not None
+            or statements([text]).dt
+        ):
+            raise InputError(
+                f"line {line} seems to begin another series, {brief(text)}: give each its own file"
+            )
 
 
 def _columns(rows: Rows, layout: str) -> list[Floats]:

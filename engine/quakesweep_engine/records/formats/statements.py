@@ -22,7 +22,11 @@ _ANNOUNCED = re.compile(r"(?:[(\[{<]|units?(?: of| are| is| in)?|単位|\bin|acc
 _MULTIPLIED_BEFORE = re.compile(
     r"(?:(?<![\w.-])(?:\d*\.\d+|10+|1e-?\d+)|10\^?\(?-\d\)?|milli|micro|μ)[\s*x×-]*$"
 )
-_MULTIPLIED_AFTER = re.compile(r"[)\]]?\s*[*x×/]\s*[\d.]")
+_MULTIPLIED_IN_BRACKETS = re.compile(r"[(\[][\d.,e*x×^/+\s-]*\d[\s*x×]*$")
+_MULTIPLIED_AFTER = re.compile(r"[)\]]?[\s,]*[*x×/÷]\s*[\d.]|\se[+-]?\d")
+_CONVERSION = re.compile(r"to convert|multiply|divide")  # whose unit may be either side's
+_AFTER_A_NUMBER = re.compile(r"(?<![\w.])[\d.]*\d\s?$")  # 280 gal is some quantity, not the values' unit
+_A_VELOCITY = re.compile(r"(?:速度)?[\d.]{1,12}\s?(?:kine|[cm]?m/s(?:ec)?)(?![a-z/^*\d])")
 _FACTOR = re.compile(rf"(?:scal(?:e|ing)(?:[ _]?factor)?|factor|multipl\w+(?: by)?|倍率)[\s:=,;]*({NUMBER})")
 # The unit of a peak or of gravity says nothing of the unit of the values.
 _ASIDE = re.compile(
@@ -42,9 +46,10 @@ _KINDS = {
 }
 
 _VALUE = rf"(?P<value>0,\d{{1,12}}|{NUMBER})"
-_TIME_UNIT = r"(?:milliseconds?|msec|ms|seconds?|secs?|s|秒|khz|hz)"
+_TIME_UNIT = r"(?:millisec(?:ond)?s?|msec|ms|seconds?|secs?|s|秒|khz|hz)"
 _GAP = rf"\s?(?:[(\[_](?P<before>{_TIME_UNIT})[)\]]?)?[\s:=,;\"]{{0,30}}"
-_AFTER = rf"(?![\d.])(?:\s?/\s?(?P<divisor>\d{{1,6}}))?[\s,;(\[\"]{{0,5}}(?P<after>{_TIME_UNIT}(?![a-z]))?"
+_DIVISOR = r"(?:\s?/\s?(?P<divisor>\d{1,6}(?:\.\d{1,6})?))?"
+_AFTER = rf"(?![\d.]){_DIVISOR}[\s,;(\[\"]{{0,5}}(?P<after>{_TIME_UNIT}(?![a-z]))?"
 _STEP = re.compile(
     rf"{_START}(?:dt|[δ∆⊿]t|delta(?:[ _]?t|(?=\s?[=:]))|time[ _-]?(?:step|increment|interval)"
     r"|(?:step|interval)(?=\s?[=:(])|sampl(?:e|ing)[ _](?:interval|period|time|step)"
@@ -55,6 +60,9 @@ _RATE = re.compile(
     rf"{_START}(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency|\.)?)|fs(?=\s?[=:(])|sampled at"
     rf"|サンプリング(?:周波数|レート)){_GAP}{_VALUE}{_AFTER}"
 )
+# After a step or rate, these show that its number or its unit has not been understood.
+_UNREAD = re.compile(r"\s?(?:[x×*]\s?10|\^|k\s?hz|[uμ]s(?:ec)?\b|(?:micro|nano)s|min(?:ute)?s?$)")
+_RESAMPLED = re.compile(r"resampl|decimat|(?:down|up)-?sampl|リサンプ|間引")
 _COUNTS = (
     re.compile(r"^\W*(\d{1,12})[\s,]+[\d.e+-]+[\s,]+npts"),
     re.compile(
@@ -94,7 +102,7 @@ def kind_in(text: str) -> str | None:
 
 def refuse_other_kinds(header: list[str]) -> None:
     """A header that speaks of velocity or displacement, and nowhere of acceleration."""
-    lines = [_ASIDE.sub(" ", plain(line)) for line in header]
+    lines = [_A_VELOCITY.sub(" ", _ASIDE.sub(" ", plain(line))) for line in header]
     if not any(ACCELERATION.search(line) or _units(line) for line in lines):
         for index, line in enumerate(lines):
             if kind := kind_in(re.sub(r"(?:depth|elev|height|dist)\w*\W*\w+\W", " ", line)):
@@ -110,7 +118,8 @@ def statements(header: list[str]) -> Statements:
         for index, line in enumerate(lines)
         if None in units[index] or any(number(factor) != 1 for factor in _FACTOR.findall(line))
     ]
-    steps = {step: index for index, line in enumerate(lines) for step in _steps(line, index)}
+    patterns = [_STEP] if any(map(_RESAMPLED.search, lines)) else [_STEP, _RATE]  # a rate may be the old one
+    steps = {step: index for index, line in enumerate(lines) for step in _steps(line, index, patterns)}
     if len(steps) > 1:
         (one, here), (other, there) = list(steps.items())[:2]
         raise InputError(
@@ -131,18 +140,25 @@ def _units(text: str) -> set[str | None]:
     for match in _UNIT.finditer(text):
         before, after = text[max(match.start() - 30, 0) : match.start()], text[match.end() :]
         word = (match["word"] or "").replace(" ", "")
-        if _MULTIPLIED_BEFORE.search(before) or _MULTIPLIED_AFTER.match(after):
+        is_multiplied = _MULTIPLIED_BEFORE.search(before) or _MULTIPLIED_IN_BRACKETS.search(before)
+        if is_multiplied or _MULTIPLIED_AFTER.match(after) or _CONVERSION.search(text):
             units.add(None)
+        elif _AFTER_A_NUMBER.search(before):
+            continue
         elif word not in ("g", "mg") or _ANNOUNCED.search(before) or text.strip() == match[0]:
             unit = _GRAVITIES[word] if word else f"{match['length'][:2]}/s^2"
             units.add("gal" if unit == "cm/s^2" else unit)
     return units
 
 
-def _steps(line: str, index: int) -> list[float]:
+def _steps(line: str, index: int, patterns: list[re.Pattern[str]]) -> list[float]:
     steps = [number(match) for match in _BEFORE_NAMES.findall(line)]
-    for pattern in (_STEP, _RATE):
+    for pattern in patterns:
         for match in pattern.finditer(line):
+            rest = line[match.end("value") :]
+            has_comma = match["value"].isdigit() and re.match(r",\d", rest)  # 62,5 or 2,000
+            if has_comma or _UNREAD.match(rest) or "original" in line[: match.start()]:
+                continue
             value = number(match["value"].replace(",", "."))
             divisor = float(match["divisor"] or 1)
             if not 0 < value < 1e30 or not divisor:

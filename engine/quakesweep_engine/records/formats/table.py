@@ -16,6 +16,7 @@ _DATE = re.compile(r"\d{1,4}([-.])\d\d?\1\d{1,4}")
 _MISSING = r"(?:[+-]?(?:nan|inf)|#?n/?a|null|none|#[a-z/0]+[!?])(?![a-z])"
 _STARTS_MISSING = re.compile(_MISSING, re.IGNORECASE)
 _COMMENT = re.compile(rf"^[ \t\"]*(?!{_MISSING})(?:[#%!]|//).*|[ \t]#[ \t].*", re.IGNORECASE | re.MULTILINE)
+OVERFLOW = re.compile(r"#{3,20}|\*{3,20}")  # as Excel and Fortran write a number too wide for its column
 _ENDING = re.compile(r"\W*(?:end\b.*|eof\W*)?", re.IGNORECASE)
 _SEPARATED = re.compile(r"[\d.\"'] {0,40}[;\t|][ \t\"';|]{0,40}[-+\d.,]")
 _TIME_FIRST = re.compile(r"\W{0,9}(?:t|time|時間|時刻) ?[(\[,;\t\"]", re.IGNORECASE)
@@ -27,6 +28,7 @@ class Table:
     header: list[str]
     rows: Rows
     blank_line: int | None  # the first among the rows, unless they come in a regular pattern
+    comments: dict[int, str]  # those among the rows, by line
     warnings: tuple[str, ...]
 
 
@@ -34,8 +36,11 @@ def table(lines: list[str], options: ReadOptions) -> Table:
     start = _start(lines, options.skip_lines or 0)
     stop, warnings = _stop(lines, start)
     text = "\n".join(lines[start:stop])
+    comments = {}
     if any(mark in text for mark in "#%!/"):
         text = _COMMENT.sub("", text)
+        pairs = enumerate(zip(lines[start:stop], text.split("\n"), strict=True), start + 1)
+        comments = {number: line for number, (line, left) in pairs if line and not left}
     found = rows(_with_points(text, start, options.decimal).translate(_TO_SPACES).split("\n"), start)
     if not len(found.values):
         raise InputError(f"line {start + 1}: no values follow")
@@ -45,7 +50,7 @@ def table(lines: list[str], options: ReadOptions) -> Table:
     _refuse_gaps(lines, found)
     blanks = np.flatnonzero(np.diff(found.lines) > np.diff(found.lines).min(initial=10**9))
     empty = (int(line) + 1 for line in found.lines[blanks] if not lines[line].strip(_PADDING))
-    return Table(lines[:start], found, next(empty, None), warnings)
+    return Table(lines[:start], found, next(empty, None), comments, warnings)
 
 
 def _is_numeric(line: str) -> bool:
@@ -80,7 +85,7 @@ def _stop(lines: list[str], start: int) -> tuple[int, tuple[str, ...]]:
         line = lines[stop - 1][:1000].strip(_PADDING)
         if re.match(r"[+-]?[.,]?\d", line) or _STARTS_MISSING.match(line) or len(warnings) > 20:
             break
-        if not (_ENDING.fullmatch(line) or _COMMENT.match(line)):
+        if OVERFLOW.fullmatch(line) or not (_ENDING.fullmatch(line) or _COMMENT.match(line)):
             warnings.append(f"line {stop}, under the values, is left out: {brief(line)}")
         stop -= 1
     return stop, tuple(warnings[-1:])
