@@ -100,16 +100,18 @@ class Results:
 
     def limit(self, name: str, written: object) -> float:
         """A value to compare an output or parameter with."""
-        limit = quantity(written, self.dataset[name].attrs.get("units", "1"))
-        for output in self.outline.outputs if "study" in self.dataset.attrs else ():
-            if output.name == name and output.stops_at in self.dataset.coords:
-                stop = float(self.numbers(output.stops_at).min())
-                if limit > stop:
-                    raise InputError(
-                        f"{limit:g} is beyond {output.stops_at} ({stop:g}), where runs stop. "
-                        "A bare number is a ratio: write 2% or 1/50"
-                    )
-        return limit
+        return quantity(written, self.dataset[name].attrs.get("units", "1"))
+
+    def limit_notes(self, name: str, written: object) -> list[str]:
+        """A limit that no run can reach is nearly always a percentage with its sign left out."""
+        declared = self.outline.outputs if "study" in self.dataset.attrs else []
+        stop = next((output.stops_at for output in declared if output.name == name), "")
+        if stop not in self.dataset.coords or self.limit(name, written) <= self.numbers(stop).min():
+            return []
+        return [
+            f"The limit {written} is beyond {stop}, where runs stop, so only a collapse passes it. "
+            "A bare number is a ratio: write 2% or 1/50."
+        ]
 
     def could_compute(self, name: str) -> bool:
         return "study" in self.dataset.attrs and any(each.name == name for each in self.outline.model.outputs)

@@ -41,9 +41,16 @@ def test_a_summary_counts_collapses_whatever_the_order_of_outputs(columns):
     assert answer.collapsed.values.tolist() == [1, 0, 0]
 
 
-def test_a_drift_limit_beyond_collapse_is_refused(columns):
-    with pytest.raises(qs.InputError, match="2 is beyond collapse_drift"):
-        qs.query(columns, "optimum", minimize="alpha_cc", subject_to="max_drift_ratio <= 2")
+@pytest.mark.parametrize(("limit", "is_noted"), [("2", True), ("2%", False)])
+def test_a_drift_limit_beyond_collapse_is_noted(run, limit, is_noted):
+    results, output = run(stick(["max_drift_ratio"], [0.1, 0.2], cy=[0.2, 0.3])), "max_drift_ratio"
+    questions = {
+        "optimum": {"minimize": "cy", "subject_to": f"{output} <= {limit}"},
+        "crossing": {"output": output, "over": "cy", "equals": limit},
+        "fragility": {"output": output, "limit": limit},
+    }
+    for name, keys in questions.items():
+        assert ("beyond collapse_drift" in str(qs.query(results, name, **keys).attrs["notes"])) == is_noted
 
 
 def test_optimum_searches_words_flags_cases_and_the_scale(run):

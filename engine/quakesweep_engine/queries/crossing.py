@@ -68,11 +68,10 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
         )
 
     answer = reduced(results.dataset, names, [*across, over], of_slab)
+    notes = results.limit_notes(keys.output, limit)
     if (answer["crossings"] > 1).any():
-        answer.attrs["notes"] = [
-            f"Some rows cross more than once: a larger {over} is not always on the same side."
-        ]
-    return answer
+        notes.append(f"Some rows cross more than once: a larger {over} is not always on the same side.")
+    return answer.assign_attrs(notes=notes)
 
 
 CROSSING = Query(

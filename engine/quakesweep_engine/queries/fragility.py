@@ -69,7 +69,10 @@ def fragility(results: Results, keys: FragilityKeys) -> xr.Dataset:
         "dispersion": labelled(xr.DataArray(dispersion, dims=dims), "1", "Logarithmic standard deviation"),
     }
     answer = xr.Dataset(fitted | dict(totals.data_vars), totals.coords).assign(reason=reason)
-    notes = [f"Failure is {f'{keys.output} passing {keys.limit}, or ' if keys.output else ''}collapse."]
+    notes = ["Failure is collapse."]
+    if keys.output:
+        event = f"Failure is {keys.output} passing {keys.limit}, or collapse."
+        notes = [event, *results.limit_notes(keys.output, keys.limit)]
     if ((median < levels.values[0]) | (median > levels.values[-1])).any():
         notes.append(f"A median lies outside the levels of {intensity} that were run, so it is extrapolated.")
     return answer.assign_attrs(notes=notes)

@@ -121,7 +121,8 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     answer["reason"] = reasons(
         no_value=found["excluded"] == found["points"], infeasible=found["feasible"] == 0, collapsed=~exists
     )
-    return answer
+    notes = [note for each in constraints for note in results.limit_notes(each.name, each.limit)]
+    return answer.assign_attrs(notes=notes)
 
 
 def _plain_labels(labels: xr.DataArray) -> xr.DataArray:

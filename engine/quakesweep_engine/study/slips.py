@@ -30,7 +30,7 @@ def _slip(parameter: Number, written: list[Any]) -> str | None:
     if stated := max((each for each in read if each[1]), default=None):
         numeral, unit, size = stated
         for bare in (each[0] for each in read if not each[1]):
-            if abs(math.log(bare / numeral)) < abs(math.log(bare / size)):
+            if abs(math.log(bare) - math.log(numeral)) < abs(math.log(bare) - math.log(size)):
                 return f"{bare:g} has no unit, but others do. {rule}; did you mean '{bare:g} {unit}'?"
     elif read and parameter.usual:
         greatest, (least, most, meant) = max(read)[0], parameter.usual
