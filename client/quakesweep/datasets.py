@@ -36,8 +36,7 @@ def results_of(source: ResultsLike) -> Results:
         raise InputError(
             f"expected a study's dataset, with its status, or a store's path; found {brief(source)}"
         )
-    dataset = _with_whole_status(source)
-    return Results(dataset, lambda: _plan_of(source))
+    return Results(_with_whole_status(source), lambda: _plan_of(source))
 
 
 def _with_whole_status(dataset: xr.Dataset) -> xr.Dataset:
@@ -54,17 +53,17 @@ def _with_whole_status(dataset: xr.Dataset) -> xr.Dataset:
 
 def _plan_of(dataset: xr.Dataset) -> Plan:
     fingerprint, source = dataset.attrs.get("fingerprint", ""), dataset.encoding.get("source")
-    causes = ["this needs the study's records, which are in its store: pass the store's path instead"]
+    cause = "this needs the study's records, which are in its store: pass the store's path instead"
     for folder in [*([_folder(source)] if source else []), *reversed(_origins[fingerprint].values())]:
         try:
             store = Store(folder)
         except (InputError, OSError) as error:  # another copy may still be there
-            causes.append(str(error))
+            cause = str(error)
         else:
             if store.attributes["fingerprint"] == fingerprint:
                 return store.plan
-            causes.append(f"{folder.url} now holds another study than the one this dataset came from")
-    raise InputError(causes[-1])
+            cause = f"{folder.url} now holds another study than the one this dataset came from"
+    raise InputError(cause)
 
 
 def _folder(location: str | os.PathLike[str]) -> Folder:

@@ -12,6 +12,7 @@ import xarray as xr
 
 from quakesweep_engine.arrays import Integers
 from quakesweep_engine.errors import InputError, brief, located, unknown
+from quakesweep_engine.models.base import Output
 from quakesweep_engine.models.parameters import Flag
 from quakesweep_engine.schema import validated
 from quakesweep_engine.study.evaluation import assemble
@@ -81,7 +82,7 @@ class Results:
     def outputs(self) -> list[str]:
         """In the model's order."""
         present = [str(name) for name in self.dataset.data_vars if name != "status"]
-        declared = [each.name for each in self.outline.outputs] if "study" in self.dataset.attrs else []
+        declared = [each.name for each in self._declared_outputs]
         return [name for name in dict.fromkeys(declared + present) if name in present]
 
     @property
@@ -104,8 +105,7 @@ class Results:
 
     def limit_notes(self, name: str, written: object) -> list[str]:
         """A limit that no run can reach is nearly always a percentage with its sign left out."""
-        declared = self.outline.outputs if "study" in self.dataset.attrs else []
-        stop = next((output.stops_at for output in declared if output.name == name), "")
+        stop = next((output.stops_at for output in self._declared_outputs if output.name == name), "")
         if stop not in self.dataset.coords or self.limit(name, written) <= self.numbers(stop).min():
             return []
         return [
@@ -199,6 +199,10 @@ class Results:
         run = one.dataset["status"].squeeze().coords
         labels = {name: each.variable for name, each in run.items() if name not in history.variables}
         return history.assign_coords(labels).load()
+
+    @property
+    def _declared_outputs(self) -> list[Output]:
+        return self.outline.outputs if "study" in self.dataset.attrs else []
 
     def _no_dimension(self, name: str) -> InputError:
         if self._is_fixed(name):

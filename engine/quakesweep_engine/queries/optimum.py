@@ -54,8 +54,8 @@ class Constraint:
 def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     dataset, aim = results.dataset, keys.minimize or keys.maximize or ""
     across = results.dimensions(keys.across)
-    usual = [*results.building_dims, *(dim for dim in dataset.dims if dim == aim)]
-    over = results.dimensions(keys.over) or [str(dim) for dim in dict.fromkeys(usual) if dim not in across]
+    usual = [*results.building_dims, aim] if aim == results.scale_dim else results.building_dims
+    over = results.dimensions(keys.over) or [dim for dim in usual if dim not in across]
     with located("subject_to"):
         constraints = [_constraint(results, written) for written in keys.subject_to]
     sources = {name: _source(results, name) for name in (aim, *(each.name for each in constraints))}
@@ -148,7 +148,7 @@ def _constraint(results: Results, written: str) -> Constraint:
     if not match:
         raise InputError(f"expected a name, <= or >=, and a number; found {brief(written)}")
     name, relation, limit = match.groups()
-    _source(results, name)
+    _source(results, name)  # refuses an unknown name
     return Constraint(name, relation, results.limit(name, limit))
 
 

@@ -21,7 +21,8 @@ _END = re.compile(r"\s*/&|\W*end.of.data", re.IGNORECASE)
 _VERTICAL_CHANNEL = re.compile(r"<SCNL>\w+\.\w\wZ\.")
 # Positions in the headers, from 0.
 _AZIMUTH, _RECORDED_STEP, _STEP_IN_MS = 53, 33, 61
-_VERTICALS = {400: "Up", 401: "Down", 402: "Vertical"}
+_UP = 400
+_VERTICALS = {_UP: "Up", 401: "Down", 402: "Vertical"}
 
 
 def detect(file: File) -> bool:
@@ -59,7 +60,7 @@ def _channel(file: File, section: range, uncorrected: bool) -> Component:
         dt = reals[_RECORDED_STEP]
     azimuth = int(integers[_AZIMUTH])
     if file.find(_VERTICAL_CHANNEL, range(comments, index)):  # some networks give it an azimuth of 0
-        azimuth = 400
+        azimuth = _UP
     return Component(
         values=_block(file, at_data, stop),
         dt=float(dt) if dt > 0 else None,
