@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from quakesweep_engine.solvers.compiler.listing import LANES, MASK, NUMBERS, current
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Value, text, where
+from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Value, broadcast, text, where
 
 Index = int | str  # a whole number, or the name of one that the kernel works out
 
@@ -21,36 +21,43 @@ def address(array: str, position: Index, element: str = NUMBERS) -> str:
     return current().emit(f"getelementptr inbounds {element}, ptr {array}, i64 {position}")
 
 
-def _load(slot: Index) -> str:
-    return f"load {NUMBERS}, ptr {address('%work', slot)}, align 64"
+@dataclass(frozen=True)
+class Place:
+    """In the workspace, so many slots on from a base."""
+
+    slot: Index
+    base: str = "%work"
+
+    def __str__(self) -> str:
+        return f"ptr {address(self.base, self.slot)}, align {8 * LANES}"
 
 
 class Constant(Value):
     """One of a run's inputs. It is read afresh at each use, which costs less than holding a register."""
 
     def __init__(self, slot: int) -> None:
-        self.slot = slot
+        self.place = Place(slot)
 
     @property
     def name(self) -> str:
-        return current().emit(_load(self.slot))
+        return current().emit(f"load {NUMBERS}, {self.place}")
 
 
 class Cell:
     """A number that a run remembers. It starts at zero."""
 
-    def __init__(self, slot: Index | None = None) -> None:
-        self.slot = current().reserve(1) if slot is None else slot
+    def __init__(self, slot: Index | None = None, base: str = "%work") -> None:
+        self.place = Place(current().reserve(1) if slot is None else slot, base)
 
     @property
     def value(self) -> Lanes:
-        return Value(_load(self.slot))
+        return Value(f"load {NUMBERS}, {self.place}")
 
     @value.setter
     def value(self, new: Lanes) -> None:
         listing = current()
         stored = text(new if listing.active is None else where(listing.active, new, self.value))
-        listing.lines.append(f"store {NUMBERS} {stored}, ptr {address('%work', self.slot)}, align 64")
+        listing.lines.append(f"store {NUMBERS} {stored}, {self.place}")
 
 
 def cells(count: int) -> list[Cell]:
@@ -83,6 +90,25 @@ class Table:
         return [Cell(index("add", start, column)) for column in range(self._width)]
 
 
+class Ring:
+    """Cells for the last few rounds of a loop. They take turns, so that nothing is copied."""
+
+    def __init__(self, depth: int) -> None:
+        self._bases = [f"%ring{current().name()}" for _ in range(depth)]
+
+    def cells(self) -> list[Cell]:
+        """This round's first. They exist only within the loop."""
+        first = current().reserve(len(self._bases))
+        return [Cell(first, base) for base in self._bases]
+
+    def turn(self, round_: Index) -> None:
+        """At the start of each round."""
+        depth = len(self._bases)
+        for age, base in enumerate(self._bases):
+            slot = index("urem", index("add", round_, depth - age), depth)
+            current().lines.append(f"{base} = getelementptr inbounds {NUMBERS}, ptr %work, i64 {slot}")
+
+
 def whole(value: Lanes) -> str:
     """As an index, a whole number that is the same in every lane."""
     emit = current().emit
@@ -100,10 +126,8 @@ def remembered() -> Iterator[list[Cell]]:
 
 def shared(array: str, position: Index) -> Lanes:
     """One number of an array that all runs share, in every lane."""
-    emit = current().emit
-    number = emit(f"load double, ptr {address(array, position, 'double')}")
-    first = emit(f"insertelement {NUMBERS} undef, double {number}, i32 0")
-    return Value(f"shufflevector {NUMBERS} {first}, {NUMBERS} undef, <{LANES} x i32> zeroinitializer")
+    number = current().emit(f"load double, ptr {address(array, position, 'double')}")
+    return Value(f"bitcast {NUMBERS} {broadcast(number, 'double')} to {NUMBERS}")
 
 
 def _any(mask: Mask) -> str:

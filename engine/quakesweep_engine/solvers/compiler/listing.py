@@ -7,7 +7,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-LANES = 8
+import numpy as np
+
+_EXTENSIONS = str(np.show_config(mode="dicts").get("SIMD Extensions", {}).get("found"))
+LANES = 8 if "AVX512" in _EXTENSIONS or "X86_V4" in _EXTENSIONS else 4  # a symbol fills one register
 NUMBERS, MASK, BITS = (f"<{LANES} x {element}>" for element in ("double", "i1", "i64"))
 
 _current: ContextVar["Listing"] = ContextVar("listing")

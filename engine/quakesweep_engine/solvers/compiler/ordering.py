@@ -1,87 +1,120 @@
-"""Putting each instruction just before its first use, and dropping those that have none.
+"""Ordering a kernel's instructions so that few values wait in registers, and dropping those with no use.
 
-Kernels are written a vector at a time, which would hold more values than there are registers. For the
+Kernels are written a vector at a time, which would hold more values than there are registers. So each
+instruction comes just before its first use, and whatever else it makes possible follows at once. For the
 same reason every load is volatile: LLVM would keep what it has read once, and then spill it.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 
 from quakesweep_engine.solvers.compiler.listing import current
 
+FEW_USES = 8  # a value with more, such as the ground's motion, draws none of them after it
+
 _INTERLEAVE = "; interleave"
 _NAME = re.compile(r"%v\d+")
-_SLOT = re.compile(r"ptr %work, i64 (\d+)$")
+_FIXED_PLACE = re.compile(r"ptr %(work|ring\w+), i64 \d+$")
 
 
 def interleave() -> None:
-    """Here, what is not yet stored goes a stage at a time, so that long chains do not wait for each other."""
+    """Since the last branch, all goes a stage at a time, so that long chains do not wait for each other."""
     current().lines.append(_INTERLEAVE)
 
 
 def ordered(lines: Sequence[str]) -> list[str]:
     made = {line.partition(" ")[0]: line for line in lines if line.startswith("%v")}
-    uses = {name: [each for each in _NAME.findall(line)[1:] if each in made] for name, line in made.items()}
-    needed: set[str] = set()
-    waiting = [
-        name for line in lines if not line.startswith("%v") for name in _NAME.findall(line) if name in made
-    ]
+    uses = Counter[str]()
+    waiting = [name for line in lines if not line.startswith("%v") for name in _NAME.findall(line)]
     while waiting:
-        if (name := waiting.pop()) not in needed:
-            needed.add(name)
-            waiting += uses[name]
+        uses[name := waiting.pop()] += 1
+        if uses[name] == 1 and name in made:
+            waiting += _NAME.findall(made[name])[1:]
 
     result: list[str] = []
-    deferred: dict[str, None] = {}  # of this block, in their first order
-    loads: dict[str | None, list[str]] = {}  # among them, by slot; None is a place that is not fixed
-
-    def place(names: Sequence[str]) -> Iterator[str]:
-        stack = [(name, False) for name in reversed(names)]
-        while stack:
-            name, is_ready = stack.pop()
-            if is_ready:
-                yield made[name].replace(" = load <", " = load volatile <")
-            elif name in deferred:
-                del deferred[name]
-                stack += [(name, True), *((each, False) for each in _long_first(uses[name], made))]
-
-    def slot_of(line: str) -> str | None:
-        pointer = _NAME.findall(line)[-1]
-        return found[1] if (found := _SLOT.search(made.get(pointer, ""))) else None
-
+    straight: list[str] = []
     for line in lines:
-        name = line.partition(" ")[0]
-        if name in made and " = phi " not in line:
-            if name in needed:
-                deferred[name] = None
-                if " = load " in line:
-                    loads.setdefault(slot_of(line), []).append(name)
+        if line.startswith("%v") and not uses[line.partition(" ")[0]]:
             continue
-        if line.startswith("store "):
-            slot = slot_of(line)
-            before = [
-                each for key in (list(loads) if slot is None else (slot, None)) for each in loads.pop(key, ())
-            ]
-            result += place([*_NAME.findall(line), *before])
-        elif line == _INTERLEAVE:
-            result += place(_by_stage(list(deferred), uses))
-        elif name not in made:  # the block ends, and later ones may use anything
-            result += place(list(deferred))
-            loads.clear()
-        if name in needed or name not in made:
-            result.append(line)
+        if line.startswith(("%v", "store ")) and " = phi " not in line:
+            straight.append(line)
+        else:
+            block = _Block(straight, made, uses)
+            order = block.by_stage() if line == _INTERLEAVE else block.by_need()
+            result += [*(straight[each].replace(" = load <", " = load volatile <") for each in order), line]
+            straight = []
     return result
 
 
-def _by_stage(names: Sequence[str], uses: dict[str, list[str]]) -> list[str]:
-    """Those that are furthest from their last use come first."""
-    to_go = dict.fromkeys(names, 0)
-    for name in reversed(names):
-        for used in (each for each in uses[name] if each in to_go):
-            to_go[used] = max(to_go[used], to_go[name] + 1)
-    return sorted(names, key=lambda name: -to_go[name])
+class _Block:
+    """Instructions with no branch among them, by position, and which must come before which."""
+
+    def __init__(self, lines: Sequence[str], made: Mapping[str, str], uses: Mapping[str, int]) -> None:
+        names = [line.partition(" ")[0] for line in lines]
+        positions = {name: position for position, name in enumerate(names) if name != "store"}
+        self._stores = [position for position, name in enumerate(names) if name == "store"]
+        self._is_cheap = [
+            " = getelementptr " in line or (" = load " in line and uses[name] == 1)
+            for name, line in zip(names, lines, strict=True)
+        ]
+        self._earlier: list[list[int]] = []
+        self._later: list[list[int]] = [[] for _ in lines]
+        memory = _Memory()
+        for position, line in enumerate(lines):
+            operands = _NAME.findall(line)[names[position] != "store" :]
+            earlier = [positions[name] for name in operands if name in positions]
+            if names[position] == "store" or " = load " in line:
+                fixed = _FIXED_PLACE.search(made.get(operands[-1], "")) if operands else None
+                earlier += memory.access(position, fixed and fixed[0], names[position] == "store")
+            self._earlier.append(list(dict.fromkeys(earlier)))
+            for each in self._earlier[-1]:
+                self._later[each].append(position)
+
+    def by_need(self) -> Iterator[int]:
+        placed: set[int] = set()
+
+        def is_ready(position: int) -> bool:
+            earlier = (each for each in self._earlier[position] if each not in placed)
+            return all(self._is_cheap[each] and is_ready(each) for each in earlier)
+
+        stack = [*reversed(range(len(self._later))), *reversed(self._stores)]
+        while stack:
+            if (position := stack.pop()) in placed:
+                continue
+            if missing := [each for each in self._earlier[position] if each not in placed]:
+                stack += [position, *sorted(missing, key=lambda each: not self._is_cheap[each])]
+                continue
+            placed.add(position)
+            yield position
+            if not self._is_cheap[position] and len(later := self._later[position]) <= FEW_USES:
+                stack += [each for each in reversed(later) if not self._is_cheap[each] and is_ready(each)]
+
+    def by_stage(self) -> list[int]:
+        """Those that are furthest from their last use come first."""
+        to_go = [0] * len(self._later)
+        for position in reversed(range(len(to_go))):
+            to_go[position] = max((to_go[each] + 1 for each in self._later[position]), default=0)
+        return sorted(range(len(to_go)), key=lambda position: -to_go[position])
 
 
-def _long_first(operands: Sequence[str], made: dict[str, str]) -> list[str]:
-    """For a stack: loads come last, as they wait for nothing."""
-    return sorted(operands, key=lambda name: " = load " not in made[name])
+class _Memory:
+    """Loads and stores that must keep their order. A place of None is not fixed, and may be any."""
+
+    def __init__(self) -> None:
+        self._stored: dict[str | None, int] = {}
+        self._loaded: dict[str | None, list[int]] = defaultdict(list)  # since that store
+
+    def access(self, position: int, place: str | None, is_store: bool) -> list[int]:
+        """Gives those that must come before it."""
+        shared = [*self._stored, *self._loaded] if place is None else [place, None]
+        earlier = [self._stored[each] for each in shared if each in self._stored]
+        if not is_store:
+            self._loaded[place].append(position)
+            return earlier
+        earlier += [load for each in shared for load in self._loaded.get(each, ())]
+        for each in shared if place is None else [place]:
+            self._stored.pop(each, None)
+            self._loaded.pop(each, None)
+        self._stored[place] = position
+        return earlier

@@ -103,6 +103,13 @@ def _call(intrinsic: str, *arguments: Lanes) -> Value:
     return Value(f"call {function}({', '.join(f'{NUMBERS} {text(each)}' for each in arguments)})")
 
 
+def broadcast(scalar: str, element: str) -> str:
+    """The name of a vector that holds the scalar in every lane."""
+    emit, vector = current().emit, f"<{LANES} x {element}>"
+    first = emit(f"insertelement {vector} undef, {element} {scalar}, i32 0")
+    return emit(f"shufflevector {vector} {first}, {vector} undef, <{LANES} x i32> zeroinitializer")
+
+
 def everywhere() -> Mask:
     return _compare("true", 0.0, 0.0)
 
@@ -161,7 +168,7 @@ def _polynomial(x: Lanes, coefficients: list[float]) -> Lanes:
     return fused(sums[1], x, sums[0])
 
 
-def _integer(operation: str, a: str, b: str | int) -> str:
+def integer(operation: str, a: str, b: str | int) -> str:
     return current().emit(f"{operation} {BITS} {a}, {b if isinstance(b, str) else splat(f'i64 {b}')}")
 
 
@@ -176,13 +183,13 @@ def _number(bits: str) -> Value:
 def power(base: Lanes, exponent: Lanes, digits: int = 10) -> Lanes:
     """For a base of zero or more, to so many digits. A result under 2⁻¹⁰⁰⁰ comes out as that."""
     root_half, two_52 = 0x3FE6A09E667F3BCD, 0x4330000000000000  # the bits of √½ and of 2⁵²
-    shifted = _integer("add", _bits(base), (1023 << 52) - root_half)
-    whole = _number(_integer("or", _integer("lshr", shifted, 52), two_52)) - (2.0**52 + 1023)
-    mantissa = _number(_integer("add", _integer("and", shifted, (1 << 52) - 1), root_half))
+    shifted = integer("add", _bits(base), (1023 << 52) - root_half)
+    whole = _number(integer("or", integer("lshr", shifted, 52), two_52)) - (2.0**52 + 1023)
+    mantissa = _number(integer("add", integer("and", shifted, (1 << 52) - 1), root_half))
     ratio = (mantissa - 1) / (mantissa + 1)
     artanh = _polynomial(ratio * ratio, [2 / math.log(2) / (2 * k + 1) for k in range(digits // 2 + 1)])
     logarithm = clip(exponent * fused(ratio, artanh, whole), -1000, 1000)
     rounder = 1.5 * 2.0**52 + 1023
     rounded = logarithm + rounder  # its last bits are now the result's exponent
     series = [math.log(2) ** k / math.factorial(k) for k in range(digits)]
-    return _polynomial(logarithm - (rounded - rounder), series) * _number(_integer("shl", _bits(rounded), 52))
+    return _polynomial(logarithm - (rounded - rounder), series) * _number(integer("shl", _bits(rounded), 52))

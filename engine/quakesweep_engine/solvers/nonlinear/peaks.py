@@ -197,7 +197,7 @@ def _look_between(springs: Sequence[Spring], rows: Sequence[_Row], start: Lanes,
         times = cells(len(springs))
         write(times, list(corners.values()))
         with loop(len(times)) as each:
-            now = Cell(index("add", each.index, times[0].slot)).value
+            now = Cell(index("add", each.index, times[0].place.slot)).value
             with when(now > 0):
                 shapes = {spring: maximum(minimum(now, at) - now * at, 0.0) for spring, at in corners.items()}
                 tents = {spring: spring.kink.value * shape for spring, shape in shapes.items()}

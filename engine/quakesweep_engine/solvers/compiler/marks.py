@@ -1,0 +1,71 @@
+"""One copy of the code for whichever of many like things need it, which keeps a kernel small."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
+from functools import cache
+from typing import Any, TypeVar
+
+from quakesweep_engine.solvers.compiler.flow import Index, Place, address, index, only
+from quakesweep_engine.solvers.compiler.listing import BITS, LANES, MASK, current, splat
+from quakesweep_engine.solvers.compiler.values import Mask, broadcast, integer
+
+T = TypeVar("T")
+
+MOST_MARKS = 64
+
+
+class Marks:
+    """A bit for each mask, in each lane."""
+
+    def __init__(self, masks: Sequence[Mask]) -> None:
+        assert len(masks) <= MOST_MARKS
+        self._bits = splat("i64 0")
+        for mask in reversed(masks):
+            minus_one = current().emit(f"sext {MASK} {mask.name} to {BITS}")
+            self._bits = integer("sub", integer("add", self._bits, self._bits), minus_one)
+
+    @contextmanager
+    def each(self) -> Iterator[str]:
+        """A loop over the masks that hold in any lane, by position. Cells change only where it holds."""
+        listing, union = current(), f"i64 @llvm.vector.reduce.or.v{LANES}i64"
+        listing.declarations |= {f"declare {union}({BITS})", "declare i64 @llvm.cttz.i64(i64, i1)"}
+        marked = listing.emit(f"call {union}({BITS} {self._bits})")
+        entered_from, inside, after = listing.block, listing.name(), listing.name()
+        listing.lines.append(f"br i1 {index('icmp ne', marked, 0)}, label %{inside}, label %{after}, !prof !0")
+        listing.begin(inside)
+        top, left = len(listing.lines), listing.emit("phi i64")
+        position = listing.emit(f"call i64 @llvm.cttz.i64(i64 {left}, i1 true)")
+        bit = integer("and", self._bits, broadcast(index("shl", 1, position), "i64"))
+        with only(Mask(f"icmp ne {BITS} {bit}, zeroinitializer")):
+            yield position
+        rest = index("and", left, index("sub", left, 1))
+        listing.lines[top] += f" [{marked}, %{entered_from}], [{rest}, %{listing.block}]"
+        listing.lines.append(f"br i1 {index('icmp ne', rest, 0)}, label %{inside}, label %{after}")
+        listing.begin(after)
+
+
+def chosen(things: Sequence[T], position: Index) -> T:
+    """The one that the kernel picks as it runs. They differ only in their cells, which are evenly spaced."""
+
+    @cache
+    def moved(base: str, stride: int) -> str:
+        return address(base, index("mul", position, stride))
+
+    def merged(alike: Sequence[Any]) -> Any:
+        first = alike[0]
+        if all(each is first for each in alike):
+            return first
+        if isinstance(first, Place):
+            (stride,) = {int(b.slot) - int(a.slot) for a, b in zip(alike, alike[1:], strict=False)}
+            return Place(first.slot, moved(first.base, stride))
+        if isinstance(first, list | tuple):
+            return [merged(each) for each in zip(*alike, strict=True)]
+        if isinstance(first, dict):
+            return {key: merged([each[key] for each in alike]) for key in first}
+        one = copy(first)
+        vars(one).update(merged([vars(each) for each in alike]))
+        return one
+
+    picked: T = merged(things)
+    return picked
