@@ -43,22 +43,22 @@ def watch_floors(structure: Structure, size: Floats) -> None:
     count, mass = structure.storeys, structure.system.mass
     levels = np.eye(3 * count + 3, 3 * count, k=-3).reshape(count + 1, 3, -1)  # from floor 0
     x, y = np.moveaxis(np.array(list(POINTS.values())) * size[:, None] / 2, 2, 0)
-    arms = np.stack([-y, x], axis=2)  # by form, point and component
-    points = levels[:, None, :2] + arms[:, None, :, :, None] * levels[:, None, 2:]
-    points = points.reshape(len(size), -1, 3 * count)
-    ground = np.zeros((1, points.shape[1], 2))
-    ground[0, : 2 * len(POINTS)] = np.tile(np.eye(2), (len(POINTS), 1))
+    arms = np.stack([-y, x], axis=2).reshape(len(size), -1, 1)  # by form, and by point and component
+    points = np.concatenate(
+        [np.broadcast_to(np.tile(np.eye(2), (len(POINTS), 1)), (*arms.shape[:2], 2)), arms], axis=2
+    )
+    floors, ground = levels.reshape(1, -1, 3 * count), np.eye(3 * count + 3, 2)[None]
     inertia = -levels[1:, :2].reshape(2 * count, -1) * mass[:, None, :]
 
     structure.watch(TWIST, Gauge({"displacement": levels[None, :, 2]}))
     for output, gauge, shape in (
-        (DISPLACEMENT, Gauge({"displacement": points}, in_pairs=True), (count + 1, len(POINTS))),
+        (DISPLACEMENT, Gauge({"displacement": floors}, pairs=points), (count + 1, len(POINTS))),
         (
             ACCELERATION,
-            Gauge({"acceleration": points, "ground": ground}, in_pairs=True),
+            Gauge({"acceleration": floors, "ground": ground}, pairs=points),
             (count + 1, len(POINTS)),
         ),
-        (TOTAL_SHEAR, Gauge({"acceleration": inertia}, adds_row=2, in_pairs=True), (count,)),
+        (TOTAL_SHEAR, Gauge({"acceleration": inertia}, adds_row=2, pairs=np.eye(2)[None]), (count,)),
     ):
         structure.watch(output, gauge, shape=(*shape, len(COMPONENTS)))
     by_floor = structure.readings["acceleration"]

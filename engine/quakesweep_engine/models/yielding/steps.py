@@ -24,7 +24,15 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     system = structure.system
     # A foundation, and a floor that dashpots tie to the ground, follow the record's corners.
     on_samples = bool(structure.soil_unknowns) or _has_dampers(system)
-    chosen = stepping(system, solver.integrator, solver.dt, _accurate_step(structure), on_samples)
+    chosen = stepping(
+        system,
+        solver.integrator,
+        solver.dt,
+        _accurate_step(structure),
+        on_samples,
+        (float(__import__("os").environ.get("RING", 15)) * structure.modes.damping_ratios[:, -1]) ** 0.25
+        / structure.modes.frequencies[:, -1],
+    )
     stable = chosen.longest_step < chosen.stable_step
     require(
         stable,

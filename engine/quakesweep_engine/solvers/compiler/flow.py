@@ -64,6 +64,12 @@ def cells(count: int) -> list[Cell]:
     return [Cell() for _ in range(count)]
 
 
+def holding(value: Lanes) -> Cell:
+    cell = Cell()
+    cell.value = value
+    return cell
+
+
 def read(stored: Sequence[Cell]) -> list[Lanes]:
     return [cell.value for cell in stored]
 

@@ -21,9 +21,9 @@ class Marks:
     def __init__(self, masks: Sequence[Mask]) -> None:
         assert len(masks) <= MOST_MARKS
         self._bits = splat("i64 0")
-        for mask in reversed(masks):
-            minus_one = current().emit(f"sext {MASK} {mask.name} to {BITS}")
-            self._bits = integer("sub", integer("add", self._bits, self._bits), minus_one)
+        for position, mask in enumerate(masks):
+            bit = integer("and", current().emit(f"sext {MASK} {mask.name} to {BITS}"), 1 << position)
+            self._bits = integer("or", self._bits, bit)
 
     @contextmanager
     def each(self) -> Iterator[str]:
@@ -32,7 +32,9 @@ class Marks:
         listing.declarations |= {f"declare {union}({BITS})", "declare i64 @llvm.cttz.i64(i64, i1)"}
         marked = listing.emit(f"call {union}({BITS} {self._bits})")
         entered_from, inside, after = listing.block, listing.name(), listing.name()
-        listing.lines.append(f"br i1 {index('icmp ne', marked, 0)}, label %{inside}, label %{after}, !prof !0")
+        listing.lines.append(
+            f"br i1 {index('icmp ne', marked, 0)}, label %{inside}, label %{after}, !prof !0"
+        )
         listing.begin(inside)
         top, left = len(listing.lines), listing.emit("phi i64")
         position = listing.emit(f"call i64 @llvm.cttz.i64(i64 {left}, i1 true)")

@@ -54,10 +54,7 @@ class _Block:
         names = [line.partition(" ")[0] for line in lines]
         positions = {name: position for position, name in enumerate(names) if name != "store"}
         self._stores = [position for position, name in enumerate(names) if name == "store"]
-        self._is_cheap = [
-            " = getelementptr " in line or (" = load " in line and uses[name] == 1)
-            for name, line in zip(names, lines, strict=True)
-        ]
+        self._is_cheap: list[bool] = []  # it can wait until it is needed, and holds no register until then
         self._earlier: list[list[int]] = []
         self._later: list[list[int]] = [[] for _ in lines]
         memory = _Memory()
@@ -68,6 +65,10 @@ class _Block:
                 fixed = _FIXED_PLACE.search(made.get(operands[-1], "")) if operands else None
                 earlier += memory.access(position, fixed and fixed[0], names[position] == "store")
             self._earlier.append(list(dict.fromkeys(earlier)))
+            is_source = names[position] != "store" and (
+                " = load " in line or all(self._is_cheap[each] for each in earlier)
+            )
+            self._is_cheap.append(is_source and not 1 < uses[names[position]] <= FEW_USES)
             for each in self._earlier[-1]:
                 self._later[each].append(position)
 

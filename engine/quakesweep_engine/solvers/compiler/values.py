@@ -1,12 +1,13 @@
 """Arithmetic on symbols. A plain number stands for itself in every lane, and is folded where it can be."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from quakesweep_engine.solvers.compiler.listing import BITS, LANES, MASK, NUMBERS, current, literal, splat
 
 Lanes: TypeAlias = Any  # a Value or a plain number; outside a kernel, a rule's constants are arrays
+Vector: TypeAlias = Sequence[Lanes]
 
 
 class Mask:
@@ -41,13 +42,13 @@ class Value:
         return self._name
 
     def __add__(self, other: Lanes) -> Lanes:
-        return self if _is(other, 0) else _binary("fadd", self, other)
+        return self if is_zero(other) else _binary("fadd", self, other)
 
     def __sub__(self, other: Lanes) -> Lanes:
-        return self if _is(other, 0) else _binary("fsub", self, other)
+        return self if is_zero(other) else _binary("fsub", self, other)
 
     def __rsub__(self, other: Lanes) -> Lanes:
-        return -self if _is(other, 0) else _binary("fsub", other, self)
+        return -self if is_zero(other) else _binary("fsub", other, self)
 
     def __mul__(self, other: Lanes) -> Lanes:
         if isinstance(other, Value) or other not in (0, 1, -1):
@@ -87,6 +88,11 @@ def text(value: Lanes) -> str:
 
 def _is(value: Lanes, number: float) -> bool:
     return not isinstance(value, Value) and bool(value == number)
+
+
+def is_zero(value: Lanes) -> bool:
+    """Whatever the run."""
+    return _is(value, 0)
 
 
 def _binary(operation: str, a: Lanes, b: Lanes) -> Value:
@@ -148,14 +154,14 @@ def with_sign(size: Lanes, of: Lanes) -> Lanes:
 
 def fused(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
     """a × b + c, rounded once. Nothing else is fused, so a term of zero never changes a sum."""
-    if _is(c, 0) or any(_is(factor, plain) for factor in (a, b) for plain in (0, 1, -1)):
+    if is_zero(c) or any(_is(factor, plain) for factor in (a, b) for plain in (0, 1, -1)):
         return c - b if _is(a, -1) else c + a * b
     return _call("fmuladd", a, b, c)
 
 
 def dot(coefficients: Iterable[Lanes], values: Iterable[Lanes], start: Lanes = 0.0) -> Lanes:
     for coefficient, value in zip(coefficients, values, strict=True):
-        if not _is(coefficient, 0):
+        if not is_zero(coefficient):
             start = fused(coefficient, value, start)
     return start
 

@@ -4,7 +4,7 @@ With the dashpot's speed s and force Q(s), the trapezoidal rule over a step give
 speed if the dashpot were absent, and G the give of the spring. Each law of the dashpot solves that for Q.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,14 +12,11 @@ import numpy as np
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.flow import cells, repeated, when
 from quakesweep_engine.solvers.compiler.ordering import interleave
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, clip, fused, power
+from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, clip, fused, power
 
 RIGID = 1e30  # N/m
 MOST_ITERATIONS, TOLERANCE = 200, 1e-4  # for a power law's force
 SIDE_BY_SIDE = 4  # power laws at once, as the registers allow
-
-
-Vector = Sequence[Lanes]
 
 
 @dataclass(frozen=True)
@@ -149,12 +146,12 @@ class Stroking:
 
     def __init__(self, step: DamperStep) -> None:
         self._step, self._dashpot_forces = step, step.dashpot.solver()
-        # From the last step: what is carried, as a stretch; and the inerter's momentum, as a force.
+        # From the last step: what is carried, as a deformation; and the inerter's momentum, as a force.
         self._carried, self._momentum, self.forces = (cells(len(step.give)) for _ in range(3))
 
-    def stretch(self, stretches: Vector) -> None:
+    def move(self, deformation: Vector) -> None:
         step = self._step
-        speeds = [step.per_stretch[i] * (by + self._carried[i].value) for i, by in enumerate(stretches)]
+        speeds = [step.per_stretch[i] * (by + self._carried[i].value) for i, by in enumerate(deformation)]
         for i, (free, force) in enumerate(zip(speeds, self._dashpot_forces(speeds), strict=True)):
             speed, held = fused(-step.give[i], force, free), force
             if step.inertia is not None:
@@ -163,4 +160,6 @@ class Stroking:
                 force = force + inertia_force
                 held = force + momentum
             self.forces[i].value = force
-            self._carried[i].value = fused(step.compliance[i], held, -(step.half_step * speed))
+            self._carried[i].value = fused(
+                step.compliance[i], held, -fused(step.half_step, speed, deformation[i])
+            )

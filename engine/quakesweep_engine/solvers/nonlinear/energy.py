@@ -1,8 +1,7 @@
 """Inside a kernel: the energy balance of a run, in motion relative to the ground."""
 
 from quakesweep_engine.solvers.compiler.flow import cells, when
-from quakesweep_engine.solvers.compiler.values import Lanes, dot, fused, maximum
-from quakesweep_engine.solvers.nonlinear.groups import Vector
+from quakesweep_engine.solvers.compiler.values import Lanes, Vector, dot, fused, maximum
 from quakesweep_engine.solvers.nonlinear.matrices import applied
 from quakesweep_engine.solvers.nonlinear.motion import ByRows, Motion, State, add, plus
 from quakesweep_engine.solvers.nonlinear.signals import Signals
@@ -18,7 +17,7 @@ class Ledger:
         self.most_supplied, self.most_imbalance = cells(2)
         self._kinetic.value = 0.5 / (step * step)
 
-    def account(self, signals: Signals, time: Lanes) -> None:
+    def account(self, signals: Signals) -> None:
         state, equations = signals.state, signals.motion.equations
         dissipating: ByRows = {}
         for link in equations.links.values():
@@ -40,9 +39,11 @@ class Ledger:
         self._lost.value += loss
         self.most_supplied.value = maximum(abs(supplied), self.most_supplied.value)
         self._stored.value = supplied - lost - self._kinetic.value * dot(momentum, state.travel)
+
+    def balance(self, signals: Signals, time: Lanes) -> None:
         with when(time >= self._due.value):
             self._due.value = time + STEPS_A_BALANCE
-            imbalance = self._stored.value - _stored(signals.motion, signals.motion.recalled(state))
+            imbalance = self._stored.value - _stored(signals.motion, signals.motion.recalled(signals.state))
             self.most_imbalance.value = maximum(abs(imbalance), self.most_imbalance.value)
 
 
@@ -52,7 +53,7 @@ def _stored(motion: Motion, state: State) -> Lanes:
     for name, force in state.link_force.items():
         twice_elastic = dot(force, state.deformation[equations.links[name].rows], twice_elastic)
     for name, response in state.responses.items():
-        for spring, deformation in zip(motion.groups[name].springs, response.deformation, strict=False):
+        for spring, deformation in zip(motion.springs.get(name, ()), response.deformation, strict=False):
             work = work + spring.work(deformation)
         if equations.elements[name].series:
             bent = plus(-1, response.deformation, state.deformation[equations.elements[name].rows])

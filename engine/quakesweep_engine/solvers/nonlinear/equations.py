@@ -1,13 +1,4 @@
-"""The constants of one time step, for a kernel to use.
-
-With the step h, Newmark's predictor x and its last increment w, the unknown is Δ = h² ü:
-
-    (M + h C/2 + β h² K) Δ = −h² (M ι a_g + C w/h + the restoring forces at x)
-
-K and C are the initial matrices, factorised once. Then h u̇ = w + Δ/2, and the next step has w ← w + Δ and
-x ← x + w. An explicit scheme takes u = x, so that every force is known before Δ. An implicit one takes
-u = x + β Δ, and iterates on how far each force falls short of its initial stiffness's.
-"""
+"""The constants of one time step, of length h, for a kernel to use."""
 
 from dataclasses import dataclass, replace
 
@@ -17,7 +8,7 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.values import Lanes
 from quakesweep_engine.solvers.nonlinear.dampers import DamperStep
 from quakesweep_engine.solvers.nonlinear.matrices import diagonal, symmetric
-from quakesweep_engine.solvers.nonlinear.schemes import Scheme
+from quakesweep_engine.solvers.nonlinear.schemes import COWELL, NUMEROV, Scheme
 from quakesweep_engine.solvers.nonlinear.system import Link, System
 
 
@@ -30,7 +21,7 @@ class Elements:
     dampers: DamperStep | None = None
     tangent_damping: Lanes = None  # in steps
     series: tuple[Lanes, Lanes] | None = None  # their deformation from B u, and from their shortfall
-    correction: Lanes = None  # the weight of `Spring.correction`
+    correction: Lanes = None  # the weight of Numerov's term in `Withholding`
 
 
 @dataclass(frozen=True)
@@ -43,25 +34,26 @@ class Equations:
     heights: dict[str, Lanes]
     links: dict[str, Link]  # their damping is divided by h, and is here only on rows that elements share
     damping: Lanes  # the rest of C/h
-    inertia: Lanes  # M ü from Δ. In an explicit scheme Δ/h² is only its mean over two steps
     elements: dict[str, Elements]
+    step: Lanes
+    iterates: bool
     lower: Lanes  # with the left side as L D Lᵀ in the order of elimination, I − L
     pivots: Lanes  # −h²/D
-    step: Lanes
-    lag: float  # u − x, in units of Δ
-    iterates: bool
+    inertia: Lanes  # M ü from Newmark's Δ, which in an explicit scheme is a mean over two steps. Else None
+    lag: float  # Newmark's u − x, in units of Δ
 
 
 def equations(system: System, scheme: Scheme, step: float, highest_frequency: Floats) -> Equations:
     steps, order = np.full(1, step), np.array(system.order)
-    stiffness = system.step_stiffness(steps, scheme.implicit)
-    matrix = diagonal(system.mass) + step / 2 * system.damping + scheme.beta * step**2 * stiffness
+    held = scheme.beta * step**2 * system.step_stiffness(steps, scheme is COWELL or scheme.implicit)
+    matrix = diagonal(system.mass) + scheme.gamma * step * system.damping + held
     cholesky = np.linalg.cholesky(matrix[:, order[:, None], order])
     root = np.diagonal(cholesky, axis1=1, axis2=2)
     iterates = scheme.implicit or any(each.in_series is not None for each in system.springs.values())
-
     correction = (
-        _correction(system, scheme.beta, step, highest_frequency) if scheme.beta and not iterates else None
+        _correction(system, scheme.beta, step, highest_frequency)
+        if scheme is NUMEROV and not iterates
+        else None
     )
     elements = {}
     for name, springs in system.springs.items():
@@ -81,12 +73,12 @@ def equations(system: System, scheme: Scheme, step: float, highest_frequency: Fl
     apart = system.assembled(
         [(link.damping, link.rows) for link in system.links.values() if link.rows not in shared]
     )
-    inertia = diagonal(system.mass) + (0 if scheme.implicit else symmetric(scheme.beta * step**2 * stiffness))
+    inertia = diagonal(system.mass) + (0 if scheme.implicit else symmetric(held))
     return Equations(
         system.mass, 1 / system.mass, system.axes, system.order, system.rows, system.heights, links,
-        symmetric(apart) / step, inertia / step**2, elements,
-        lower=-np.tril(cholesky / root[:, None, :], -1), pivots=-((step / root) ** 2), step=steps,
-        lag=scheme.beta * scheme.implicit, iterates=iterates,
+        symmetric(apart) / step, elements, steps, iterates,
+        lower=-np.tril(cholesky / root[:, None, :], -1), pivots=-((step / root) ** 2),
+        inertia=None if scheme is COWELL else inertia / step**2, lag=scheme.beta * scheme.implicit,
     )  # fmt: skip
 
 

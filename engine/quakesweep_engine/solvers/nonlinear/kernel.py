@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
-from quakesweep_engine.solvers.compiler.flow import Cell, cells, loop, only, read, when, write
+from quakesweep_engine.solvers.compiler.flow import Cell, Index, Ring, cells, loop, only, read, when, write
 from quakesweep_engine.solvers.compiler.kernels import Named, Series
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, everywhere, where
+from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, everywhere, where
+from quakesweep_engine.solvers.nonlinear.cowell import Cowell
 from quakesweep_engine.solvers.nonlinear.energy import Ledger
 from quakesweep_engine.solvers.nonlinear.equations import Equations
-from quakesweep_engine.solvers.nonlinear.groups import Vector
 from quakesweep_engine.solvers.nonlinear.matrices import applied
 from quakesweep_engine.solvers.nonlinear.motion import Motion, State
+from quakesweep_engine.solvers.nonlinear.newmark import Newmark
 from quakesweep_engine.solvers.nonlinear.peaks import Peaks
 from quakesweep_engine.solvers.nonlinear.rest import Settling
 from quakesweep_engine.solvers.nonlinear.signals import Signals
@@ -42,12 +43,19 @@ class Building:
 
 
 def shake(record: Series, task: Task, building: Building, factors: Lanes) -> Named:
-    equations, components = task.equations, record.width // 2
-    motion = Motion(equations, building.rules, applied(factors, record[0][components:]))
-    peaks, ledger = (
-        Peaks(motion, task.gauges, task.sensitivities, task.rebound),
-        Ledger(equations.step) if task.energy else None,
-    )
+    equations, ring = task.equations, Ring(4)
+
+    def ground_at(step: Index) -> list[Vector]:
+        row, components = record[step], factors.shape[1]
+        return [applied(factors, row[i : i + components]) for i in range(0, len(row), components)]
+
+    motion: Motion
+    if equations.inertia is None:
+        motion = Cowell(equations, building.rules, ring)
+    else:
+        motion = Newmark(equations, building.rules, ground_at(0)[1])
+    peaks = Peaks(motion, task.gauges, task.sensitivities, task.rebound, ring)
+    ledger = Ledger(equations.step) if task.energy else None
     settling = None if task.window is None else Settling(motion, task.window)
     limits = {rows: cells(len(heights)) for rows, heights in equations.heights.items()}
     for rows, heights in equations.heights.items():
@@ -60,17 +68,18 @@ def shake(record: Series, task: Task, building: Building, factors: Lanes) -> Nam
             write(kept.setdefault(name, cells(len(each))), each)
 
     with loop(2**62, everywhere()) as steps:
-        running, time, row = steps.lanes, clock.value, record[steps.index]
+        ring.turn(steps.index)
+        running, time, ground = steps.lanes, clock.value, ground_at(steps.index)
         assert running is not None
         clock.value = time + 1
-        motion.move_elements(time)
-        peaks.remember(time)
-        state = motion.step(applied(factors, row[:components]), time, running)
-        motion.finish(state)
-        signals = Signals(motion, state, applied(factors, row[components:]))
-        values = peaks.observe(signals, time)
+        state = motion.step(ground, time, running)
+        signals = Signals(motion, state, ground[1])
+        values = peaks.observe(signals)
         if ledger:
-            ledger.account(signals, time)
+            ledger.account(signals)
+        peaks.look_closer(time)
+        if ledger:
+            ledger.balance(signals, time)
         if task.tracing:
             record.trace(
                 steps.index, values | {f"{name}.peak": read(each) for name, each in peaks.cells.items()}
@@ -108,7 +117,7 @@ def _dissipated(motion: Motion, state: State) -> dict[str, Vector]:
     """The work done on each spring, and its force, which holds some of it."""
     found: dict[str, Vector] = {}
     for name, response in state.responses.items():
-        moves = zip(motion.groups[name].springs, response.deformation, strict=False)
+        moves = zip(motion.springs.get(name, ()), response.deformation, strict=False)
         found[f"{name}.work"] = [spring.work(deformation) for spring, deformation in moves]
         found[f"{name}.last"] = response.force
     return found

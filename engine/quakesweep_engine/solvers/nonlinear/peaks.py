@@ -6,23 +6,34 @@ damping adds a jump. The sum is straight between the corners, so it is enough to
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from operator import ge, gt, or_
 
 import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
-from quakesweep_engine.solvers.compiler.flow import Cell, cells, index, loop, read, when, write
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Value, dot, fused, maximum, minimum, where
-from quakesweep_engine.solvers.nonlinear.groups import Vector
-from quakesweep_engine.solvers.nonlinear.matrices import product, symmetric
+from quakesweep_engine.solvers.compiler.flow import Cell, Ring, cells, holding, read, when, write
+from quakesweep_engine.solvers.compiler.marks import Marks, chosen
+from quakesweep_engine.solvers.compiler.values import (
+    Lanes,
+    Mask,
+    Vector,
+    dot,
+    fused,
+    is_zero,
+    maximum,
+    minimum,
+    where,
+)
+from quakesweep_engine.solvers.nonlinear.matrices import applied, product, symmetric
 from quakesweep_engine.solvers.nonlinear.motion import Motion
 from quakesweep_engine.solvers.nonlinear.signals import Signals
 from quakesweep_engine.solvers.nonlinear.springs import Spring
 from quakesweep_engine.solvers.nonlinear.system import Gauge, System
 
-NEAR = 0.5  # of its peak so far: a row that is lower at both ends of a step is not looked at between
+# Of its peak so far: a row that is lower at both ends of a step is not looked at between them.
+NEAR, NEAR_A_JUMP = 0.8, 0.5
+THIRDS = 1 / 3, 2 / 3
 
 BySpring = Mapping[Spring, Lanes]
 
@@ -69,38 +80,63 @@ def rebound(system: System, step: float) -> Floats | None:
     return symmetric(-(step**2) * (joined / system.mass[:, None, :]) @ joined.mT)
 
 
-@dataclass
 class _Row:
-    """A row of a gauge, or a pair of them."""
+    """A row of a gauge, or those that give some pairs. `weights` are each one's, by spring."""
 
-    weights: list[dict[Spring, Lanes]]
-    peaks: list[Cell]  # a pair's third is the square of its resultant's
-    now: list[Cell]  # these two are kept only if it follows some spring
-    last: list[Cell]
+    def __init__(self, gauge: Gauge, weights: Sequence[BySpring], ring: Ring) -> None:
+        self._gauge, self.weights = gauge, weights
+        self.springs = list(dict.fromkeys(spring for each in weights for spring in each))
+        # Pairs have three: of x, of y, and of the resultant's square.
+        self.peaks = cells(1 if gauge.pairs is None else len(gauge.pairs) // 2 * 3)
+        # A plain row raises its peak at every step. The others only test whether they pass a gate.
+        self.is_plain = not self.springs and gauge.pairs is None
+        self.recent = [] if self.is_plain else [ring.cells() for _ in weights]
+        self._gates = cells(0 if self.is_plain else min(len(self.peaks), 3))
 
-    @classmethod
-    def following(cls, weights: list[dict[Spring, Lanes]]) -> "_Row":
-        kept = len(weights) * any(weights)
-        return cls(weights, cells(2 * len(weights) - 1), cells(kept), cells(kept))
-
-    @property
-    def springs(self) -> list[Spring]:
-        return list(dict.fromkeys(spring for each in self.weights for spring in each))
+    def ago(self, steps: int) -> Vector:
+        return [each[steps].value for each in self.recent]
 
     def raise_peaks(self, values: Vector) -> None:
-        sizes = [abs(each) if isinstance(each, Value) else 0.0 for each in values]
-        if len(values) == 2:
-            sizes.append(dot(values, values))
-        for peak, size in zip(self.peaks, sizes, strict=True):
-            if isinstance(size, Value):
+        for peak, size in zip(self.peaks, self._sizes(self._gauge.pairs, values), strict=True):
+            if not is_zero(size):
                 peak.value = maximum(size, peak.value)
 
-    def is_near_peak(self) -> Mask:
-        ends = zip(self.now, self.last, self.peaks, strict=False)
-        near: Mask = reduce(
-            or_, (maximum(abs(a.value), abs(b.value)) > NEAR * peak.value for a, b, peak in ends)
+    def passes_gate(self, values: Vector) -> Mask:
+        return self._may_pass(values, read(self._gates))
+
+    def may_peak(self, values: Vector) -> Mask:
+        return self._may_pass(values, self._least_peaks())
+
+    def set_gates(self, values: Vector, near: float) -> None:
+        """While it is near its peak they stay open, for the step in which it leaves."""
+        gates = [
+            share * least for share, least in zip((near, near, near**2), self._least_peaks(), strict=False)
+        ]
+        gates[0] = where(self._may_pass(values, gates), -1.0, gates[0]) if self.springs else gates[0]
+        write(self._gates, gates)
+
+    def _least_peaks(self) -> Vector:
+        return [reduce(minimum, read(self.peaks[first::3])) for first in range(len(self._gates))]
+
+    def _may_pass(self, values: Vector, limits: Vector) -> Mask:
+        bounds = (
+            self._sizes(None, values)
+            if self._gauge.pairs is None
+            else _with_resultants(applied(self._gauge.reach, list(map(abs, values))))
         )
-        return near
+        passes: Mask = reduce(or_, map(gt, bounds, limits))
+        return passes
+
+    @staticmethod
+    def _sizes(pairs: Lanes, values: Vector) -> Vector:
+        sizes = [abs(each) for each in applied(pairs, values)]
+        return sizes if pairs is None else _with_resultants(sizes)
+
+
+def _with_resultants(pairs: Vector) -> Vector:
+    return [
+        each for x, y in zip(pairs[::2], pairs[1::2], strict=True) for each in (x, y, dot((x, y), (x, y)))
+    ]
 
 
 class Peaks:
@@ -110,123 +146,150 @@ class Peaks:
         gauges: Mapping[str, Gauge],
         weights: Mapping[str, Mapping[str, Lanes]],
         rebound: Lanes,
+        ring: Ring,
     ) -> None:
-        self._motion, self._gauges, self._rebound = motion, gauges, rebound
+        self._motion, self._gauges, self._weights, self._rebound, self._ring = (
+            motion,
+            gauges,
+            weights,
+            rebound,
+            ring,
+        )
         self._rows: dict[str, list[_Row]] = {}
+        self._passing: dict[str, Mask] = {}  # by gauge: where any row passes its gate
         self.cells: dict[str, list[Cell]] = {}
-        kept = _kept_by_springs(motion)
-        for name, gauge in gauges.items():
+
+    def observe(self, signals: Signals) -> dict[str, Vector]:
+        """Gives the gauges' present values."""
+        values = {name: signals.measure(name, gauge) for name, gauge in self._gauges.items()}
+        kept = _kept_by_springs(self._motion)
+        for name, gauge in self._gauges.items():
             (signal, matrix), *others = gauge.terms.items()
             if signal in kept and matrix is None and not others:
                 self.cells[name] = kept[signal]
-            elif weights[name]:
-                self._add(name, _by_row(motion, weights[name]))
-
-    def _add(self, name: str, weights: list[dict[Spring, Lanes]]) -> None:
-        width = 1 + self._gauges[name].in_pairs
-        self._rows[name] = [_Row.following(weights[i : i + width]) for i in range(0, len(weights), width)]
-        self.cells[name] = [peak for row in self._rows[name] for peak in row.peaks]
-
-    def remember(self, time: Lanes) -> None:
-        """Before `observe`. The last step's values are needed only if a spring has been stirred."""
-        with self._motion.when_stirred(time):
-            for row in (row for rows in self._rows.values() for row in rows):
-                write(row.last, read(row.now))
-
-    def observe(self, signals: Signals, time: Lanes) -> dict[str, Vector]:
-        """Raises the peaks, and gives the gauges' present values."""
-        values = {name: signals.measure(name, gauge) for name, gauge in self._gauges.items()}
-        for name, each in values.items():
-            if name not in self.cells:
-                self._add(name, [{} for _ in each])
-            for number, row in enumerate(self._rows.get(name, ())):
-                own = each[number * len(row.weights) : (number + 1) * len(row.weights)]
-                row.raise_peaks(own)
-                write(row.now, own[: len(row.now)])
-
-        groups = self._motion.groups.values()
-        jumping = [spring for group in groups for spring in group.springs if spring.damping is not None]
-        with self._motion.when_stirred(time):
-            for name, rows in self._rows.items():
-                is_damped = not any(signal.endswith(".force") for signal in self._gauges[name].terms)
-                for springs, members in _neighbourhoods(rows):
-                    among = [
-                        jumping.index(each) for each in springs if is_damped and each.damping is not None
-                    ]
-                    coupling = self._rebound[np.ix_(among, among)] if among else None
-                    _look_between(springs, members, time - 1, coupling)
+            else:
+                self._observe(name, gauge, values[name])
         return values
 
+    def _observe(self, name: str, gauge: Gauge, values: Vector) -> None:
+        weights, passing = _by_row(self._motion, self._weights[name], len(values)), []
+        width = 1 if gauge.pairs is None else gauge.pairs.shape[1]
+        firsts = range(0, len(values), width)
+        rows = self._rows[name] = [_Row(gauge, weights[i : i + width], self._ring) for i in firsts]
+        self.cells[name] = [peak for row in rows for peak in row.peaks]
+        for row, first in zip(rows[::-1], firsts[::-1], strict=True):
+            own = values[first : first + width]
+            if row.is_plain:
+                row.raise_peaks(own)
+            else:
+                write([each[0] for each in row.recent], own)
+                passing.append(row.passes_gate(own))
+        if passing:
+            self._passing[name] = reduce(or_, passing)
 
-def _by_row(motion: Motion, weights: Mapping[str, Lanes]) -> list[dict[Spring, Lanes]]:
-    rows: list[dict[Spring, Lanes]] = [{} for _ in next(iter(weights.values()))]
+    def look_closer(self, time: Lanes) -> None:
+        """After `observe`, at the rows that passed their gates."""
+        jumping = [
+            each for group in self._motion.springs.values() for each in group if each.damping is not None
+        ]
+        for name, passing in self._passing.items():
+            is_damped = not any(signal.endswith(".force") for signal in self._gauges[name].terms)
+            with when(passing):
+                for row in (row for row in self._rows[name] if not row.is_plain):
+                    among = [jumping.index(each) for each in row.springs if is_damped and each in jumping]
+                    with when(row.passes_gate(row.ago(0))):
+                        row.raise_peaks(row.ago(0))
+                        if row.springs:
+                            self._look_between(
+                                row, time - 1, self._rebound[np.ix_(among, among)] if among else None
+                            )
+                        row.set_gates(row.ago(0), NEAR_A_JUMP if among else NEAR if row.springs else 1.0)
+
+    def _look_between(self, row: _Row, start: Lanes, coupling: Lanes) -> None:
+        """`coupling` is the rebound among those springs whose tangent damping the row feels."""
+        now, last = row.ago(0), row.ago(1)
+        bends = [
+            end + first - (middle + middle) for end, middle, first in zip(now, last, row.ago(2), strict=True)
+        ]
+        worth: Mask = reduce(or_, (spring.corner_time.value > start for spring in row.springs))
+        if coupling is None:  # a parabola lies within the triangle of its tangents
+            worth |= row.may_peak(
+                [fused(-0.25, bend, 0.5 * (a + b)) for a, b, bend in zip(now, last, bends, strict=True)]
+            )
+        with when(worth):
+            corners = {spring: spring.corner_time.value - start for spring in row.springs}
+            bends = (
+                _without_corners(bends, row.weights, corners, start)
+                if coupling is None
+                else [0.0] * len(bends)
+            )
+            times = [holding(each) for each in (*corners.values(), *(THIRDS if coupling is None else ()))]
+            with Marks([each.value > 0 for each in times]).each() as position:
+                at = chosen(times, position).value
+                shapes = {
+                    spring: maximum(minimum(at, corner) - at * corner, 0.0)
+                    for spring, corner in corners.items()
+                }
+                tents = {spring: spring.kink.value * shape for spring, shape in shapes.items()}
+                sides = (
+                    [tents] if coupling is None else self._around_jumps(at, corners, shapes, tents, coupling)
+                )
+                ends = zip(row.ago(1), row.ago(0), bends, strict=True)
+                curves = [
+                    fused(at, fused(fused(0.5, at, -0.5), bend, end - first), first)
+                    for first, end, bend in ends
+                ]
+                for offsets in sides:
+                    row.raise_peaks([
+                        dot(weights.values(), [offsets[spring] for spring in weights], curve)
+                        for weights, curve in zip(row.weights, curves, strict=True)
+                    ])  # fmt: skip
+
+    def _around_jumps(
+        self, now: Lanes, corners: BySpring, shapes: BySpring, tents: BySpring, coupling: Lanes
+    ) -> list[BySpring]:
+        """How far the springs' forces with their damping lie off the chord, just before now and just after."""
+        drops = {s: where(at > 0, s.drop.value, 0.0) for s, at in corners.items() if s.damping is not None}
+        felt = [  # a drop bends the speeds too
+            drop * (now * self._motion.felt(corners[spring]) - maximum(now - corners[spring], 0.0))
+            for spring, drop in drops.items()
+        ]
+        smooth = {}
+        for (spring, drop), row in zip(drops.items(), coupling, strict=True):
+            straight = fused(drop, now, fused(spring.damping_kink.value, shapes[spring], tents[spring]))
+            smooth[spring] = fused(
+                spring.damping * maximum(spring.slope.value, 0.0), dot(row, felt), straight
+            )
+        return [
+            {**tents, **{s: where(is_past(now, corners[s]), smooth[s] - drops[s], smooth[s]) for s in drops}}
+            for is_past in (gt, ge)
+        ]
+
+
+def _without_corners(bends: Vector, weights: Sequence[BySpring], corners: BySpring, start: Lanes) -> Vector:
+    """Second differences, less the corners' share. Zero where a spring has turned more than its last one."""
+    shares = {spring: spring.kink.value * maximum(1 - abs(at), 0.0) for spring, at in corners.items()}
+    crowded = reduce(or_, (spring.earlier_corner_time.value > start - 1 for spring in corners))
+    return [
+        where(crowded, 0.0, dot(own.values(), [shares[spring] for spring in own], bend))
+        for own, bend in zip(weights, bends, strict=True)
+    ]
+
+
+def _by_row(motion: Motion, weights: Mapping[str, Lanes], count: int) -> list[dict[Spring, Lanes]]:
+    rows: list[dict[Spring, Lanes]] = [{} for _ in range(count)]
     for group, matrix in weights.items():
         for (row, column), weight in np.ndenumerate(matrix):
-            if isinstance(weight, Value) or weight:
-                rows[row][motion.groups[group].springs[column]] = weight
+            if not is_zero(weight):
+                rows[row][motion.springs[group][column]] = weight
     return rows
 
 
 def _kept_by_springs(motion: Motion) -> dict[str, list[Cell]]:
     """By signal. In an explicit step springs keep their own peaks, at no cost while they are calm."""
     kept: dict[str, list[Cell]] = {}
-    for name, group in motion.groups.items():
-        if group.springs and not motion.equations.iterates:
-            kept[f"{name}.deformation"] = [spring.peak_deformation for spring in group.springs]
-            kept[f"{name}.force"] = [spring.peak_force for spring in group.springs]
-            kept.setdefault(group.elements.rows, kept[f"{name}.deformation"])
+    for name, springs in () if motion.equations.iterates else motion.springs.items():
+        kept[f"{name}.deformation"] = [spring.peak_deformation for spring in springs]
+        kept[f"{name}.force"] = [spring.peak_force for spring in springs]
+        kept.setdefault(motion.equations.elements[name].rows, kept[f"{name}.deformation"])
     return kept
-
-
-def _neighbourhoods(rows: Sequence[_Row]) -> list[tuple[list[Spring], list[_Row]]]:
-    """The rows that follow any spring, in sets that follow the same few."""
-    found: list[tuple[list[Spring], list[_Row]]] = []
-    for row in sorted((row for row in rows if row.springs), key=lambda row: -len(row.springs)):
-        members = next((members for springs, members in found if set(row.springs) <= set(springs)), None)
-        if members is None:
-            found.append((row.springs, members := []))
-        members.append(row)
-    return found
-
-
-def _look_between(springs: Sequence[Spring], rows: Sequence[_Row], start: Lanes, coupling: Lanes) -> None:
-    """`coupling` is the rebound among those springs whose tangent damping the rows feel."""
-    turned: Mask = reduce(or_, (spring.corner_time.value > start for spring in springs))
-    with when(turned), when(reduce(or_, (row.is_near_peak() for row in rows))):
-        corners = {spring: spring.corner_time.value - start for spring in springs}
-        times = cells(len(springs))
-        write(times, list(corners.values()))
-        with loop(len(times)) as each:
-            now = Cell(index("add", each.index, times[0].place.slot)).value
-            with when(now > 0):
-                shapes = {spring: maximum(minimum(now, at) - now * at, 0.0) for spring, at in corners.items()}
-                tents = {spring: spring.kink.value * shape for spring, shape in shapes.items()}
-                sides = [tents] if coupling is None else _around_jumps(now, corners, shapes, tents, coupling)
-                for row in rows:
-                    ends = zip(read(row.last), read(row.now), strict=True)
-                    chords = [fused(now, end - last, last) for last, end in ends]
-                    for offsets in sides:
-                        row.raise_peaks([
-                            dot(weights.values(), [offsets[spring] for spring in weights], chord)
-                            for weights, chord in zip(row.weights, chords, strict=True)
-                        ])  # fmt: skip
-
-
-def _around_jumps(
-    now: Lanes, corners: BySpring, shapes: BySpring, tents: BySpring, coupling: Lanes
-) -> list[BySpring]:
-    """How far the springs' forces with their damping lie off the chord, just before now and just after."""
-    drops = {s: where(at > 0, s.drop.value, 0.0) for s, at in corners.items() if s.damping is not None}
-    # A drop bends the speeds too. The step's end has felt it for (3/2 − corner)/2 of a step.
-    felt = [
-        drop * (now * fused(-0.5, corners[spring], 0.75) - maximum(now - corners[spring], 0.0))
-        for spring, drop in drops.items()
-    ]
-    smooth = {}
-    for (spring, drop), row in zip(drops.items(), coupling, strict=True):
-        straight = fused(drop, now, fused(spring.damping_kink.value, shapes[spring], tents[spring]))
-        smooth[spring] = fused(spring.damping * maximum(spring.slope.value, 0.0), dot(row, felt), straight)
-    return [
-        {**tents, **{s: where(is_past(now, corners[s]), smooth[s] - drops[s], smooth[s]) for s in drops}}
-        for is_past in (gt, ge)
-    ]

@@ -10,8 +10,7 @@ import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.flow import cells, only, when
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, maximum, minimum, where
-from quakesweep_engine.solvers.nonlinear.groups import Vector
+from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, maximum, minimum, where
 from quakesweep_engine.solvers.nonlinear.matrices import diagonal, on_unknowns, per_unit_mass
 from quakesweep_engine.solvers.nonlinear.motion import Motion, State
 from quakesweep_engine.solvers.nonlinear.system import System
@@ -48,7 +47,7 @@ class Settling:
         with when(time >= self._opened.value + self._window):
             self._windows.value += 1
             last_turn, widest = self._opened.value - 2, 0.0
-            for spring in (spring for group in self._motion.groups.values() for spring in group.springs):
+            for spring in (spring for group in self._motion.springs.values() for spring in group):
                 last_turn = maximum(
                     where(abs(spring.way.value) > 0, time, spring.corner_time.value), last_turn
                 )
@@ -63,10 +62,13 @@ class Settling:
     def branches(self, state: State) -> dict[str, Vector]:
         """Each spring's slope and offset. One that is on a one-way branch would unload."""
         found: dict[str, Vector] = {}
-        for name, response in state.responses.items():
-            group, lines = self._motion.groups[name], []
-            for i, spring in enumerate(group.springs):
-                initial, is_one_way = group.elements.slope[i], abs(spring.way.value) > 0
+        for name, springs in self._motion.springs.items():
+            response, lines = state.responses[name], []
+            for i, spring in enumerate(springs):
+                initial, is_one_way = (
+                    self._motion.equations.elements[name].slope[i],
+                    abs(spring.way.value) > 0,
+                )
                 unloading = response.force[i] - initial * response.deformation[i]
                 lines += [where(is_one_way, initial, spring.slope.value)]
                 lines += [where(is_one_way, unloading, spring.offset.value)]

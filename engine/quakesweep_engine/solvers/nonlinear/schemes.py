@@ -19,6 +19,7 @@ class Scheme:
     beta: float
     implicit: bool  # the springs are iterated to equilibrium; otherwise β acts on the initial stiffness alone
     refinement: float  # steps that it needs for each of Numerov's, at equal error
+    gamma: float = 1 / 2
 
     def stable_step(self, system: System, frequency: Floats) -> Floats:
         """By form. Damping sets no limit, for every scheme solves for the present velocity."""
@@ -38,9 +39,13 @@ NUMEROV = Scheme("numerov", 1 / 12, implicit=False, refinement=1)
 CENTRAL_DIFFERENCE = Scheme("central-difference", 0.0, implicit=False, refinement=2)
 LINEAR_ACCELERATION = Scheme("linear-acceleration", 1 / 6, implicit=True, refinement=2)
 AVERAGE_ACCELERATION = Scheme("average-acceleration", 1 / 4, implicit=True, refinement=3)
-SCHEMES = (NUMEROV, CENTRAL_DIFFERENCE, LINEAR_ACCELERATION, AVERAGE_ACCELERATION)
+import os
+
+COWELL = Scheme("cowell", 1 / 12, implicit=False, refinement=1 / 2, gamma=5 / 12)
+SCHEMES = (NUMEROV, CENTRAL_DIFFERENCE, LINEAR_ACCELERATION, AVERAGE_ACCELERATION, COWELL)
 
 STABILITY_MARGIN = 0.8  # of the stable step; near it the highest mode rings
+SOLVING_COST = 1.01  # Cowell's steps that one of Numerov's costs
 IMPLICIT_COST = 4  # explicit steps that one implicit step costs
 POWER_LAW_COST = 100  # the same, where the iteration crawls on a damper that is far from its steepest
 
@@ -75,7 +80,12 @@ class Stepping:
 
 
 def stepping(
-    system: System, integrator: str, dt: float | None, accurate_step: Floats, on_samples: bool
+    system: System,
+    integrator: str,
+    dt: float | None,
+    accurate_step: Floats,
+    on_samples: bool,
+    ringing_step: Floats,
 ) -> Stepping:
     """`accurate_step` is the longest at which Numerov's method would meet the model's tolerance."""
     named = NUMEROV if integrator == "auto" else next(each for each in SCHEMES if each.name == integrator)
@@ -96,9 +106,20 @@ def stepping(
     elif integrator != "auto":
         keeps = np.ones_like(keeps)
     chosen = np.where(keeps, SCHEMES.index(named), SCHEMES.index(AVERAGE_ACCELERATION))
+    step = np.where(keeps, own, implicit)
+    if integrator == "auto" and not dt and all(each.in_series is None for each in system.springs.values()):
+        unsolved = np.minimum(
+            np.minimum(accurate_step / COWELL.refinement, ringing_step), _cowell_step(system, frequency)
+        )
+        is_cheaper = keeps & (unsolved * SOLVING_COST >= own)
+        chosen, step = (
+            np.where(is_cheaper, SCHEMES.index(COWELL), chosen),
+            np.where(is_cheaper, unsolved, step),
+        )
+        stable = np.where(is_cheaper, np.inf, stable)
     return Stepping(
         chosen,
-        np.where(keeps, own, implicit),
+        step,
         np.where(keeps, stable, np.inf),
         frequency,
         bool(dt),
@@ -106,24 +127,43 @@ def stepping(
     )
 
 
+def _cowell_step(system: System, frequency: Floats) -> Floats:
+    rate = (np.diagonal(system.damping, axis1=1, axis2=2) / system.mass).max(axis=1)
+    return np.minimum(
+        float(os.environ.get("PH", 1.5)) / frequency, float(os.environ.get("DA", 2)) / np.maximum(rate, 1e-30)
+    )
+
+
 def ground_motion(record: Record, scheme: Scheme, steps: int) -> Floats:
     """By step: each component as the scheme takes it, then each one's last sample.
 
+    Cowell's method also gets each one's push and moment: ∫ a dt and ∫ a t dt, with t from 0 to 1 over
+    the last step, times the step squared.
     A few rows follow the record's end, in which the ground comes to rest as it does before a tail.
     """
     spans, components = max(record.npts - 1, 1), record.components
-    stride, count = spans / steps, (spans + 2) * steps // spans + 1  # stride is in samples
-    rows, position = np.zeros((count, 2, len(components))), np.arange(spans + 3, dtype=np.float64)
+    stride, count = spans / steps, (spans + 2) * steps // spans + 2  # stride is in samples
+    rows = np.zeros((count, 4 if scheme is COWELL else 2, len(components)))
+    position = np.arange(spans + 3, dtype=np.float64)
+    before, beyond = np.divmod(position[:-1] / stride, 1)
     for column, component in enumerate(components):
         samples = np.pad(component.acceleration, (0, len(position) - record.npts))
         ground = np.interp(stride * np.arange(count), position, samples)
-        if scheme is NUMEROV:
-            # A second difference of displacement is exactly the mean acceleration under a triangle two steps
-            # wide. That mean differs from the value at the centre by a term for each corner under it.
-            corner = np.diff(np.diff(samples), prepend=0) * stride / 6
-            before, beyond = np.divmod(position[:-1] / stride, 1)
-            ground += np.bincount(before.astype(np.int64), corner * (1 - beyond) ** 3, count)
-            ground += np.bincount(before.astype(np.int64) + 1, corner * beyond**3, count)
-        rows[:-1, 0, column] = ground[:-1]
-        rows[:, 1, column] = samples[np.arange(count) * spans // steps]
+        # The samples' corners between two steps each add a term to a mean over them.
+        corner = np.diff(np.diff(samples), prepend=0) * stride / 6
+
+        def of_corners(weights: Floats, later: int, corner: Floats = corner) -> Floats:
+            return np.bincount(before.astype(np.int64) + later, corner * weights, count)
+
+        if scheme is COWELL:
+            ends, inside = np.stack([np.r_[0, ground[:-1]], np.r_[0, ground[1:]]]), beyond * (1 - beyond)
+            rows[:, 2, column] = (1 / 2, 1 / 2) @ ends - of_corners(3 * inside, 1)
+            rows[:, 3, column] = (1 / 6, 1 / 3) @ ends - of_corners(inside * (1 + beyond), 1)
+        elif scheme is NUMEROV:
+            # A second difference of displacement is exactly the mean under a triangle two steps wide.
+            ground += of_corners((1 - beyond) ** 3, 0) + of_corners(beyond**3, 1)
+        rows[:, 0, column] = ground
+        rows[:, 1, column] = samples[np.minimum(np.arange(count) * spans // steps, spans + 2)]
+    rows[:, 2:] *= (stride * record.dt) ** 2
+    rows[-1] = 0
     return rows.reshape(count, -1)

@@ -2,10 +2,9 @@
 
 from functools import cached_property
 
-from quakesweep_engine.solvers.compiler.values import Lanes
-from quakesweep_engine.solvers.nonlinear.groups import Vector
+from quakesweep_engine.solvers.compiler.values import Lanes, Vector
 from quakesweep_engine.solvers.nonlinear.matrices import applied
-from quakesweep_engine.solvers.nonlinear.motion import ByRows, Motion, State, add, plus
+from quakesweep_engine.solvers.nonlinear.motion import ByRows, Motion, State
 from quakesweep_engine.solvers.nonlinear.system import Gauge
 
 
@@ -14,7 +13,12 @@ class Signals:
 
     def __init__(self, motion: Motion, state: State, ground: Vector) -> None:
         self.motion, self.state = motion, state
-        self._known = {"displacement": state.displacement, "ground": ground, **state.deformation}
+        self._known = {
+            "displacement": state.displacement,
+            "acceleration": state.acceleration,
+            "ground": ground,
+        }
+        self._known |= state.deformation
         self._known |= {f"{name}.force": force for name, force in state.link_force.items()}
         for name, response in state.responses.items():
             self._known |= {f"{name}.force": response.force, f"{name}.deformation": response.deformation}
@@ -31,8 +35,7 @@ class Signals:
         assert rows is not None
         for row in reversed(range(len(rows) - gauge.adds_row)) if gauge.adds_row else ():
             rows[row] = rows[row] + rows[row + gauge.adds_row]
-        if name != "acceleration":  # which is a signal too
-            self._known.setdefault(name, rows)
+        self._known.setdefault(name, rows)
         return rows
 
     @cached_property
@@ -44,22 +47,5 @@ class Signals:
         if quantity == "speed":
             rate = 1 / self.motion.equations.step
             return [rate * each for each in self.travel[owner]]
-        if quantity == "tangent":
-            return [spring.slope.value for spring in self.motion.groups[owner].springs]
-        assert quantity == "acceleration"
-        return applied(self.motion.equations.inverse_mass, self._inertia_forces(), self.state.shaking)
-
-    def _inertia_forces(self) -> Vector:
-        """M ü at this instant: that of the step's equation, without the means over the step that it took."""
-        forces: ByRows = {}
-        for name, response in self.state.responses.items():
-            elements, springs = self.motion.equations.elements[name], self.motion.groups[name].springs
-            if response.withheld and not elements.series:
-                excess: Vector = [-each for each in response.withheld]
-                if elements.tangent_damping is not None:
-                    pairs = zip(springs, self.travel[elements.rows], strict=True)
-                    excess = plus(
-                        elements.tangent_damping, [each.softening.value * by for each, by in pairs], excess
-                    )
-                add(forces, elements.rows, excess)
-        return applied(self.motion.equations.inertia, self.state.change, self.motion.on_unknowns(forces))
+        assert quantity == "tangent"
+        return [spring.slope.value for spring in self.motion.springs[owner]]

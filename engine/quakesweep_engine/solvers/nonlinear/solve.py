@@ -78,7 +78,9 @@ def _gauges(system: System, wanted: Wanted) -> dict[str, Gauge]:
 
 
 def _magnitudes(peaks: Floats, gauge: Gauge) -> Floats:
-    return np.where(np.arange(peaks.shape[1]) % 3 == 2, np.sqrt(peaks), peaks) if gauge.in_pairs else peaks
+    return (
+        peaks if gauge.pairs is None else np.where(np.arange(peaks.shape[1]) % 3 == 2, np.sqrt(peaks), peaks)
+    )
 
 
 def _step(record: Record, steps: int) -> float:

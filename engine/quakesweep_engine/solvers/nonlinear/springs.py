@@ -6,6 +6,7 @@ multiplication and a check, and it asks the rule for the next only at a corner o
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, ClassVar
@@ -16,7 +17,16 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.flow import Cell, cells, loop, only, repeated, when
 from quakesweep_engine.solvers.compiler.inputs import Derived, Shared, mapped
 from quakesweep_engine.solvers.compiler.kernels import Named, Series, run
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, clip, fused, maximum, minimum, where
+from quakesweep_engine.solvers.compiler.values import (
+    Lanes,
+    Mask,
+    clip,
+    fused,
+    maximum,
+    minimum,
+    where,
+    with_sign,
+)
 
 MOST_CORNERS = 24  # in one step
 ONE_WAY = math.inf
@@ -89,20 +99,32 @@ class Rule(Derived, ABC):
         """The branch that follows a corner, or a reversal on a one-way branch."""
 
 
+@dataclass(frozen=True)
+class Corner:
+    """One that a spring has just turned."""
+
+    deformation: Lanes
+    share: Lanes  # of the last step that had gone by
+    speed: Lanes
+    softening: Lanes  # gained there
+    drop: Lanes  # the force lost there, with the damping's
+    kink: Lanes  # the same for its rate
+
+
 class Spring:
     """Time is in steps. `stretch` is the last step's change of deformation, and `bend` that of stretch."""
 
-    def __init__(self, rule: Rule, correction: Lanes = None, damping: Lanes = None) -> None:
-        """See `withheld` for the last two."""
-        self._rule, self.damping, self._correction = rule, damping, correction
+    def __init__(self, rule: Rule, damping: Lanes = None) -> None:
+        """`damping` times its initial stiffness is a dashpot beside it, which follows its tangent."""
+        self._rule, self.damping = rule, damping
         self._memory = {name: cells(2) for name in rule.memory}
         # Its branch: force = offset + slope × deformation, from least to most. `way` is ±1 if it is one-way.
         self.slope, self.offset, self._least, self._most, self.way, self._work_offset = cells(6)
         self.softening = Cell()  # the initial stiffness less the slope, or all of it if the slope is negative
         # Its last corner: when, the rate of force lost there, and the damping's force and rate lost there.
         self.corner_time, self.kink, self.drop, self.damping_kink = cells(4)
-        self._withheld_so_far, self._calm_least, self._calm_most = cells(3)
-        self.peak_deformation, self.peak_force = cells(2)  # kept by `settle`
+        self.earlier_corner_time, self._calm_least, self._calm_most = cells(3)
+        self.peak_deformation, self.peak_force = cells(2)  # kept by `stir`
         self.slope.value, self._most.value = rule.stiffness, rule.elastic_limit
         self._least.value = -rule.elastic_limit
 
@@ -114,27 +136,39 @@ class Spring:
         return fused(mean_force, deformation, self._work_offset.value)
 
     def is_stirred(self, deformation: Lanes) -> Mask:
-        """Elsewhere it is calm: it stays on an elastic branch, withholds nothing and sets no peak."""
+        """Elsewhere it is calm: it keeps to its branch unless it reverses, and sets no peak."""
         stirred: Mask = (deformation < self._calm_least.value) | (deformation > self._calm_most.value)
         return stirred
 
-    def settle(self, deformation: Lanes, withheld: Lanes) -> None:
-        """After it was stirred and moved: its peaks, and how far it can go before it is stirred again."""
-        self.peak_deformation.value = farthest = maximum(abs(deformation), self.peak_deformation.value)
-        self.peak_force.value = strongest = maximum(abs(self.force(deformation)), self.peak_force.value)
-        self._calm_least.value = math.inf
-        with when(self.softening.value + abs(self.way.value) + abs(withheld) <= 0):
-            reach, centre = (
-                self._rule.compliance * strongest * (1 - 1e-9),
-                self._rule.compliance * self.offset.value,
-            )
-            self._calm_least.value = maximum(-reach - centre, maximum(-farthest, self._least.value))
-            self._calm_most.value = minimum(reach - centre, minimum(farthest, self._most.value))
+    def reverses(self, speed: Lanes) -> Mask:
+        against: Mask = self.way.value * speed < 0
+        return against
 
-    def move(self, deformation: Lanes, stretch: Lanes, time: Lanes, bend: Lanes = None) -> None:
+    def stir(self, deformation: Lanes) -> None:
+        """After it has moved: raises its peaks, and leaves it stirred."""
+        self.peak_deformation.value = maximum(abs(deformation), self.peak_deformation.value)
+        self.peak_force.value = maximum(abs(self.force(deformation)), self.peak_force.value)
+        self._calm_least.value = math.inf
+
+    def calm(self) -> None:
+        """After `stir`: finds how far it can go before it is stirred again."""
+        slope, farthest = self.slope.value, self.peak_deformation.value
+        give = 1 / with_sign(maximum(abs(slope), 1e-9 * self._rule.stiffness), slope)
+        reach, centre = abs(give) * self.peak_force.value * (1 - 1e-9), give * self.offset.value
+        self._calm_least.value = maximum(-reach - centre, maximum(-farthest, self._least.value))
+        self._calm_most.value = minimum(reach - centre, minimum(farthest, self._most.value))
+
+    def move(
+        self,
+        deformation: Lanes,
+        stretch: Lanes,
+        time: Lanes,
+        bend: Lanes = None,
+        turned: Callable[[Corner], None] = lambda corner: None,
+    ) -> None:
         """With `bend`, a reversal is put where the speed passes zero, and not on a step."""
         speed = stretch if bend is None else fused(0.5, bend, stretch)
-        reverses = self.way.value * speed < 0
+        reverses = self.reverses(speed)
         leaves = reverses | (deformation < self._least.value) | (deformation > self._most.value)
         with when(leaves):
             start = turn = deformation - stretch
@@ -149,44 +183,32 @@ class Spring:
                 self._least.value = self._most.value = turn
             with repeated(MOST_CORNERS, leaves) as walk:
                 corner, slope = clip(deformation, self._least.value, self._most.value), self.slope.value
-                walk.again = where(forwards, deformation, -deformation) > self._turn(corner, forwards)
+                end, jump = self._turn(corner, forwards)
+                walk.again = where(forwards, deformation, -deformation) > end
                 share = clip((corner - start) / stretch, 0.0, 1.0)
                 if bend is not None:
                     share = where(reverses & (abs(corner - turn) <= 0), turn_share, share)
+                self.earlier_corner_time.value = self.corner_time.value
                 self.corner_time.value = time - 1 + share
-                self._note(corner, slope, share, stretch, 0.0 if bend is None else bend)
+                turned(self._noted(corner, share, slope, jump, stretch, 0.0 if bend is None else bend))
 
-    def _note(self, corner: Lanes, last_slope: Lanes, share: Lanes, stretch: Lanes, bend: Lanes) -> None:
+    def _noted(
+        self, corner: Lanes, share: Lanes, last_slope: Lanes, jump: Lanes, stretch: Lanes, bend: Lanes
+    ) -> Corner:
         speed = fused(share - 0.5, bend, stretch)
         softening = self._rule.stiffness - maximum(self.slope.value, 0.0)
-        lost, self.softening.value = softening - self.softening.value, softening
-        self.kink.value = (last_slope - self.slope.value) * speed
-        if self._correction is not None:
-            self._withheld_so_far.value -= self._correction * lost * speed * fused(6 * share, share - 1, 1.0)
-        if self.damping is not None:
-            self._withheld_so_far.value += self.damping * lost * corner
-            self.drop.value, self.damping_kink.value = self.damping * lost * speed, self.damping * lost * bend
+        gained, self.softening.value = softening - self.softening.value, softening
+        self.kink.value = kink = (last_slope - self.slope.value) * speed
+        if self.damping is None:
+            return Corner(corner, share, speed, gained, -jump, kink)
+        self.drop.value = drop = self.damping * gained * speed
+        self.damping_kink.value = damping_kink = self.damping * gained * bend
+        return Corner(corner, share, speed, gained, drop - jump, kink + damping_kink)
 
-    def withheld(self, deformation: Lanes, stretch: Lanes, ahead: Lanes) -> Lanes:
-        """What its softening takes back, over this step, from terms that hold its initial stiffness.
-
-        - Tangent `damping` (in steps), from half a step ago to half a step on. `ahead` is the softening
-          times the stretch of that last half step.
-        - Numerov's method adds a twelfth of the force's second difference. `correction` is that twelfth,
-          taken back a step late; a corner's share depends on where in the step it lies.
-
-        Each step starts from the last one's sum, so a wrong guess is paid back and no impulse is lost.
-        """
-        softening = self.softening.value
-        so_far = 0.0 if self._correction is None else self._correction * softening * stretch
-        if self.damping is not None:
-            so_far = fused(self.damping, fused(softening, deformation, ahead), so_far)
-        withheld, self._withheld_so_far.value = so_far - self._withheld_so_far.value, so_far
-        return withheld
-
-    def _turn(self, corner: Lanes, forwards: Mask) -> Lanes:
-        """Takes the next branch, and gives its mirrored end."""
+    def _turn(self, corner: Lanes, forwards: Mask) -> tuple[Lanes, Lanes]:
+        """Takes the next branch. Gives its mirrored end, and the jump of the force."""
         way, force, work = where(forwards, 1.0, -1.0), self.force(corner), self.work(corner)
+        self.peak_deformation.value = maximum(abs(corner), self.peak_deformation.value)
         self.peak_force.value = maximum(abs(force), self.peak_force.value)
         sides = Side(self._memory, forwards), Side(self._memory, ~forwards)
         branch = self._rule.branch(Point(way * corner, way * force, work), *sides)
@@ -198,7 +220,7 @@ class Spring:
         self._least.value, self._most.value = where(forwards, back, -end), where(forwards, end, -back)
         self.way.value = where(is_one_way, way, 0.0)
         self._work_offset.value = work - corner * fused(branch.slope, 0.5 * corner, offset)
-        return end
+        return end, way * branch.jump
 
 
 def follow(rule: Rule, deformations: Floats) -> Floats:

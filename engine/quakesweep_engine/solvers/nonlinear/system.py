@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from quakesweep_engine.common.arrays import Flags, Floats, Integers
+from quakesweep_engine.solvers.compiler.inputs import Derived
 from quakesweep_engine.solvers.nonlinear.dampers import Dampers
 from quakesweep_engine.solvers.nonlinear.matrices import diagonal, on_unknowns, per_unit_mass
 from quakesweep_engine.solvers.nonlinear.springs import Rule
@@ -127,7 +128,7 @@ class Runs:
 
 
 @dataclass(frozen=True)
-class Gauge:
+class Gauge(Derived):
     """Quantities to watch: a sum of matrices times signals, written {signal: matrix}. None is the identity.
 
     The signals are `displacement` and `acceleration` (absolute) by unknown; `ground` by axis; any rows by
@@ -137,7 +138,16 @@ class Gauge:
 
     terms: Mapping[str, Floats | None]
     adds_row: int = 0  # each row has the one so many later added to it, which sums from the top down
-    in_pairs: bool = False  # of x and y; each pair's resultant is watched too, and follows it
+    # (forms, pairs × 2, n). Each n rows in turn give these pairs of x and y, which are watched in their
+    # place. Each pair's resultant is watched too, and follows it.
+    pairs: Floats | None = None
+
+    @cached_property
+    def reach(self) -> Floats | None:
+        """The greatest weight of each of the n rows, in any x and in any y."""
+        if self.pairs is None:
+            return None
+        return np.asarray(np.abs(self.pairs).reshape(len(self.pairs), -1, 2, self.pairs.shape[2]).max(axis=1))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,166 @@
+"""Inside a kernel: Cowell's method, which keeps to the fourth order through the corners of springs.
+
+Time is in steps, and accelerations are absolute. From the last two, a₁ and a₂, and the guess p at a₁:
+
+    v ← v + (23 a₁ − 6 a₂ − 5 p)/12        x ← x + v + (−9 a₁ + 4 a₂ − p)/12        p ← 2 a₁ − a₂
+
+less the ground's share, which is exact. The elements move to x, and one solve corrects the new guess:
+
+    (M + 5C/12 + K/12) (a − p) = −(M p + the forces at x and v)
+
+K and C are the initial matrices. So an elastic building gets Numerov's method, with Adams and Moulton's for
+its damping. Both need a smooth past, which a corner breaks. There the past is rewritten, as if the spring had
+always been on its new branch, and x and v get what the change has done since.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from quakesweep_engine.solvers.compiler.flow import Cell, Ring, cells, holding, read, whole, write
+from quakesweep_engine.solvers.compiler.listing import current, in_every_lane
+from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen
+from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero, where
+from quakesweep_engine.solvers.nonlinear.equations import Equations
+from quakesweep_engine.solvers.nonlinear.matrices import applied
+from quakesweep_engine.solvers.nonlinear.motion import Motion, State, plus
+from quakesweep_engine.solvers.nonlinear.springs import Corner, Spring
+from quakesweep_engine.solvers.nonlinear.system import Rules
+
+
+@dataclass(frozen=True)
+class _Unknown:
+    x: Cell
+    v: Cell
+    guess: Cell
+    a: list[Cell]  # this step's, and the last two
+    give: Cell  # h²/m
+
+
+@dataclass(frozen=True)
+class _Joined:
+    """A spring and its row of B, kept where a kernel can look them up by number."""
+
+    spring: Spring
+    unknowns: list[Cell]  # their positions
+    weights: list[Cell]
+    shaken: list[Cell]  # B ι, by axis
+
+
+class Cowell(Motion):
+    def __init__(self, equations: Equations, rules: Mapping[str, Rules], ring: Ring) -> None:
+        super().__init__(equations, rules)
+        squared = equations.step * equations.step
+        self._unknowns = [
+            _Unknown(Cell(), Cell(), Cell(), ring.cells(), holding(squared / mass)) for mass in equations.mass
+        ]
+        self._per_step_squared = holding(1 / squared)
+        self._alike = [  # springs that share a rule, and so their code
+            (name, some, list(self._joined(name, some)))
+            for name, own in rules.items()
+            for rows, _ in own
+            for some in (rows[first : first + MOST_MARKS] for first in range(0, len(rows), MOST_MARKS))
+        ]
+
+    def step(self, ground: Sequence[Vector], time: Lanes, running: Mask) -> State:
+        acceleration, _, push, moment = ground
+        self._move_springs(*self._predict(push, moment), push, time)
+        self._move_dampers([each.x for each in self._unknowns])
+        state, travel = self._now(), [each.v.value for each in self._unknowns]
+        responses, speeds = dict(state.responses), self.on_rows(travel)
+        forces = {name: each.force for name, each in responses.items()}
+        for name, springs in self.springs.items():
+            elements = self.equations.elements[name]
+            if elements.tangent_damping is not None:
+                lost = [
+                    each.softening.value * by for each, by in zip(springs, speeds[elements.rows], strict=True)
+                ]
+                responses[name] = replace(
+                    responses[name], withheld=[elements.tangent_damping * each for each in lost]
+                )
+                forces[name] = plus(-elements.tangent_damping, lost, forces[name])
+        guesses, scale = [each.guess for each in self._unknowns], self._per_step_squared.value
+        inertia = [scale * guess for guess in read(guesses)]
+        errors = self._solve(applied(self.equations.mass, inertia, self._resisting(state, forces, travel)))
+        write([each.a[0] for each in self._unknowns], found := plus(1, errors, read(guesses)))
+        absolute, shaking = [scale * each for each in found], self._shaking(acceleration)
+        return replace(state, responses=responses, travel=travel, acceleration=absolute, shaking=shaking)
+
+    def recalled(self, state: State) -> State:
+        return self._now()
+
+    def felt(self, corner: Lanes) -> Lanes:
+        return 1 - corner
+
+    def _now(self) -> State:
+        return self._at([each.x.value for each in self._unknowns])
+
+    def _predict(self, push: Vector, moment: Vector) -> tuple[Vector, Vector]:
+        x, v = [], []
+        for unknown, pushed, turned in zip(
+            self._unknowns, self._shaking(push), self._shaking(moment), strict=True
+        ):
+            past = read([unknown.guess, unknown.a[2], unknown.a[1]])
+            v.append(dot((-5 / 12, -6 / 12, 23 / 12), past, unknown.v.value - pushed))
+            x.append(dot((-1 / 12, 4 / 12, -9 / 12), past, unknown.x.value + turned) + v[-1])
+            write([unknown.v, unknown.x, unknown.guess], [v[-1], x[-1], past[2] + past[2] - past[1]])
+        return x, v
+
+    def _move_springs(self, x: Vector, v: Vector, push: Vector, time: Lanes) -> None:
+        deformation, speed, marks = self.on_rows(x), self.on_rows(v), []
+        for name, some, _ in self._alike:
+            rows, springs = self.equations.elements[name].rows, self.springs[name]
+            marks.append(
+                Marks(
+                    [
+                        springs[i].is_stirred(deformation[rows][i]) | springs[i].reverses(speed[rows][i])
+                        for i in some
+                    ]
+                )
+            )
+        for (_, _, joined), marked in zip(self._alike, marks, strict=True):
+            with marked.each() as position:
+                self._move(chosen(joined, position), push, time)
+
+    def _move(self, joined: _Joined, push: Vector, time: Lanes) -> None:
+        spring, weights = joined.spring, read(joined.weights)
+        ends = [chosen(self._unknowns, whole(each.value)) for each in joined.unknowns]
+        deformation, speed = (
+            dot(weights, [end.x.value for end in ends]),
+            dot(weights, [end.v.value for end in ends]),
+        )
+        sums = [end.a[1].value + end.guess.value for end in ends]
+        bend = 0.5 * dot(weights, sums) - dot(read(joined.shaken), push)  # in the middle of the last step
+
+        def rewrite(corner: Corner) -> None:
+            drop, kink = (
+                where(current().active, each, 0.0) if not is_zero(each) else 0.0
+                for each in (corner.drop, corner.kink)
+            )
+            since = 1 - corner.share
+            now = fused(kink, since, drop)
+            v, x = (
+                since * fused(0.5 * since, kink, drop),
+                0.5 * since * since * fused(since * (1 / 3), kink, drop),
+            )
+            with in_every_lane():
+                for end, weight in zip(ends, joined.weights, strict=True):
+                    kick = weight.value * end.give.value
+                    for cell, change in (end.x, x), (end.v, v), (end.guess, now), (end.a[1], now - kink):
+                        cell.value = fused(kick, change, cell.value)
+
+        spring.move(deformation, fused(-0.5, bend, speed), time, bend, rewrite)
+        spring.stir(deformation)
+        spring.calm()
+        self._last_stirred.value = time
+
+    def _joined(self, name: str, some: Sequence[int]) -> Iterator[_Joined]:
+        rows, axes = self.equations.rows[self.equations.elements[name].rows], self.equations.axes
+        used = {i: [place for place, each in enumerate(rows[i]) if not is_zero(each)] for i in some}
+        width = max(map(len, used.values()))
+        for i in some:
+            joined = _Joined(self.springs[name][i], cells(width), cells(width), cells(max(axes) + 1))
+            for place, unknown, weight in zip(used[i], joined.unknowns, joined.weights, strict=False):
+                unknown.value, weight.value = float(place), rows[i, place]
+            for axis, shaken in enumerate(joined.shaken):
+                shaken.value = sum(rows[i, place] for place in used[i] if axes[place] == axis)
+            yield joined
