@@ -7,7 +7,7 @@ import pytest
 
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.solvers.nonlinear.equations import equations
-from quakesweep_engine.solvers.nonlinear.schemes import NUMEROV, SCHEMES, ground_motion
+from quakesweep_engine.solvers.nonlinear.schemes import NEWMARKS, NUMEROV, ground_motion
 from tests.rules.test_twins import RULES
 from tests.stick import twin
 from tests.stick.support import RUN_OUTPUTS, SOIL, THREE_STOREYS, assemble, record, run, system_of
@@ -44,13 +44,13 @@ def compare_with_twin(structure, rule, scheme):
     np.testing.assert_allclose(found["drift_ratio"], peaks, rtol=tolerance)
 
 
-@pytest.mark.parametrize("scheme", SCHEMES, ids=lambda scheme: scheme.name)
+@pytest.mark.parametrize("scheme", NEWMARKS, ids=lambda scheme: scheme.name)
 @pytest.mark.parametrize("structure", STRUCTURES)
 def test_schemes_equal_the_twin(structure, scheme):
     compare_with_twin(structure, "bilinear", scheme)
 
 
-@pytest.mark.parametrize("scheme", [SCHEMES[1], SCHEMES[-1]], ids=lambda scheme: scheme.name)
+@pytest.mark.parametrize("scheme", [NEWMARKS[1], NEWMARKS[-1]], ids=lambda scheme: scheme.name)
 @pytest.mark.parametrize("rule", ["trilinear", "peak-oriented", "takeda"])
 def test_rules_equal_the_twin(rule, scheme):
     compare_with_twin("one storey", rule, scheme)

@@ -11,7 +11,9 @@ from quakesweep_engine.models.yielding.structure import Structure
 from quakesweep_engine.solvers.compiler.inputs import take
 from quakesweep_engine.solvers.nonlinear.schemes import SCHEMES, Stepping
 from quakesweep_engine.solvers.nonlinear.solve import History, histories
-from quakesweep_engine.solvers.nonlinear.system import Runs, Wanted
+from quakesweep_engine.solvers.nonlinear.system import Gauge, Runs, Wanted
+
+NUDGE = 1e-3  # of its peak: the most that a spring's deformation gains from a later corner in the same step
 
 
 def history_of(structure: Structure, run: Runs, stepping: Stepping, record: Record) -> xr.Dataset:
@@ -30,9 +32,10 @@ def history_of(structure: Structure, run: Runs, stepping: Stepping, record: Reco
     dims, values = (("time", "component"), ground) if ground.shape[1] > 1 else (("time",), ground[:, 0])
     data = {"ground_acceleration": xr.Variable(dims, values, described("m/s^2", "Ground acceleration"))}
     for (frame, name), trace in traces.items():
-        values = _values(found, trace.gauge, wanted, ground, name != "spring_force") / take(
-            trace.over, [form]
-        )
+        values, peaks = _values(found, trace.gauge, take(structure.gauges.get(trace.gauge), [form]), ground)
+        if found.converged and name != "spring_force":  # which stays on its loop
+            values = _with_peaks(values, peaks)
+        values = values / take(trace.over, [form])
         values = values.reshape(len(time), *(len(labels[dim]) for dim in trace.dims))
         attributes = described(trace.unit, trace.description)
         if frame:  # one that lacks a device keeps its zeros
@@ -55,20 +58,26 @@ def history_of(structure: Structure, run: Runs, stepping: Stepping, record: Reco
     return xr.Dataset(data, coordinates, about)
 
 
-def _values(found: History, gauge: str, wanted: Wanted, ground: Floats, with_peak: bool) -> Floats:
-    """A peak that fell between two steps is put on the greater of them, but not in the loops of springs."""
-    values, peaks = found.gauges[gauge].copy(), found.peaks[gauge]
-    if gauge in wanted.gauges and (shaken := wanted.gauges[gauge].terms.get("ground")) is not None:
+def _values(found: History, name: str, gauge: Gauge | None, ground: Floats) -> tuple[Floats, Floats]:
+    """By step: the values, and their peaks so far."""
+    values, peaks = found.gauges[name].copy(), found.peaks[name]
+    if gauge is not None and (shaken := gauge.terms.get("ground")) is not None:
         rows = np.abs(shaken[0]).any(axis=1)  # the gauge held the record's last sample
         values[:, rows] = ground @ shaken[0, rows].T
-    if not (with_peak and found.converged):
-        return values
-    if peaks.shape != values.shape:
-        peaks = np.delete(peaks, np.s_[2::3], axis=1)  # the resultants of pairs
-    rows, after = np.arange(values.shape[1]), (peaks == peaks[-1]).argmax(axis=0)
+    if gauge is None or gauge.pairs is None:
+        return values, peaks
+    pairs = values.reshape(len(values), -1, gauge.pairs.shape[2]) @ gauge.pairs[0].T
+    return pairs.reshape(len(values), -1), np.delete(peaks, np.s_[2::3], axis=1)  # without the resultants
+
+
+def _with_peaks(values: Floats, peaks: Floats) -> Floats:
+    """A peak that fell between two steps is put on the greater of them."""
+    peak = peaks[-1]
+    values = np.where(np.abs(values) <= (1 + NUDGE) * peak, np.clip(values, -peak, peak), values)
+    rows, after = np.arange(values.shape[1]), (peaks == peak).argmax(axis=0)
     before = np.maximum(after - 1, 0)
     step = np.where(np.abs(values[before, rows]) > np.abs(values[after, rows]), before, after)
-    values[step, rows] = np.copysign(peaks[-1], values[step, rows])
+    values[step, rows] = np.copysign(peak, values[step, rows])
     return values
 
 

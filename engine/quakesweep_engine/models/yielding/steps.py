@@ -1,16 +1,17 @@
-"""The step that keeps peaks within 1%, and its cost. benchmarks/accuracy.py measures these rules."""
+"""The step that keeps peaks within 1%, and its cost. benchmarks/stick_accuracy.py measures these rules."""
 
 import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.models.base import SolverOptions, require
 from quakesweep_engine.models.yielding.structure import Structure
-from quakesweep_engine.solvers.nonlinear.schemes import IMPLICIT_COST, Stepping, stepping
+from quakesweep_engine.solvers.nonlinear.schemes import COWELL, IMPLICIT_COST, Stepping, stepping
 from quakesweep_engine.solvers.nonlinear.system import System, Wanted
 
 STEPS_A_PERIOD = 140  # of the first mode
 STOREY_PHASE = 0.5  # rad a step, of the fastest vibration that the springs can have
 LIGHT_DAMPING, RINGING_DAMPING = 0.015, 0.0075  # of the first mode, and of the highest
+RINGING = 15  # the most of (ω h)⁴/ζ in the highest mode, with Cowell's method
 MOST_BRACING = 100
 TANGENT = 1.5  # times the steps
 SLIPPING = 3  # the same, where damping hands the jolts of an isolator straight up the building
@@ -24,15 +25,8 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     system = structure.system
     # A foundation, and a floor that dashpots tie to the ground, follow the record's corners.
     on_samples = bool(structure.soil_unknowns) or _has_dampers(system)
-    chosen = stepping(
-        system,
-        solver.integrator,
-        solver.dt,
-        _accurate_step(structure),
-        on_samples,
-        (float(__import__("os").environ.get("RING", 15)) * structure.modes.damping_ratios[:, -1]) ** 0.25
-        / structure.modes.frequencies[:, -1],
-    )
+    step = _accurate_step(structure)
+    chosen = stepping(system, solver.integrator, solver.dt, (step, _cowell_step(structure, step)), on_samples)
     stable = chosen.longest_step < chosen.stable_step
     require(
         stable,
@@ -63,6 +57,13 @@ def _accurate_step(structure: Structure) -> Floats:
     if "lead" in system.springs and (jumps or _has_dampers(system)):
         step = step / SLIPPING
     return np.asarray(step / (IN_SERIES if _in_series(system) else 1))
+
+
+def _cowell_step(structure: Structure, numerov_step: Floats) -> Floats:
+    """A mode's error in phase grows as (ω h)⁴ for as long as it rings, which is as 1/ζ."""
+    modes = structure.modes
+    ringing = (RINGING * modes.damping_ratios[:, -1]) ** (1 / 4) / modes.frequencies[:, -1]
+    return np.asarray(np.minimum(numerov_step / COWELL.refinement, ringing))
 
 
 def seconds_a_step(system: System, chosen: Stepping, wanted: Wanted) -> Floats:

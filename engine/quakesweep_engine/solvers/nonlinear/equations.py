@@ -45,7 +45,7 @@ class Equations:
 
 def equations(system: System, scheme: Scheme, step: float, highest_frequency: Floats) -> Equations:
     steps, order = np.full(1, step), np.array(system.order)
-    held = scheme.beta * step**2 * system.step_stiffness(steps, scheme is COWELL or scheme.implicit)
+    held = scheme.beta * step**2 * system.step_stiffness(steps, in_full=scheme.implicit or scheme is COWELL)
     matrix = diagonal(system.mass) + scheme.gamma * step * system.damping + held
     cholesky = np.linalg.cholesky(matrix[:, order[:, None], order])
     root = np.diagonal(cholesky, axis1=1, axis2=2)

@@ -13,7 +13,7 @@ from quakesweep_engine.solvers.nonlinear.system import System
 
 @dataclass(frozen=True)
 class Scheme:
-    """Newmark's method with γ = 1/2."""
+    """β and γ are the weights of the new acceleration in a step's displacement and velocity."""
 
     name: str
     beta: float
@@ -28,9 +28,7 @@ class Scheme:
         is_partly_central = system.dampers and not self.implicit  # see `Dampers.most_held`
         phase = 2 if is_partly_central else 1 / math.sqrt(1 / 4 - self.beta)
         if not self.implicit and any(each.tangent_damping is not None for each in system.springs.values()):
-            phase = math.sqrt(
-                2
-            )  # the damping lost is extrapolated, and beyond this it exceeds what there was
+            phase = math.sqrt(2)  # the damping lost is extrapolated, and beyond this exceeds what there was
         return phase / frequency
 
 
@@ -39,13 +37,12 @@ NUMEROV = Scheme("numerov", 1 / 12, implicit=False, refinement=1)
 CENTRAL_DIFFERENCE = Scheme("central-difference", 0.0, implicit=False, refinement=2)
 LINEAR_ACCELERATION = Scheme("linear-acceleration", 1 / 6, implicit=True, refinement=2)
 AVERAGE_ACCELERATION = Scheme("average-acceleration", 1 / 4, implicit=True, refinement=3)
-import os
-
+NEWMARKS = (NUMEROV, CENTRAL_DIFFERENCE, LINEAR_ACCELERATION, AVERAGE_ACCELERATION)  # a study may name these
 COWELL = Scheme("cowell", 1 / 12, implicit=False, refinement=1 / 2, gamma=5 / 12)
-SCHEMES = (NUMEROV, CENTRAL_DIFFERENCE, LINEAR_ACCELERATION, AVERAGE_ACCELERATION, COWELL)
+SCHEMES = (*NEWMARKS, COWELL)
 
 STABILITY_MARGIN = 0.8  # of the stable step; near it the highest mode rings
-SOLVING_COST = 1.01  # Cowell's steps that one of Numerov's costs
+COWELL_PHASE, COWELL_DECAY = 1.5, 2  # the most of ω h in any mode, and of c h / m at any mass
 IMPLICIT_COST = 4  # explicit steps that one implicit step costs
 POWER_LAW_COST = 100  # the same, where the iteration crawls on a damper that is far from its steepest
 
@@ -80,15 +77,11 @@ class Stepping:
 
 
 def stepping(
-    system: System,
-    integrator: str,
-    dt: float | None,
-    accurate_step: Floats,
-    on_samples: bool,
-    ringing_step: Floats,
+    system: System, integrator: str, dt: float | None, accurate_steps: tuple[Floats, Floats], on_samples: bool
 ) -> Stepping:
-    """`accurate_step` is the longest at which Numerov's method would meet the model's tolerance."""
-    named = NUMEROV if integrator == "auto" else next(each for each in SCHEMES if each.name == integrator)
+    """`accurate_steps` are the longest at which Numerov's and Cowell's methods meet the model's tolerance."""
+    accurate_step, cowell_step = accurate_steps
+    named = NUMEROV if integrator == "auto" else next(each for each in NEWMARKS if each.name == integrator)
     wanted, implicit = (
         np.full_like(accurate_step, dt) if dt else accurate_step / each.refinement
         for each in (named, AVERAGE_ACCELERATION)
@@ -106,32 +99,15 @@ def stepping(
     elif integrator != "auto":
         keeps = np.ones_like(keeps)
     chosen = np.where(keeps, SCHEMES.index(named), SCHEMES.index(AVERAGE_ACCELERATION))
-    step = np.where(keeps, own, implicit)
+    step, stable = np.where(keeps, own, implicit), np.where(keeps, stable, np.inf)
     if integrator == "auto" and not dt and all(each.in_series is None for each in system.springs.values()):
-        unsolved = np.minimum(
-            np.minimum(accurate_step / COWELL.refinement, ringing_step), _cowell_step(system, frequency)
-        )
-        is_cheaper = keeps & (unsolved * SOLVING_COST >= own)
-        chosen, step = (
-            np.where(is_cheaper, SCHEMES.index(COWELL), chosen),
-            np.where(is_cheaper, unsolved, step),
-        )
-        stable = np.where(is_cheaper, np.inf, stable)
-    return Stepping(
-        chosen,
-        step,
-        np.where(keeps, stable, np.inf),
-        frequency,
-        bool(dt),
-        on_samples,
-    )
-
-
-def _cowell_step(system: System, frequency: Floats) -> Floats:
-    rate = (np.diagonal(system.damping, axis1=1, axis2=2) / system.mass).max(axis=1)
-    return np.minimum(
-        float(os.environ.get("PH", 1.5)) / frequency, float(os.environ.get("DA", 2)) / np.maximum(rate, 1e-30)
-    )
+        decay = (np.diagonal(system.damping, axis1=1, axis2=2) / system.mass).max(axis=1)
+        rate = np.maximum(frequency / COWELL_PHASE, decay / COWELL_DECAY)
+        cowell_step = np.minimum(cowell_step, 1 / rate)
+        is_cheaper = keeps & (cowell_step >= (1 - 1e-9) * own)
+        chosen[is_cheaper], stable[is_cheaper] = SCHEMES.index(COWELL), np.inf
+        step = np.where(is_cheaper, cowell_step, step)
+    return Stepping(chosen, step, stable, frequency, bool(dt), on_samples)
 
 
 def ground_motion(record: Record, scheme: Scheme, steps: int) -> Floats:
@@ -146,22 +122,22 @@ def ground_motion(record: Record, scheme: Scheme, steps: int) -> Floats:
     rows = np.zeros((count, 4 if scheme is COWELL else 2, len(components)))
     position = np.arange(spans + 3, dtype=np.float64)
     before, beyond = np.divmod(position[:-1] / stride, 1)
+
+    def of_steps(terms: Floats, later: int) -> Floats:
+        return np.bincount(before.astype(np.int64) + later, terms, count)
+
     for column, component in enumerate(components):
         samples = np.pad(component.acceleration, (0, len(position) - record.npts))
         ground = np.interp(stride * np.arange(count), position, samples)
         # The samples' corners between two steps each add a term to a mean over them.
         corner = np.diff(np.diff(samples), prepend=0) * stride / 6
-
-        def of_corners(weights: Floats, later: int, corner: Floats = corner) -> Floats:
-            return np.bincount(before.astype(np.int64) + later, corner * weights, count)
-
         if scheme is COWELL:
             ends, inside = np.stack([np.r_[0, ground[:-1]], np.r_[0, ground[1:]]]), beyond * (1 - beyond)
-            rows[:, 2, column] = (1 / 2, 1 / 2) @ ends - of_corners(3 * inside, 1)
-            rows[:, 3, column] = (1 / 6, 1 / 3) @ ends - of_corners(inside * (1 + beyond), 1)
+            rows[:, 2, column] = (1 / 2, 1 / 2) @ ends - of_steps(corner * 3 * inside, 1)
+            rows[:, 3, column] = (1 / 6, 1 / 3) @ ends - of_steps(corner * inside * (1 + beyond), 1)
         elif scheme is NUMEROV:
             # A second difference of displacement is exactly the mean under a triangle two steps wide.
-            ground += of_corners((1 - beyond) ** 3, 0) + of_corners(beyond**3, 1)
+            ground += of_steps(corner * (1 - beyond) ** 3, 0) + of_steps(corner * beyond**3, 1)
         rows[:, 0, column] = ground
         rows[:, 1, column] = samples[np.minimum(np.arange(count) * spans // steps, spans + 2)]
     rows[:, 2:] *= (stride * record.dt) ** 2

@@ -92,11 +92,11 @@ class System:
         stiffness = self.stiffness + self.assembled(list(locked))
         return np.asarray(np.sqrt(np.linalg.eigvalsh(per_unit_mass(stiffness, self.mass))[:, -1]))
 
-    def step_stiffness(self, step: Floats, implicit: bool) -> Floats:
-        """With the dampers, for a step by form."""
+    def step_stiffness(self, step: Floats, in_full: bool) -> Floats:
+        """For a step by form: with the dampers in full, or as far as Numerov's method can hold them."""
         h = step[:, None]
         slopes = [
-            (each.slope(h) if implicit else np.minimum(each.locked, each.most_held), each.rows)
+            (each.slope(h) if in_full else np.minimum(each.locked, each.most_held), each.rows)
             for each in self.dampers.values()
         ]
         return self.stiffness + self.assembled(list(slopes))
@@ -105,7 +105,7 @@ class System:
         """By form: whether rounding leaves enough of the masses in the equations of a step that long."""
         h = step[:, None, None]
         matrix = (
-            diagonal(self.mass) + h / 2 * self.damping + h**2 / 4 * self.step_stiffness(step, implicit=True)
+            diagonal(self.mass) + h / 2 * self.damping + h**2 / 4 * self.step_stiffness(step, in_full=True)
         )
         scale = np.abs(np.diagonal(matrix, axis1=1, axis2=2))
         solvable = np.asarray((self.mass > 1e-6 * scale).all(axis=1))  # the usual case, and quick to see
