@@ -30,7 +30,7 @@ def compare_with_twin(structure, rule, scheme):
     integrate = twin.newmark if scheme.implicit else twin.explicit
     if scheme is NUMEROV:
         correction = (
-            equations(system, scheme, 0.005, system.highest_frequency()).elements["springs"].correction
+            equations(system, scheme, 0.005, system.highest_frequency).elements["springs"].correction
         )
         integrate = partial(integrate, correction=correction[0])
     drifts = integrate(system, springs, scheme.beta, 0.005, ground) @ system.rows["drift"][0].T

@@ -62,6 +62,7 @@ PART = Part(
 def add(
     structure: Structure,
     frame: str,
+    batch: Batch,
     springs: Springs,
     strength: Callable[[Batch, Integers], Floats] | None = None,
 ) -> None:
@@ -69,14 +70,13 @@ def add(
     name, drift, height = f"{frame}springs", springs.rows, structure.system.heights[springs.rows]
     structure.system.springs[name] = springs
     structure.bare.append(name)
+    structure.remembers |= any(RULES[each].memory for each in _rule_names(batch))
 
     def rules(whole: Batch, form: Integers) -> Rules:
-        batch = frame_of(whole, frame)
+        own = frame_of(whole, frame)
         values = {"stiffness": take(springs.stiffness, form), "height": take(height, form)}
-        values["strength"] = strength(batch, form) if strength else _given(batch, "yield_shear")
-        return _rules(
-            batch, frame, values | {each: _given(batch, each) for each in _OF_RULES if each in batch}
-        )
+        values["strength"] = strength(own, form) if strength else _given(own, "yield_shear")
+        return _rules(own, frame, values | {each: _given(own, each) for each in _OF_RULES if each in own})
 
     def ductility(found: Found) -> Floats:
         at_yield = np.empty((len(found.runs.form), structure.storeys))

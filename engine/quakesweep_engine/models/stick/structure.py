@@ -86,6 +86,6 @@ def _add_frame(structure: Structure, batch: Batch, storeys: Storeys) -> None:
         return np.asarray(batch["cy"][:, None] * take(storeys.weight_above[:, :1] * storeys.load, form))
 
     frame = Springs("drift", storeys.springs, own.on_tangent, storeys.in_series)
-    springs.add(structure, "", frame, strength if "cy" in batch.given else None)
+    springs.add(structure, "", batch, frame, strength if "cy" in batch.given else None)
     structure.gauges["tangent"] = Gauge({"springs.tangent": None})
     structure.traces["", "tangent"] = Trace("tangent", STOREY, "N/m", "Tangent stiffness of the spring")

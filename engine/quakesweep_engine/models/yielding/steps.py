@@ -11,11 +11,15 @@ from quakesweep_engine.solvers.nonlinear.system import System, Wanted
 STEPS_A_PERIOD = 140  # of the first mode
 STOREY_PHASE = 0.5  # rad a step, of the fastest vibration that the springs can have
 LIGHT_DAMPING, RINGING_DAMPING = 0.015, 0.0075  # of the first mode, and of the highest
-RINGING = 15  # the most of (ω h)⁴/ζ in the highest mode, with Cowell's method
 MOST_BRACING = 100
 TANGENT = 1.5  # times the steps
 SLIPPING = 3  # the same, where damping hands the jolts of an isolator straight up the building
 IN_SERIES = 4  # times the steps behind a flexibility, where no peak is looked for between them
+
+# For Cowell's method.
+RINGING, FEEDING = 15, 80  # the most of (ω h)⁴ and of (ω h)⁵, over ζ
+REMEMBERING = 1.5  # times the steps, where a rule remembers a reversal however slight
+JUMPING_DECAY = 0.7  # the most of 2ζω h, with tangent damping
 
 # Seconds a step of one run.
 _UNKNOWN, _SPRING, _DAMPER, _POWER_LAW, _ENTRY, _GAUGE = 3e-10, 5e-10, 3e-10, 3e-9, 3e-11, 2.5e-10
@@ -60,10 +64,22 @@ def _accurate_step(structure: Structure) -> Floats:
 
 
 def _cowell_step(structure: Structure, numerov_step: Floats) -> Floats:
-    """A mode's error in phase grows as (ω h)⁴ for as long as it rings, which is as 1/ζ."""
-    modes = structure.modes
-    ringing = (RINGING * modes.damping_ratios[:, -1]) ** (1 / 4) / modes.frequencies[:, -1]
-    return np.asarray(np.minimum(numerov_step / COWELL.refinement, ringing))
+    """Zero where the method does not suit."""
+    system, top = structure.system, structure.modes.frequencies[:, -1]
+    ratio = structure.modes.damping_ratios[:, -1]
+    # A mode's error in phase grows as (ω h)⁴, for as long as it rings.
+    ringing = (RINGING * ratio) ** (1 / 4) / top
+    # The one solve lags behind a softened spring. That feeds a mode by (ω h)⁶/81 at most, against 2ζω h.
+    feeding = (FEEDING * ratio * top / system.highest_frequency**6) ** (1 / 5)
+    step = numerov_step / COWELL.refinement / (REMEMBERING if structure.remembers else 1)
+    step = np.minimum(step, np.minimum(ringing, feeding))
+    following = [name for name, each in system.springs.items() if each.tangent_damping is not None]
+    if not following:
+        return np.asarray(step)
+    # It lags behind tangent damping too, which is safe only where all stiffness goes with that damping.
+    own = system.stiffness_of([*following, "p_delta"])
+    is_alone = np.abs(system.locked_stiffness - own).max(axis=(1, 2)) <= 1e-9 * own.max(axis=(1, 2))
+    return np.where(is_alone, np.minimum(step, JUMPING_DECAY / np.maximum(system.fastest_decay, 1e-30)), 0)
 
 
 def seconds_a_step(system: System, chosen: Stepping, wanted: Wanted) -> Floats:

@@ -42,7 +42,7 @@ COWELL = Scheme("cowell", 1 / 12, implicit=False, refinement=1 / 2, gamma=5 / 12
 SCHEMES = (*NEWMARKS, COWELL)
 
 STABILITY_MARGIN = 0.8  # of the stable step; near it the highest mode rings
-COWELL_PHASE, COWELL_DECAY = 1.5, 2  # the most of ω h in any mode, and of c h / m at any mass
+COWELL_PHASE, COWELL_DECAY = 1.5, 3  # the most of ω h and of 2ζω h. It is stable to about 2ζω h + (ω h)² = 6
 IMPLICIT_COST = 4  # explicit steps that one implicit step costs
 POWER_LAW_COST = 100  # the same, where the iteration crawls on a damper that is far from its steepest
 
@@ -54,7 +54,6 @@ class Stepping:
     scheme: Integers  # an index into SCHEMES
     longest_step: Floats  # s
     stable_step: Floats  # s
-    highest_frequency: Floats  # rad/s
     fixed: bool  # the step is the user's
     on_samples: bool  # something follows the record's corners, so a step must end on each
 
@@ -86,7 +85,7 @@ def stepping(
         np.full_like(accurate_step, dt) if dt else accurate_step / each.refinement
         for each in (named, AVERAGE_ACCELERATION)
     )
-    frequency = system.highest_frequency()
+    frequency = system.highest_frequency
     stable = named.stable_step(system, frequency)
     safe = np.minimum(wanted, STABILITY_MARGIN * stable)
     crawls = any(each.exponent is not None for each in system.dampers.values())
@@ -94,20 +93,19 @@ def stepping(
     keeps = (own == safe) & ((POWER_LAW_COST if crawls else IMPLICIT_COST) * own >= implicit)
     if integrator != "auto" and not crawls:
         # A damper that is rigid, or nearly, needs average acceleration. Nothing else overrules a name.
-        undamped = named.stable_step(system, system.highest_frequency(with_dampers=False))
+        undamped = named.stable_step(system, system.highest_frequency_of(system.stiffness))
         keeps = (own < stable) | (own >= undamped) if dt else keeps | (IMPLICIT_COST * stable >= undamped)
     elif integrator != "auto":
         keeps = np.ones_like(keeps)
     chosen = np.where(keeps, SCHEMES.index(named), SCHEMES.index(AVERAGE_ACCELERATION))
     step, stable = np.where(keeps, own, implicit), np.where(keeps, stable, np.inf)
     if integrator == "auto" and not dt and all(each.in_series is None for each in system.springs.values()):
-        decay = (np.diagonal(system.damping, axis1=1, axis2=2) / system.mass).max(axis=1)
-        rate = np.maximum(frequency / COWELL_PHASE, decay / COWELL_DECAY)
+        rate = np.maximum(frequency / COWELL_PHASE, system.fastest_decay / COWELL_DECAY)
         cowell_step = np.minimum(cowell_step, 1 / rate)
         is_cheaper = keeps & (cowell_step >= (1 - 1e-9) * own)
         chosen[is_cheaper], stable[is_cheaper] = SCHEMES.index(COWELL), np.inf
         step = np.where(is_cheaper, cowell_step, step)
-    return Stepping(chosen, step, stable, frequency, bool(dt), on_samples)
+    return Stepping(chosen, step, stable, bool(dt), on_samples)
 
 
 def ground_motion(record: Record, scheme: Scheme, steps: int) -> Floats:

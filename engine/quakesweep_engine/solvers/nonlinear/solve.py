@@ -100,7 +100,7 @@ def _shaken(
         for forms in np.split(alike, range(most_forms, len(alike), most_forms)):
             own, gauges = take(system, forms), take(_gauges(system, wanted), forms)
             task = kernel.Task(
-                equations(own, scheme, _step(record, steps), stepping.highest_frequency[forms]),
+                equations(own, scheme, _step(record, steps), system.highest_frequency[forms]),
                 gauges,
                 sensitivities(own, gauges),
                 rebound(own, _step(record, steps)),

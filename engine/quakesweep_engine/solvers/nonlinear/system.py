@@ -86,11 +86,23 @@ class System:
         """Of the links."""
         return self.assembled([(each.damping, each.rows) for each in self.links.values()])
 
-    def highest_frequency(self, with_dampers: bool = True) -> Floats:
-        """In rad/s, with every dashpot locked behind its spring. Yielding only lowers it."""
-        locked = [(each.locked, each.rows) for each in self.dampers.values() if with_dampers]
-        stiffness = self.stiffness + self.assembled(list(locked))
+    @cached_property
+    def locked_stiffness(self) -> Floats:
+        """With every dashpot locked behind its spring."""
+        return self.stiffness + self.assembled([(each.locked, each.rows) for each in self.dampers.values()])
+
+    @cached_property
+    def highest_frequency(self) -> Floats:
+        """In rad/s. Yielding only lowers it."""
+        return self.highest_frequency_of(self.locked_stiffness)
+
+    def highest_frequency_of(self, stiffness: Floats) -> Floats:
         return np.asarray(np.sqrt(np.linalg.eigvalsh(per_unit_mass(stiffness, self.mass))[:, -1]))
+
+    @property
+    def fastest_decay(self) -> Floats:
+        """In 1/s: Gershgorin's bound on 2ζω."""
+        return np.asarray(np.abs(per_unit_mass(self.damping, self.mass)).sum(axis=2).max(axis=1))
 
     def step_stiffness(self, step: Floats, in_full: bool) -> Floats:
         """For a step by form: with the dampers in full, or as far as Numerov's method can hold them."""
