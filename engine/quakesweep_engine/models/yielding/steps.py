@@ -15,10 +15,12 @@ MOST_BRACING = 100
 TANGENT = 1.5  # times the steps
 SLIPPING = 3  # the same, where damping hands the jolts of an isolator straight up the building
 IN_SERIES = 4  # times the steps behind a flexibility, where no peak is looked for between them
+DETUNING = 0.15  # the most of (ω h)² in an inerter's resonance, over its ζ + 1%
+UNDRIVEN = 100  # times the building's highest frequency: nothing sets a resonance beyond it swinging
 
 # For Cowell's method.
-RINGING, FEEDING = 15, 80  # the most of (ω h)⁴ and of (ω h)⁵, over ζ
-REMEMBERING = 1.5  # times the steps, where a rule remembers a reversal however slight
+RINGING, FEEDING = 8, 80  # the most of (ω h)⁴ and of (ω h)⁵, over ζ
+REMEMBERING = 1.4  # times the steps, where a rule remembers a reversal however slight
 JUMPING_DECAY = 0.7  # the most of 2ζω h, with tangent damping
 
 # Seconds a step of one run.
@@ -29,8 +31,10 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     system = structure.system
     # A foundation, and a floor that dashpots tie to the ground, follow the record's corners.
     on_samples = bool(structure.soil_unknowns) or _has_dampers(system)
-    step = _accurate_step(structure)
-    chosen = stepping(system, solver.integrator, solver.dt, (step, _cowell_step(structure, step)), on_samples)
+    fastest = _fastest(structure)
+    step, most = _accurate_step(structure, fastest), _inerters_step(structure)
+    steps = np.minimum(step, most), np.minimum(_cowell_step(structure, fastest, step), most)
+    chosen = stepping(system, solver.integrator, solver.dt, steps, on_samples)
     stable = chosen.longest_step < chosen.stable_step
     require(
         stable,
@@ -43,11 +47,16 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     return chosen
 
 
-def _accurate_step(structure: Structure) -> Floats:
-    system, modes = structure.system, structure.modes
+def _fastest(structure: Structure) -> Floats:
+    """Gershgorin's bound on the frequencies that the springs can have."""
+    system = structure.system
     springs = system.stiffness_of([*system.springs, "rubber", "tmd"])
     squares = 2 * np.diagonal(springs, axis1=1, axis2=2) / system.mass
-    fastest = np.sqrt(np.delete(squares, structure.soil_unknowns, axis=1).max(axis=1))  # Gershgorin's bound
+    return np.asarray(np.sqrt(np.delete(squares, structure.soil_unknowns, axis=1).max(axis=1)))
+
+
+def _accurate_step(structure: Structure, fastest: Floats) -> Floats:
+    system, modes = structure.system, structure.modes
     bracing = np.minimum(sum(each.max(axis=1) for each in structure.bracing), MOST_BRACING)
     period = 2 * np.pi / modes.frequencies[:, 0] / np.sqrt(1 + bracing)
     step = np.minimum(period / STEPS_A_PERIOD, STOREY_PHASE / fastest)
@@ -63,12 +72,24 @@ def _accurate_step(structure: Structure) -> Floats:
     return np.asarray(step / (IN_SERIES if _in_series(system) else 1))
 
 
-def _cowell_step(structure: Structure, numerov_step: Floats) -> Floats:
+def _inerters_step(structure: Structure) -> Floats:
+    """The trapezoidal rule detunes an inerter on its spring by (ω h)²/12, which tells as 1/ζ."""
+    step, top = np.full(1, np.inf), structure.modes.frequencies[:, -1:]
+    for each in structure.system.dampers.values():
+        if each.inertance is not None:
+            frequency = np.sqrt(each.locked / np.maximum(each.inertance, 1e-30))
+            ratio = each.coefficient * frequency * each.compliance / 2
+            own = np.sqrt(DETUNING * (ratio + 0.01)) / np.maximum(frequency, 1e-30)
+            step = np.minimum(step, np.where(frequency < UNDRIVEN * top, own, np.inf).min(axis=1))
+    return step
+
+
+def _cowell_step(structure: Structure, fastest: Floats, numerov_step: Floats) -> Floats:
     """Zero where the method does not suit."""
     system, top = structure.system, structure.modes.frequencies[:, -1]
     ratio = structure.modes.damping_ratios[:, -1]
     # A mode's error in phase grows as (ω h)⁴, for as long as it rings.
-    ringing = (RINGING * ratio) ** (1 / 4) / top
+    ringing = (RINGING * ratio * top / np.maximum(fastest, top) ** 5) ** (1 / 4)
     # The one solve lags behind a softened spring. That feeds a mode by (ω h)⁶/81 at most, against 2ζω h.
     feeding = (FEEDING * ratio * top / system.highest_frequency**6) ** (1 / 5)
     step = numerov_step / COWELL.refinement / (REMEMBERING if structure.remembers else 1)
@@ -79,6 +100,7 @@ def _cowell_step(structure: Structure, numerov_step: Floats) -> Floats:
     # It lags behind tangent damping too, which is safe only where all stiffness goes with that damping.
     own = system.stiffness_of([*following, "p_delta"])
     is_alone = np.abs(system.locked_stiffness - own).max(axis=(1, 2)) <= 1e-9 * own.max(axis=(1, 2))
+    is_alone &= not _has_dampers(system)
     return np.where(is_alone, np.minimum(step, JUMPING_DECAY / np.maximum(system.fastest_decay, 1e-30)), 0)
 
 

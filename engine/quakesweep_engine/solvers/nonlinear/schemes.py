@@ -42,7 +42,8 @@ COWELL = Scheme("cowell", 1 / 12, implicit=False, refinement=1 / 2, gamma=5 / 12
 SCHEMES = (*NEWMARKS, COWELL)
 
 STABILITY_MARGIN = 0.8  # of the stable step; near it the highest mode rings
-COWELL_PHASE, COWELL_DECAY = 1.5, 3  # the most of ω h and of 2ζω h. It is stable to about 2ζω h + (ω h)² = 6
+COWELL_PHASE, COWELL_DECAY = 1.5, 2  # the most of ω h and of 2ζω h; it is stable to 2ζω h + (ω h)² ≈ 6
+STROKING_PHASE = 1.1  # the same with dampers, whose opening valves it would lag behind
 IMPLICIT_COST = 4  # explicit steps that one implicit step costs
 POWER_LAW_COST = 100  # the same, where the iteration crawls on a damper that is far from its steepest
 
@@ -100,7 +101,8 @@ def stepping(
     chosen = np.where(keeps, SCHEMES.index(named), SCHEMES.index(AVERAGE_ACCELERATION))
     step, stable = np.where(keeps, own, implicit), np.where(keeps, stable, np.inf)
     if integrator == "auto" and not dt and all(each.in_series is None for each in system.springs.values()):
-        rate = np.maximum(frequency / COWELL_PHASE, system.fastest_decay / COWELL_DECAY)
+        phase = STROKING_PHASE if system.dampers else COWELL_PHASE
+        rate = np.maximum(frequency / phase, system.fastest_decay / COWELL_DECAY)
         cowell_step = np.minimum(cowell_step, 1 / rate)
         is_cheaper = keeps & (cowell_step >= (1 - 1e-9) * own)
         chosen[is_cheaper], stable[is_cheaper] = SCHEMES.index(COWELL), np.inf
