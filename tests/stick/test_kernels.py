@@ -29,9 +29,7 @@ def compare_with_twin(structure, rule, scheme):
     springs = [spring(stiffness, 2e5, 0.04) for stiffness in system.springs["springs"].stiffness[0]]
     integrate = twin.newmark if scheme.implicit else twin.explicit
     if scheme is NUMEROV:
-        correction = (
-            equations(system, scheme, 0.005, system.highest_frequency).elements["springs"].correction
-        )
+        correction = equations(system, scheme, 0.005, system.highest_frequency).elements["springs"].correction
         integrate = partial(integrate, correction=correction[0])
     drifts = integrate(system, springs, scheme.beta, 0.005, ground) @ system.rows["drift"][0].T
     drifts /= building["height"]
@@ -58,9 +56,10 @@ def test_rules_equal_the_twin(rule, scheme):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_loops_follow_the_rule_through_a_whole_record(rule):
+    """With a step of one's own, a spring reverses on a step, and so its history holds its whole path."""
     more, spring = RULES[rule]
     building = STRUCTURES["one storey"] | more | {"hysteresis": rule, "yield_shear": 1e5, "r": 0.04}
-    history = assemble(building).history(record(seconds=30), 1.0).sel(storey=1)
+    history = assemble(building, dt=0.0025).history(record(seconds=30), 1.0).sel(storey=1)
     plain = spring(1e5 * (2 * np.pi / 0.5) ** 2, 1e5, 0.04)
     forces = [plain.move(each) for each in history["spring_deformation"].values]
     np.testing.assert_allclose(history["spring_force"], forces, rtol=0, atol=1e-4)

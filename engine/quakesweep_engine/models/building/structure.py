@@ -42,7 +42,9 @@ def structure_of(batch: Batch, plan: FloorPlan) -> Structure:
     own = damping.add(structure, batch, stiffness, system.mass, frequencies, second)
     for name, frame in plan.frames.items():
         system.links.update(own.link(f"{name}drift", frame.stiffness))
-        springs.add(structure, name, frame_of(batch, name), Springs(f"{name}drift", frame.stiffness, own.on_tangent))
+        springs.add(
+            structure, name, frame_of(batch, name), Springs(f"{name}drift", frame.stiffness, own.on_tangent)
+        )
         dampers.add(structure, name, frame_of(batch, name), plan.total(frame.axis))
         braces.add(structure, name, frame_of(batch, name), plan.total(frame.axis))
     watch_floors(structure, compact(np.column_stack([batch["lx"], batch["ly"]])))

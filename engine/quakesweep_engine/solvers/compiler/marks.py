@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from functools import cache
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from quakesweep_engine.solvers.compiler.flow import Index, Place, address, index, only
@@ -59,7 +60,7 @@ def chosen(things: Sequence[T], position: Index) -> T:
         if all(each is first for each in alike):
             return first
         if isinstance(first, Place):
-            (stride,) = {int(b.slot) - int(a.slot) for a, b in zip(alike, alike[1:], strict=False)}
+            (stride,) = {int(b.slot) - int(a.slot) for a, b in pairwise(alike)}
             return Place(first.slot, moved(first.base, stride))
         if isinstance(first, list | tuple):
             return [merged(each) for each in zip(*alike, strict=True)]

@@ -16,10 +16,10 @@ always been on its new branch, and x and v get what the change has done since.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from quakesweep_engine.solvers.compiler.flow import Cell, Ring, cells, holding, read, whole, write
-from quakesweep_engine.solvers.compiler.listing import current, in_every_lane
+from quakesweep_engine.solvers.compiler.flow import Cell, Ring, cells, holding, read, when, whole, write
+from quakesweep_engine.solvers.compiler.listing import in_every_lane
 from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero, where
+from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero
 from quakesweep_engine.solvers.nonlinear.equations import Equations
 from quakesweep_engine.solvers.nonlinear.matrices import applied
 from quakesweep_engine.solvers.nonlinear.motion import Motion, State, plus
@@ -44,16 +44,19 @@ class _Joined:
     unknowns: list[Cell]  # their positions
     weights: list[Cell]
     shaken: list[Cell]  # B ι, by axis
+    owed: list[Cell]  # by this step's corners to x, v, the guess and a₂, for a unit of `give`
 
 
 class Cowell(Motion):
+    takes_long_steps = True
+
     def __init__(self, equations: Equations, rules: Mapping[str, Rules], ring: Ring) -> None:
         super().__init__(equations, rules)
         squared = equations.step * equations.step
         self._unknowns = [
             _Unknown(Cell(), Cell(), Cell(), ring.cells(), holding(squared / mass)) for mass in equations.mass
         ]
-        self._per_step_squared = holding(1 / squared)
+        self._per_step_squared, self._last_corner = holding(1 / squared), Cell()
         self._alike = [  # springs that share a rule, and so their code
             (name, some, list(self._joined(name, some)))
             for name, own in rules.items()
@@ -106,59 +109,59 @@ class Cowell(Motion):
         return x, v
 
     def _move_springs(self, x: Vector, v: Vector, push: Vector, time: Lanes) -> None:
-        deformation, speed, marks = self.on_rows(x), self.on_rows(v), []
-        for name, some, _ in self._alike:
-            rows, springs = self.equations.elements[name].rows, self.springs[name]
-            marks.append(
-                Marks(
-                    [
-                        springs[i].is_stirred(deformation[rows][i]) | springs[i].reverses(speed[rows][i])
-                        for i in some
-                    ]
-                )
+        deformation, speed, stirred = self.on_rows(x), self.on_rows(v), []
+        for name, some, joined in self._alike:
+            rows = self.equations.elements[name].rows
+            moves = ((self.springs[name][i], deformation[rows][i], speed[rows][i]) for i in some)
+            stirred.append(
+                (joined, Marks([each.is_stirred(to) | each.reverses(at) for each, to, at in moves]))
             )
-        for (_, _, joined), marked in zip(self._alike, marks, strict=True):
-            with marked.each() as position:
+        for joined, marks in stirred:
+            with marks.each() as position:
                 self._move(chosen(joined, position), push, time)
+        with when(self._last_corner.value >= time):  # afterwards, so that the springs' order does not matter
+            for joined, marks in stirred:
+                with marks.each() as position:
+                    self._rewrite(chosen(joined, position))
 
     def _move(self, joined: _Joined, push: Vector, time: Lanes) -> None:
-        spring, weights = joined.spring, read(joined.weights)
-        ends = [chosen(self._unknowns, whole(each.value)) for each in joined.unknowns]
-        deformation, speed = (
-            dot(weights, [end.x.value for end in ends]),
-            dot(weights, [end.v.value for end in ends]),
-        )
+        spring, weights, ends = joined.spring, read(joined.weights), self._ends(joined)
+        deformation = dot(weights, [end.x.value for end in ends])
+        speed = dot(weights, [end.v.value for end in ends])
         sums = [end.a[1].value + end.guess.value for end in ends]
         bend = 0.5 * dot(weights, sums) - dot(read(joined.shaken), push)  # in the middle of the last step
 
-        def rewrite(corner: Corner) -> None:
-            drop, kink = (
-                where(current().active, each, 0.0) if not is_zero(each) else 0.0
-                for each in (corner.drop, corner.kink)
-            )
-            since = 1 - corner.share
-            now = fused(kink, since, drop)
-            v, x = (
-                since * fused(0.5 * since, kink, drop),
-                0.5 * since * since * fused(since * (1 / 3), kink, drop),
-            )
-            with in_every_lane():
-                for end, weight in zip(ends, joined.weights, strict=True):
-                    kick = weight.value * end.give.value
-                    for cell, change in (end.x, x), (end.v, v), (end.guess, now), (end.a[1], now - kink):
-                        cell.value = fused(kick, change, cell.value)
+        def owe(corner: Corner) -> None:
+            drop, kink, since = corner.drop, corner.kink, 1 - corner.share
+            x = 0.5 * since * since * fused(since * (1 / 3), kink, drop)
+            v, now = since * fused(0.5 * since, kink, drop), fused(kink, since, drop)
+            write(joined.owed, plus(1, [x, v, now, now - kink], read(joined.owed)))
+            self._last_corner.value = time
 
-        spring.move(deformation, fused(-0.5, bend, speed), time, bend, rewrite)
+        spring.move(deformation, fused(-0.5, bend, speed), time, bend, owe)
         spring.stir(deformation)
         spring.calm()
         self._last_stirred.value = time
+
+    def _rewrite(self, joined: _Joined) -> None:
+        owed = read(joined.owed)
+        with in_every_lane():
+            for end, weight in zip(self._ends(joined), joined.weights, strict=True):
+                past = [end.x, end.v, end.guess, end.a[1]]
+                write(past, plus(weight.value * end.give.value, owed, read(past)))
+            write(joined.owed, [0.0] * len(owed))
+
+    def _ends(self, joined: _Joined) -> list[_Unknown]:
+        return [chosen(self._unknowns, whole(each.value)) for each in joined.unknowns]
 
     def _joined(self, name: str, some: Sequence[int]) -> Iterator[_Joined]:
         rows, axes = self.equations.rows[self.equations.elements[name].rows], self.equations.axes
         used = {i: [place for place, each in enumerate(rows[i]) if not is_zero(each)] for i in some}
         width = max(map(len, used.values()))
         for i in some:
-            joined = _Joined(self.springs[name][i], cells(width), cells(width), cells(max(axes) + 1))
+            joined = _Joined(
+                self.springs[name][i], cells(width), cells(width), cells(max(axes) + 1), cells(4)
+            )
             for place, unknown, weight in zip(used[i], joined.unknowns, joined.weights, strict=False):
                 unknown.value, weight.value = float(place), rows[i, place]
             for axis, shaken in enumerate(joined.shaken):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from operator import itemgetter
+from typing import ClassVar
 
 from quakesweep_engine.solvers.compiler.flow import Cell, read, when
 from quakesweep_engine.solvers.compiler.inputs import mapped
@@ -51,6 +52,8 @@ def add(forces: ByRows, rows: str, values: Vector, matrix: Lanes = None) -> None
 
 
 class Motion(ABC):
+    takes_long_steps: ClassVar[bool] = False  # so long that even a smooth peak is missed
+
     def __init__(self, equations: Equations, rules: Mapping[str, Rules]) -> None:
         self.equations, self._last_stirred = equations, Cell()
         self.springs: dict[str, list[Spring]] = {}
@@ -125,7 +128,9 @@ class Motion(ABC):
             else:
                 responses[name] = Response(own, list(map(Spring.force, self.springs[name], own)))
         elastic = {name: link for name, link in links.items() if link.stiffness is not None}
-        forces = {name: applied(link.stiffness, deformation[link.rows]) for name, link in elastic.items()}
+        forces: ByRows = {
+            name: applied(each.stiffness, deformation[each.rows]) for name, each in elastic.items()
+        }
         return State(displacement, deformation, forces, responses)
 
     def _resisting(self, at: State, forces: Mapping[str, Vector], travel: Vector) -> Vector:

@@ -2,7 +2,8 @@
 
 Forces and accelerations often peak on a corner, which the steps miss by an error of first order. Within a
 step, a gauge is the chord between its ends, plus a tent for each spring that turned a corner. Tangent
-damping adds a jump. The sum is straight between the corners, so it is enough to look at those.
+damping adds a jump. The sum is straight between the corners, so it is enough to look at those. Over a
+long step a parabola takes the chord's place, and the step's thirds are looked at too.
 """
 
 from collections.abc import Mapping, Sequence
@@ -148,13 +149,8 @@ class Peaks:
         rebound: Lanes,
         ring: Ring,
     ) -> None:
-        self._motion, self._gauges, self._weights, self._rebound, self._ring = (
-            motion,
-            gauges,
-            weights,
-            rebound,
-            ring,
-        )
+        self._motion, self._gauges, self._weights = motion, gauges, weights
+        self._rebound, self._ring = rebound, ring
         self._rows: dict[str, list[_Row]] = {}
         self._passing: dict[str, Mask] = {}  # by gauge: where any row passes its gate
         self.cells: dict[str, list[Cell]] = {}
@@ -208,22 +204,19 @@ class Peaks:
     def _look_between(self, row: _Row, start: Lanes, coupling: Lanes) -> None:
         """`coupling` is the rebound among those springs whose tangent damping the row feels."""
         now, last = row.ago(0), row.ago(1)
-        bends = [
+        is_curved = self._motion.takes_long_steps and coupling is None
+        bends: Vector = [
             end + first - (middle + middle) for end, middle, first in zip(now, last, row.ago(2), strict=True)
         ]
         worth: Mask = reduce(or_, (spring.corner_time.value > start for spring in row.springs))
-        if coupling is None:  # a parabola lies within the triangle of its tangents
+        if is_curved:  # a parabola lies within the triangle of its tangents
             worth |= row.may_peak(
                 [fused(-0.25, bend, 0.5 * (a + b)) for a, b, bend in zip(now, last, bends, strict=True)]
             )
         with when(worth):
             corners = {spring: spring.corner_time.value - start for spring in row.springs}
-            bends = (
-                _without_corners(bends, row.weights, corners, start)
-                if coupling is None
-                else [0.0] * len(bends)
-            )
-            times = [holding(each) for each in (*corners.values(), *(THIRDS if coupling is None else ()))]
+            bends = _without_corners(bends, row.weights, corners, start) if is_curved else [0.0] * len(bends)
+            times = [holding(each) for each in (*corners.values(), *(THIRDS if is_curved else ()))]
             with Marks([each.value > 0 for each in times]).each() as position:
                 at = chosen(times, position).value
                 shapes = {
@@ -248,7 +241,7 @@ class Peaks:
     def _around_jumps(
         self, now: Lanes, corners: BySpring, shapes: BySpring, tents: BySpring, coupling: Lanes
     ) -> list[BySpring]:
-        """How far the springs' forces with their damping lie off the chord, just before now and just after."""
+        """How far the springs' damped forces lie off the chord, just before now and just after."""
         drops = {s: where(at > 0, s.drop.value, 0.0) for s, at in corners.items() if s.damping is not None}
         felt = [  # a drop bends the speeds too
             drop * (now * self._motion.felt(corners[spring]) - maximum(now - corners[spring], 0.0))

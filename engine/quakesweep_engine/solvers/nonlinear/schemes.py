@@ -124,7 +124,7 @@ def ground_motion(record: Record, scheme: Scheme, steps: int) -> Floats:
     before, beyond = np.divmod(position[:-1] / stride, 1)
 
     def of_steps(terms: Floats, later: int) -> Floats:
-        return np.bincount(before.astype(np.int64) + later, terms, count)
+        return np.asarray(np.bincount(before.astype(np.int64) + later, terms, count), np.float64)
 
     for column, component in enumerate(components):
         samples = np.pad(component.acceleration, (0, len(position) - record.npts))
