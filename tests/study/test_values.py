@@ -11,6 +11,7 @@ from quakesweep_engine.common.schema import validated
 from quakesweep_engine.models.base import Impossible, Model, Output
 from quakesweep_engine.models.catalogue import describe_model, parameter_table
 from quakesweep_engine.models.parameters import Count, Number, Parts, Word
+from quakesweep_engine.models.stick import STICK
 from quakesweep_engine.study.grid import Grid, Points
 from quakesweep_engine.study.schema import Study
 
@@ -187,3 +188,19 @@ def test_slips_are_seen_in_cases_and_factors_but_not_beside_a_unit():
     study = stick(mass={"profile": [100, 100], "unit": "t", "times": [90, 110]}, T1=0.3)
     warnings = check(study | {"cases": {"a": {"height": 400}}}).warnings
     assert [each.split(":")[0] for each in warnings] == ["parameters.mass.times", "cases.a.height"]
+
+
+@pytest.mark.parametrize(
+    ("varied", "sizes"),
+    [
+        ({"T1": {"start": 8, "stop": 9, "num": 20}}, [8, 8, 4]),
+        ({"T1": {"uniform": [8, 9]}}, [8, 8, 4]),
+        ({"cy": {"uniform": [0.1, 0.2]}}, [20]),
+        ({"cy": [0.1, 0.2], "T1": {"start": 8, "stop": 9, "num": 10}}, [16, 4]),
+    ],
+)
+def test_a_batch_of_tall_buildings_holds_few_sets_of_matrices(varied, sizes):
+    parameters = {"storeys": 100, "mass": 8e5, "height": 3.6, "T1": 8, "cy": 0.1} | varied
+    sample = {"n": 20} if "uniform" in str(varied) else None
+    grid = Grid(STICK, validated(Study, {"model": "stick", "parameters": parameters, "sample": sample}))
+    assert [batch.size for batch in batches(grid)] == sizes

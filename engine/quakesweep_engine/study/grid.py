@@ -1,7 +1,7 @@
 """The buildings of a study: fixed parameters, and one axis for each thing that is swept."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -20,7 +20,9 @@ from quakesweep_engine.study.sweeps import Listing, Range
 from quakesweep_engine.study.unknowns import Unknown
 from quakesweep_engine.study.values import Vocabulary, factor_name
 
-BATCH = 4096  # buildings assembled at once, which bounds the memory for their matrices
+BATCH = 4096  # buildings assembled at once
+MATRIX_VALUES = 2**17  # in a stack of their matrices, which bounds the memory
+LEAST_BATCH = 8
 _CASE = Word("case", "Case", choices=())
 
 
@@ -82,7 +84,7 @@ class Grid:
     @property
     def sharing(self) -> list[str]:
         """The axes along which buildings share their work, and so belong in one batch."""
-        return [name for name in self.swept if getattr(self.declared[name], "shares_work", False)]
+        return [name for name in self.swept if self._shares_work(name)]
 
     @cached_property
     def draws(self) -> Mapping[str, Floats]:
@@ -165,7 +167,20 @@ class Grid:
         apart = [points.positions[axis] for axis in self.sizes if axis not in self.sharing]
         order = np.lexsort([*apart, key] if self.sharing else [key])
         alike = np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
-        return [rows[start : start + BATCH] for rows in alike for start in range(0, len(rows), BATCH)]
+        return [some for rows in alike for some in self._batches(points, rows)]
+
+    def _batches(self, points: Points, rows: Integers) -> Iterator[Integers]:
+        """Buildings that share their work have one set of matrices, and so more of them fit."""
+        own = [name for name in (*self.drawn, *points.overrides) if not self._shares_work(name)]
+        apart = [points.positions[axis][rows] for axis in self.sizes if axis not in (*self.sharing, "sample")]
+        is_new = np.diff(apart).any(axis=0) if apart and not own else np.full(len(rows) - 1, bool(own))
+        unknowns = self.storeys(points[rows[:1]]) * (3 if self._vocabulary.parts else 1)
+        most = max(MATRIX_VALUES // unknowns**2 // LEAST_BATCH, 1) * LEAST_BATCH
+        for some in np.split(rows, 1 + np.flatnonzero(is_new)[most - 1 :: most]):
+            yield from np.split(some, range(BATCH, len(some), BATCH))
+
+    def _shares_work(self, name: str) -> bool:
+        return getattr(self.declared[name], "shares_work", False)
 
     def batch(self, points: Points) -> Batch:
         """Of one of the `groups`. Raises Impossible where a draw or a factor takes a value out of bounds."""

@@ -15,12 +15,14 @@ MOST_BRACING = 100
 TANGENT = 1.5  # times the steps
 SLIPPING = 3  # the same, where damping hands the jolts of an isolator straight up the building
 IN_SERIES = 4  # times the steps behind a flexibility, where no peak is looked for between them
+VALVE_PHASE = 0.55  # rad a step, of the floors on their dampers' springs alone
 DETUNING = 0.15  # the most of (ω h)² in an inerter's resonance, over its ζ + 1%
 UNDRIVEN = 100  # times the building's highest frequency: nothing sets a resonance beyond it swinging
 
 # For Cowell's method.
 RINGING, FEEDING = 8, 80  # the most of (ω h)⁴ and of (ω h)⁵, over ζ
 REMEMBERING = 1.4  # times the steps, where a rule remembers a reversal however slight
+LEAD_PHASE = 0.37  # rad a step, of the slab on its lead alone
 JUMPING_DECAY = 0.7  # the most of 2ζω h, with tangent damping
 
 # Seconds a step of one run.
@@ -31,9 +33,14 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     system = structure.system
     # A foundation, and a floor that dashpots tie to the ground, follow the record's corners.
     on_samples = bool(structure.soil_unknowns) or _has_dampers(system)
-    fastest = _fastest(structure)
-    step, most = _accurate_step(structure, fastest), _inerters_step(structure)
-    steps = np.minimum(step, most), np.minimum(_cowell_step(structure, fastest, step), most)
+    fastest = _fastest(structure, system.stiffness_of([*system.springs, "rubber", "tmd"]))
+    step, valves, most = (
+        _accurate_step(structure, fastest),
+        _valves_step(structure),
+        _inerters_step(structure),
+    )
+    cowell_step = np.minimum(_cowell_step(structure, fastest, step), valves)
+    steps = np.minimum(np.clip(valves, step / 2, step), most), np.minimum(cowell_step, most)
     chosen = stepping(system, solver.integrator, solver.dt, steps, on_samples)
     stable = chosen.longest_step < chosen.stable_step
     require(
@@ -47,12 +54,10 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     return chosen
 
 
-def _fastest(structure: Structure) -> Floats:
-    """Gershgorin's bound on the frequencies that the springs can have."""
-    system = structure.system
-    springs = system.stiffness_of([*system.springs, "rubber", "tmd"])
-    squares = 2 * np.diagonal(springs, axis1=1, axis2=2) / system.mass
-    return np.asarray(np.sqrt(np.delete(squares, structure.soil_unknowns, axis=1).max(axis=1)))
+def _fastest(structure: Structure, stiffness: Floats) -> Floats:
+    """Gershgorin's bound on the frequencies that this stiffness gives the floors. It is never zero."""
+    squares = 2 * np.diagonal(stiffness, axis1=1, axis2=2) / structure.system.mass
+    return np.asarray(np.sqrt(np.delete(squares, structure.soil_unknowns, axis=1).max(axis=1, initial=1e-30)))
 
 
 def _accurate_step(structure: Structure, fastest: Floats) -> Floats:
@@ -70,6 +75,17 @@ def _accurate_step(structure: Structure, fastest: Floats) -> Floats:
     if "lead" in system.springs and (jumps or _has_dampers(system)):
         step = step / SLIPPING
     return np.asarray(step / (IN_SERIES if _in_series(system) else 1))
+
+
+def _valves_step(structure: Structure) -> Floats:
+    """A valve or a power law bends its damper's force within a step, where no peak is looked for."""
+    system = structure.system
+    bending = [
+        each for each in system.dampers.values() if each.relief is not None or each.exponent is not None
+    ]
+    if not bending:
+        return np.full(1, np.inf)
+    return VALVE_PHASE / _fastest(structure, system.assembled([(each.locked, each.rows) for each in bending]))
 
 
 def _inerters_step(structure: Structure) -> Floats:
@@ -94,6 +110,8 @@ def _cowell_step(structure: Structure, fastest: Floats, numerov_step: Floats) ->
     feeding = (FEEDING * ratio * top / system.highest_frequency**6) ** (1 / 5)
     step = numerov_step / COWELL.refinement / (REMEMBERING if structure.remembers else 1)
     step = np.minimum(step, np.minimum(ringing, feeding))
+    if "lead" in system.springs:
+        step = np.minimum(step, LEAD_PHASE / _fastest(structure, system.stiffness_of(["lead"])))
     following = [name for name, each in system.springs.items() if each.tangent_damping is not None]
     if not following:
         return np.asarray(step)

@@ -1,0 +1,67 @@
+"""The method and the step that `auto` chooses, against a far shorter step of another method."""
+
+import numpy as np
+import pytest
+
+from quakesweep_engine.models.base import Status
+from tests.rules.test_twins import RULES
+from tests.stick.support import FIFTEEN_STOREYS, THREE_STOREYS, assemble, record, run
+
+PEAKS = ("drift_ratio", "shear", "acceleration")
+FIVE_STOREYS = {"storeys": 5, "mass": 8e5, "height": 3.6, "T1": 0.8, "cy": 0.15, "r": 0.05}
+VALVES = {"damper_c": 3e7, "damper_relief_force": 8e5, "damper_relief_ratio": 0.02}
+SLIDING = {"base_mass": 1.2e6, "isolator_period": 4, "isolator_cy": 0.04, "isolator_yield_displacement": 7e-4}
+PARTS = {
+    "bare": {},
+    "tangent damping": {"hysteresis": "peak-oriented", "damping": 0.03, "damping_model": "tangent"},
+    "valves": VALVES | {"damper_k": 2e8},
+    "valves on stiff springs": VALVES | {"damper_k": 2e9},
+    "power law": {"damper_c": 3e6, "damper_k": 4e8, "damper_exponent": 0.3},
+    "sliding": SLIDING,
+    "a ringing inerter": {"damper_c": 1e5, "damper_k": 8e8, "damper_inertance": 8e4},
+    "little damping": {"damping": 0.005},
+}
+
+
+def errors(building, motion, **solver):
+    found, exact = (run(building, motion, PEAKS, 2.0, **each) for each in (solver, {"dt": 1e-4}))
+    assert found["status"] == exact["status"] == Status.OK
+    return {name: np.abs(found[name] / exact[name] - 1).max() for name in PEAKS}
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_peaks_are_within_one_percent(part):
+    found = errors(FIVE_STOREYS | PARTS[part], record(seconds=10))
+    assert max(found.values()) < 0.01, found
+
+
+def test_cowells_method_is_closer_than_numerovs_at_the_same_step():
+    motion = record(seconds=15)
+    history = assemble(FIFTEEN_STOREYS).history(motion, 2.0)
+    assert (history.integrator, history.attrs["dt"]) == ("cowell", pytest.approx(0.01))
+    cowell, numerov = errors(FIFTEEN_STOREYS, motion), errors(FIFTEEN_STOREYS, motion, dt=0.01)
+    assert cowell["drift_ratio"] < numerov["drift_ratio"] / 2
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_reversal_between_two_steps_is_all_that_a_loop_lacks(rule):
+    """The history leaves out the last hair of each swing, which a plain spring then lacks too."""
+    more, spring = RULES[rule]
+    building = {"storeys": 1, "mass": 1e5, "height": 4.0, "T1": 0.5, "yield_shear": 1e5, "r": 0.04}
+    history = assemble(building | more | {"hysteresis": rule}).history(record(seconds=30), 1.0).sel(storey=1)
+    plain = spring(1e5 * (2 * np.pi / 0.5) ** 2, 1e5, 0.04)
+    forces = [plain.move(each) for each in history["spring_deformation"].values]
+    assert history.integrator == "cowell"
+    np.testing.assert_allclose(history["spring_force"], forces, rtol=0, atol=0.002 * 1e5)
+
+
+@pytest.mark.parametrize("part", ["bare", "tangent damping", "valves"])
+def test_no_mode_grows_in_a_long_and_strong_record(part):
+    """Weak springs are soft for most of it, where the one solve lags the most."""
+    rng = np.random.default_rng(0)
+    drawn = zip(10 ** rng.uniform(-0.7, 0.5, 64), 10 ** rng.uniform(-2.5, -0.7, 64), strict=True)
+    weak = THREE_STOREYS | PARTS[part] | {"mass": 8e5, "cy": 0.03, "r": 0.01, "collapse_drift": 0.9}
+    buildings = assemble(*(weak | {"T1": period, "damping": ratio} for period, ratio in drawn))
+    found = buildings.respond(record(), np.array([2.0]), ["energy_error"])
+    assert (found.status == Status.OK).all()
+    assert found.values["energy_error"].max() < 0.005
