@@ -167,7 +167,7 @@ class Grid:
         apart = [points.positions[axis] for axis in self.sizes if axis not in self.sharing]
         order = np.lexsort([*apart, key] if self.sharing else [key])
         alike = np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
-        return [some for rows in alike for some in self._batches(points, rows)]
+        return [some for rows in alike if len(rows) for some in self._batches(points, rows)]
 
     def _batches(self, points: Points, rows: Integers) -> Iterator[Integers]:
         """Buildings that share their work have one set of matrices, and so more of them fit."""
