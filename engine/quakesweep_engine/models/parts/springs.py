@@ -79,7 +79,7 @@ def add(
         return _rules(own, frame, values | {each: _given(own, each) for each in _OF_RULES if each in own})
 
     def ductility(found: Found) -> Floats:
-        at_yield = np.empty((len(found.runs.form), structure.storeys))
+        at_yield = np.empty((len(found.runs.form), height.shape[1]))
         for storeys, rule in found.runs.rules[name]:
             assert isinstance(rule, Hysteresis)
             at_yield[:, storeys] = rule.yield_deformation

@@ -62,11 +62,12 @@ def watch_shears(structure: Structure, storeys: Storeys, masses: Floats) -> None
         structure.gauges[f"{total}overturning_moment"] = Gauge({f"{total}shear": height}, adds_row=1)
         readings[f"{total}overturning_moment"] = peak_of(f"{total}shear", f"{total}overturning_moment")
     readings["shear_coefficient"] = peak_of("shear", over=storeys.weight_above)
+    drift_ratio = readings["drift_ratio"].value
 
     def concentration(found: Found) -> Floats:
         roof = found.solution.peak["roof"][:, 0] / found.of_form(np.cumsum(height, axis=1)[:, -1])
         with np.errstate(invalid="ignore"):  # a building left at rest has no concentration
-            return greatest(readings["drift_ratio"].value(found)) / roof
+            return greatest(drift_ratio(found)) / roof
 
     structure.gauges["roof"] = Gauge({"drift": np.ones((1, 1, structure.storeys))})
     readings["drift_concentration"] = Reading(("roof",), concentration)

@@ -28,7 +28,7 @@ class Found:
 
 @dataclass(frozen=True)
 class Reading:
-    """How an output of a run is found."""
+    """How an output of a run is found. It must not hold its structure: a cycle keeps the matrices alive."""
 
     gauges: tuple[str, ...]  # each after those that it reads
     value: Callable[[Found], Floats]
