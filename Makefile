@@ -29,6 +29,7 @@ benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.sharing
 	$(BIN)/python -m benchmarks.report
 	$(BIN)/python -m benchmarks.searching
+	$(BIN)/python -m benchmarks.reading
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
