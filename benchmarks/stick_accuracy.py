@@ -26,8 +26,8 @@ PEAKS = (
     "acceleration", "total_shear", "total_overturning_moment", "damper_force", "drift_concentration",
 )  # fmt: skip
 OUTPUTS = (*PEAKS, "residual_drift_ratio", "hysteretic_energy")
-# The damping jumps at each corner of a loop, so the peaks are spikes. Beside beams they come with a warning.
-JUMPING = "acceleration, with tangent damping", "the same, beside a column or flexure"
+# The damping jumps at each corner of a loop, so the peaks are spikes.
+JUMPING = "acceleration, with tangent damping", "the same, where the study gets a warning"
 PEAK_ACCELERATIONS = np.array([2.5, 6.0])  # m/s²
 STRENGTHS = np.array([0.12, 0.18, 0.27, 0.4])  # cy, up to a period of 0.6 s; beyond, it falls as 1/T
 REFINEMENT, SECONDS = 12, 15
@@ -130,7 +130,8 @@ def errors(structure: dict[str, Any], record: Record) -> dict[str, Floats]:
             error = np.abs(found.values[name] - exact.values[name]) / np.where(scale > 0, scale, 1)
             result[name] = error.reshape(*standing.shape, -1).max(axis=2)[standing]
     if structure["damping_model"] == "tangent" and structure["hysteresis"] != "elastic":
-        result[JUMPING[bool({"alpha_cc", "EI"} & set(structure))]] = result.pop("acceleration")
+        is_warned = any("tangent" in each for each in STICK.warnings(batch, OUTPUTS))
+        result[JUMPING[is_warned]] = result.pop("acceleration")
     return result
 
 

@@ -150,7 +150,10 @@ def test_extreme_values_end_in_a_message_a_status_or_finite_numbers(seed):
     assert answered > 30
 
 
-def test_accelerations_under_tangent_damping_beside_a_column_come_with_a_warning():
-    plain, with_column = (study({"damping_model": "tangent"} | more) for more in ({}, {"alpha_cc": 0.3}))
-    assert "converges slowly" in check(with_column).warnings[0]
-    assert check(with_column | {"outputs": ["drift_ratio"]}).warnings == check(plain).warnings == []
+@pytest.mark.parametrize(
+    "part", [{"alpha_cc": 0.3}, SOIL, {"tmd_mass": 6e3, "tmd_period": 0.4, "tmd_damping": 0.1}]
+)
+def test_accelerations_under_tangent_damping_beside_fast_modes_come_with_a_warning(part):
+    plain, with_part = (study({"damping_model": "tangent"} | more) for more in ({}, part))
+    assert "converges slowly" in check(with_part).warnings[0]
+    assert check(with_part | {"outputs": ["drift_ratio"]}).warnings == check(plain).warnings == []

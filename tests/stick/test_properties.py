@@ -10,6 +10,7 @@ from quakesweep_engine.models.stick.frame import on_floors, storeys_of
 from quakesweep_engine.solvers.linear.peaks import PeakFinder
 from quakesweep_engine.solvers.linear.system import LinearSystem
 from tests.stick.support import SOIL, THREE_STOREYS, assemble, batch_of, properties, record, run, system_of
+from tests.support.comparing import slow_after
 
 OF_SOIL = ("vs", "foundation_radius", "foundation_mass", "k_sway", "k_rock", "c_sway")
 PEAKS = ("drift_ratio", "shear", "overturning_moment", "ductility")
@@ -24,7 +25,7 @@ def building_from(seed, without=(), storeys=range(1, 13)):
     }
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", slow_after(6, range(12)))
 def test_elastic_runs_equal_the_exact_linear_solver(seed):
     without = "damper_k", "damper_relief_force", "damper_relief_ratio"
     building = building_from(seed, without, storeys=[3]) | {"hysteresis": "elastic"}
@@ -40,7 +41,7 @@ def test_elastic_runs_equal_the_exact_linear_solver(seed):
         np.testing.assert_allclose(peaks, exact, rtol=tolerance)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", slow_after(5, range(10)))
 def test_very_stiff_soil_equals_a_fixed_base(seed):
     fixed, motion = building_from(seed, OF_SOIL), record(seconds=5)
     on_rock = fixed | SOIL | {"vs": 10.0 ** (6 + seed % 4)}
@@ -54,7 +55,7 @@ def test_very_stiff_soil_equals_a_fixed_base(seed):
         np.testing.assert_allclose(values, properties(fixed, name)[name], rtol=1e-4, err_msg=name)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", slow_after(8, range(16)))
 def test_energy_balances(seed):
     integrator = ["auto", "central-difference", "linear-acceleration", "average-acceleration"][seed % 4]
     found = run(building_from(seed), record(seconds=5), ["energy_error"], 2.0, integrator=integrator)

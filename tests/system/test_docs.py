@@ -11,15 +11,15 @@ from quakesweep_engine.common import limits
 from quakesweep_engine.figures.registry import FIGURES
 from quakesweep_engine.queries.registry import QUERIES
 from quakesweep_engine.study.loading import load
+from tests.support.comparing import slow_after
 from tests.support.processes import PATIENCE, environment
 from tests.support.studies import ROOT
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
-@each_page
+@pytest.mark.parametrize("page", slow_after(2, PAGES), ids=lambda page: page.stem)
 def test_snippets_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys, request):
     text, names, printed = page.read_text("utf-8"), {}, ""
     if "--server" in text or "qs.Client" in text:
@@ -44,7 +44,7 @@ def test_snippets_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch,
             assert {line.strip() for line in code.splitlines()} <= {*map(str.strip, printed.split("\n"))}
 
 
-@each_page
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page

@@ -65,6 +65,7 @@ def test_a_killed_service_resumes_by_itself(tmp_path, undisturbed):
     assert_recovered(store, before, undisturbed)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_and_one_that_joins(tmp_path, undisturbed):
     store = tmp_path / "study.zarr"
     with scheduler(free_port()) as head, worker(head.address) as first:
@@ -79,6 +80,7 @@ def test_a_killed_worker_and_one_that_joins(tmp_path, undisturbed):
     assert_recovered(store, before, undisturbed)
 
 
+@pytest.mark.slow
 def test_the_service_outlives_its_scheduler(tmp_path, undisturbed):
     port = free_port()
     with ExitStack() as processes:

@@ -60,6 +60,7 @@ def bucket(endpoint, monkeypatch):
     return f"s3://bucket/{uuid.uuid4().hex}"
 
 
+@pytest.mark.slow
 def test_a_study_is_killed_damaged_resumed_and_queried(bucket, tmp_path, run, undisturbed):
     folder = folder_at(bucket)
     with Store.claimed(folder, check(LONG), {"T0": 4, "es": 20, "h3": 60, "record": 8}):
@@ -73,6 +74,7 @@ def test_a_study_is_killed_damaged_resumed_and_queried(bucket, tmp_path, run, un
     xr.testing.assert_equal(qs.query(bucket, "best-fit-alpha"), qs.query(undisturbed, "best-fit-alpha"))
 
 
+@pytest.mark.slow
 def test_a_service_keeps_studies_and_records_across_a_restart(bucket, tmp_path, run):
     """Its client too passes the proxy by."""
     study = FEW | {"records": [{"file": str(wave_csv(tmp_path / "wave.csv"))}]}

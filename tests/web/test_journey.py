@@ -26,7 +26,7 @@ def fraction(drift):
     return f"1/{math.floor(1 / drift)}"
 
 
-@pytest.mark.parametrize("way", [Mouse, Keyboard])
+@pytest.mark.parametrize("way", [Mouse, pytest.param(Keyboard, marks=pytest.mark.slow)])
 def test_from_a_pasted_table_to_the_report(way, page, url, console):
     hand = way(page)
 

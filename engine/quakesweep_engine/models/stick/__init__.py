@@ -104,12 +104,14 @@ class StickBuildings(YieldingBuildings):
 
 def _warnings(batch: Batch, outputs: Collection[str]) -> list[str]:
     found = dampers.warnings(batch, outputs)
-    has_beams = batch["alpha_cc"].any() or "EI" in batch or "stiffness_matrix" in batch
+    ringing = ("EI", "stiffness_matrix", "vs", "k_sway", "tmd_mass")  # fast modes, which the jumps excite
+    rings = batch["alpha_cc"].any() or any(name in batch for name in ringing)
     jumps = batch["damping_model"] == "tangent" and batch["hysteresis"] != "elastic"
-    if has_beams and jumps and {"acceleration", "max_acceleration"} & set(outputs):
+    if rings and jumps and {"acceleration", "max_acceleration"} & set(outputs):
         found.append(
-            "with tangent damping beside a column or flexure, a yielding building's peak acceleration is a "
-            "spike that converges slowly, and can be off by 10%: check it with a shorter solver.dt"
+            "with tangent damping beside a column, flexure, soil or a tuned mass, a yielding building's peak "
+            "acceleration is a spike that converges slowly, and can be off by 10% or more: check it with a "
+            "shorter solver.dt"
         )
     return found
 
