@@ -76,7 +76,7 @@ def random_structure(rng: np.random.Generator) -> dict[str, Any]:
 
 
 def with_devices(structure: dict[str, Any], rng: np.random.Generator) -> dict[str, Any]:
-    """One in two gets a device or a rule that deteriorates."""
+    """One in two gets a device or one of the other rules."""
     stiffness, mass = structure["stiffness"], structure["mass"]
     strength = structure["cy"][1] * GRAVITY * mass * structure["storeys"] * stiffness / stiffness[0]
     period = 0.05 + 0.1 * structure["storeys"]
@@ -92,6 +92,7 @@ def with_devices(structure: dict[str, Any], rng: np.random.Generator) -> dict[st
         {"tmd_mass": 0.02 * mass * structure["storeys"], "tmd_period": period, "tmd_damping": 0.1},
         {"hysteresis": rng.choice(["imk-bilinear", "imk-peak-oriented"]), "plastic_drift": 0.01,
          "post_cap_drift": 0.1, "residual_strength": 0.2, "cyclic_capacity": 1.0},
+        {"hysteresis": rng.choice(["flag", "origin-oriented", "takeda-1970"])},
     ]  # fmt: skip
     chosen = (choices + [{}] * len(choices))[rng.integers(2 * len(choices))]
     replaced = [name for name in structure if name.startswith("damper_") and "damper_c" in chosen]

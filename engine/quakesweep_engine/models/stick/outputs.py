@@ -57,7 +57,8 @@ def watch_floors(structure: Structure, levels: Floats) -> None:
 def watch_shears(structure: Structure, storeys: Storeys, masses: Floats) -> None:
     """`masses` are those at each floor, as rows over the unknowns."""
     height, readings = storeys.height, structure.readings
-    structure.watch(TOTAL_SHEAR, Gauge({"acceleration": -masses}, adds_row=1))
+    # A damper's force is falling as its storey yields, so their sum peaks just there.
+    structure.watch(TOTAL_SHEAR, Gauge({"acceleration": -masses}, adds_row=1, sharp=structure.has_dampers))
     for total in ("", "total_"):
         structure.gauges[f"{total}overturning_moment"] = Gauge({f"{total}shear": height}, adds_row=1)
         readings[f"{total}overturning_moment"] = peak_of(f"{total}shear", f"{total}overturning_moment")

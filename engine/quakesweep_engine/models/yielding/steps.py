@@ -32,7 +32,7 @@ _UNKNOWN, _SPRING, _DAMPER, _POWER_LAW, _ENTRY, _GAUGE = 3e-10, 5e-10, 3e-10, 3e
 def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     system = structure.system
     # A foundation, and a floor that dashpots tie to the ground, follow the record's corners.
-    on_samples = bool(structure.soil_unknowns) or _has_dampers(system)
+    on_samples = bool(structure.soil_unknowns) or structure.has_dampers
     fastest = _fastest(structure, system.stiffness_of([*system.springs, "rubber", "tmd"]))
     step, valves, most = (
         _accurate_step(structure, fastest),
@@ -72,7 +72,7 @@ def _accurate_step(structure: Structure, fastest: Floats) -> Floats:
     # Yielding sets the highest modes ringing, and with almost no damping they ring on into the peaks.
     ringing = np.clip(STOREY_PHASE / 2 / modes.frequencies[:, -1], step / 6, step / 2)
     step = np.select([modes.damping_ratios[:, -1] < RINGING_DAMPING, halved], [ringing, step / 2], step)
-    if "lead" in system.springs and (jumps or _has_dampers(system)):
+    if "lead" in system.springs and (jumps or structure.has_dampers):
         step = step / SLIPPING
     return np.asarray(step / (IN_SERIES if _in_series(system) else 1))
 
@@ -110,6 +110,8 @@ def _cowell_step(structure: Structure, fastest: Floats, numerov_step: Floats) ->
     feeding = (FEEDING * ratio * top / system.highest_frequency**6) ** (1 / 5)
     step = numerov_step / COWELL.refinement / (REMEMBERING if structure.remembers else 1)
     step = np.minimum(step, np.minimum(ringing, feeding))
+    if any(name.endswith("dampers") for name in system.links):
+        step = np.minimum(step, numerov_step)  # a rigid damper's peak force is looked for only at the steps
     if "lead" in system.springs:
         step = np.minimum(step, LEAD_PHASE / _fastest(structure, system.stiffness_of(["lead"])))
     following = [name for name, each in system.springs.items() if each.tangent_damping is not None]
@@ -118,7 +120,7 @@ def _cowell_step(structure: Structure, fastest: Floats, numerov_step: Floats) ->
     # It lags behind tangent damping too, which is safe only where all stiffness goes with that damping.
     own = system.stiffness_of([*following, "p_delta"])
     is_alone = np.abs(system.locked_stiffness - own).max(axis=(1, 2)) <= 1e-9 * own.max(axis=(1, 2))
-    is_alone &= not _has_dampers(system)
+    is_alone &= not structure.has_dampers
     return np.where(is_alone, np.minimum(step, JUMPING_DECAY / np.maximum(system.fastest_decay, 1e-30)), 0)
 
 
@@ -133,10 +135,6 @@ def seconds_a_step(system: System, chosen: Stepping, wanted: Wanted) -> Floats:
     for dampers in system.dampers.values():
         seconds += dampers.coefficient.shape[1] * (_DAMPER if dampers.exponent is None else _POWER_LAW)
     return np.asarray(seconds * np.where(chosen.implicit | _in_series(system), IMPLICIT_COST, 1))
-
-
-def _has_dampers(system: System) -> bool:
-    return any(name.endswith("dampers") for name in (*system.links, *system.dampers))
 
 
 def _in_series(system: System) -> bool:

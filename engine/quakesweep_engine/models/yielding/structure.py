@@ -88,6 +88,10 @@ class Structure:
     soil_unknowns: tuple[int, ...] = ()
     device_unknowns: int = 0  # the last ones
 
+    @property
+    def has_dampers(self) -> bool:
+        return any(name.endswith("dampers") for name in (*self.system.links, *self.system.dampers))
+
     def watch(self, output: Output, gauge: Gauge, frame: str = "", shape: tuple[int, ...] = ()) -> None:
         """An output that is the peak of a gauge of the same name, which histories show too."""
         name, description = frame + output.name, output.description.removeprefix("Peak ")

@@ -64,8 +64,8 @@ def sensitivities(system: System, gauges: Mapping[str, Gauge]) -> dict[str, dict
             found[name][group] = np.where(
                 abs(matrix) > 1e-9 * abs(matrix).max(axis=1, keepdims=True), matrix, 0
             )
-            # A sum of gauges, such as a moment, hardly peaks on a corner unless the damping jumps there.
-            if springs.tangent_damping is not None and "acceleration" in gauge.terms:
+            # A sum of gauges, such as a moment, peaks on a corner only if sharp, or if the damping jumps.
+            if gauge.sharp or (springs.tangent_damping is not None and "acceleration" in gauge.terms):
                 through.setdefault(name, found[name][group])
     return found
 

@@ -153,6 +153,7 @@ class Gauge(Derived):
     # (forms, pairs × 2, n). Each n rows in turn give these pairs of x and y, which are watched in their
     # place. Each pair's resultant is watched too, and follows it.
     pairs: Floats | None = None
+    sharp: bool = False  # even a sum of its rows, in a later gauge, may peak where a spring turns a corner
 
     @cached_property
     def reach(self) -> Floats | None:
