@@ -174,3 +174,12 @@ def test_peaks_that_dampers_put_between_long_steps_are_found(case):
         assert_agree(
             solved(building, motion, outputs, 2.0), {name: converged[name] for name in outputs}, 0.01
         )
+
+
+@pytest.mark.slow
+def test_floors_that_ring_undamped_on_their_inerters_are_resolved():
+    building = BUILDING | {"storeys": 20, "mass": 8e5, "T1": 2.0, "cy": 0.05, "damping_model": "mass"}
+    building |= {"damper_c": 1e7, "damper_k": 5e9, "damper_inertance": 5e6}
+    outputs, motion = ["acceleration", "damper_force"], record(seconds=15)
+    converged = solved(building, motion, outputs, 2.0, dt=5e-5)
+    assert_agree(solved(building, motion, outputs, 2.0), {name: converged[name] for name in outputs}, 0.01)

@@ -155,5 +155,6 @@ def test_extreme_values_end_in_a_message_a_status_or_finite_numbers(seed):
 )
 def test_accelerations_under_tangent_damping_beside_fast_modes_come_with_a_warning(part):
     plain, with_part = (study({"damping_model": "tangent"} | more) for more in ({}, part))
-    assert "converges slowly" in check(with_part).warnings[0]
+    for output in ("acceleration", "total_shear"):
+        assert "converges slowly" in check(with_part | {"outputs": [output]}).warnings[0]
     assert check(with_part | {"outputs": ["drift_ratio"]}).warnings == check(plain).warnings == []

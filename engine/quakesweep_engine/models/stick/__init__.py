@@ -107,11 +107,12 @@ def _warnings(batch: Batch, outputs: Collection[str]) -> list[str]:
     ringing = ("EI", "stiffness_matrix", "vs", "k_sway", "tmd_mass")  # fast modes, which the jumps excite
     rings = batch["alpha_cc"].any() or any(name in batch for name in ringing)
     jumps = batch["damping_model"] == "tangent" and batch["hysteresis"] != "elastic"
-    if rings and jumps and {"acceleration", "max_acceleration"} & set(outputs):
+    spiky = {"acceleration", "max_acceleration", "total_shear", "total_overturning_moment"}
+    if rings and jumps and spiky & set(outputs):
         found.append(
             "with tangent damping beside a column, flexure, soil or a tuned mass, a yielding building's peak "
-            "acceleration is a spike that converges slowly, and can be off by 10% or more: check it with a "
-            "shorter solver.dt"
+            "acceleration, and the total shear and moment that follow from it, is a spike that converges "
+            "slowly, and can be off by 10% or much more: check it with a shorter solver.dt"
         )
     return found
 

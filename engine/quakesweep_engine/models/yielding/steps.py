@@ -17,6 +17,7 @@ SLIPPING = 3  # the same, where damping hands the jolts of an isolator straight 
 IN_SERIES = 4  # times the steps behind a flexibility, where no peak is looked for between them
 VALVE_PHASE = 0.55  # rad a step, of the floors on their dampers' springs alone
 DETUNING = 0.15  # the most of (ω h)² in an inerter's resonance, over its ζ + 1%
+UNDAMPED_INERTERS = 8  # times the steps: the floors ring on the inerters' springs if nothing damps them
 UNDRIVEN = 100  # times the building's highest frequency: nothing sets a resonance beyond it swinging
 
 # For Cowell's method.
@@ -34,11 +35,8 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     # A foundation, and a floor that dashpots tie to the ground, follow the record's corners.
     on_samples = bool(structure.soil_unknowns) or structure.has_dampers
     fastest = _fastest(structure, system.stiffness_of([*system.springs, "rubber", "tmd"]))
-    step, valves, most = (
-        _accurate_step(structure, fastest),
-        _valves_step(structure),
-        _inerters_step(structure),
-    )
+    step = _accurate_step(structure, fastest)
+    valves, most = _valves_step(structure), _inerters_step(structure, step)
     cowell_step = np.minimum(_cowell_step(structure, fastest, step), valves)
     steps = np.minimum(np.clip(valves, step / 2, step), most), np.minimum(cowell_step, most)
     chosen = stepping(system, solver.integrator, solver.dt, steps, on_samples)
@@ -88,7 +86,7 @@ def _valves_step(structure: Structure) -> Floats:
     return VALVE_PHASE / _fastest(structure, system.assembled([(each.locked, each.rows) for each in bending]))
 
 
-def _inerters_step(structure: Structure) -> Floats:
+def _inerters_step(structure: Structure, numerov_step: Floats) -> Floats:
     """The trapezoidal rule detunes an inerter on its spring by (ω h)²/12, which tells as 1/ζ."""
     step, top = np.full(1, np.inf), structure.modes.frequencies[:, -1:]
     for each in structure.system.dampers.values():
@@ -96,7 +94,9 @@ def _inerters_step(structure: Structure) -> Floats:
             frequency = np.sqrt(each.locked / np.maximum(each.inertance, 1e-30))
             ratio = each.coefficient * frequency * each.compliance / 2
             own = np.sqrt(DETUNING * (ratio + 0.01)) / np.maximum(frequency, 1e-30)
-            step = np.minimum(step, np.where(frequency < UNDRIVEN * top, own, np.inf).min(axis=1))
+            own = np.where(frequency < UNDRIVEN * top, own, np.inf).min(axis=1)
+            rings = np.isfinite(own) & (structure.modes.damping_ratios[:, -1] < RINGING_DAMPING)
+            step = np.minimum(step, np.minimum(own, np.where(rings, numerov_step / UNDAMPED_INERTERS, own)))
     return step
 
 
