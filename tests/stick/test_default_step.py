@@ -6,6 +6,8 @@ import pytest
 from quakesweep_engine.models.base import Status
 from tests.rules.test_twins import RULES
 from tests.stick.support import FIFTEEN_STOREYS, THREE_STOREYS, assemble, record, run
+from tests.stick.test_devices_opensees import BUILDING, BY_STOREY
+from tests.support.comparing import of_rules, slow_after
 
 PEAKS = ("drift_ratio", "shear", "acceleration")
 FIVE_STOREYS = {"storeys": 5, "mass": 8e5, "height": 3.6, "T1": 0.8, "cy": 0.15, "r": 0.05}
@@ -23,15 +25,32 @@ PARTS = {
 }
 
 
-def errors(building, motion, **solver):
-    found, exact = (run(building, motion, PEAKS, 2.0, **each) for each in (solver, {"dt": 1e-4}))
+def errors(building, motion, outputs=PEAKS, exact_dt=1e-4, **solver):
+    found, exact = (run(building, motion, outputs, 2.0, **each) for each in (solver, {"dt": exact_dt}))
     assert found["status"] == exact["status"] == Status.OK
-    return {name: np.abs(found[name] / exact[name] - 1).max() for name in PEAKS}
+    return {name: np.abs(found[name] / exact[name] - 1).max() for name in outputs}
 
 
 @pytest.mark.parametrize("part", PARTS)
 def test_peaks_are_within_one_percent(part):
     found = errors(FIVE_STOREYS | PARTS[part], record(seconds=10))
+    assert max(found.values()) < 0.01, found
+
+
+@pytest.mark.parametrize("case", slow_after(1, ["rigid bilinear", "Maxwell flag", "rigid origin-oriented"]))
+def test_peaks_that_dampers_put_between_long_steps_are_found(case):
+    kind, rule = case.split()
+    for period in np.linspace(0.7, 1.5, 9):
+        building = BUILDING | BY_STOREY[kind] | of_rules(rule) | {"T1": period, "cy": 0.09 / period}
+        found = errors(building, record(seconds=4), ["damper_force", "total_overturning_moment"], 2.5e-4)
+        assert max(found.values()) < 0.01, found
+
+
+@pytest.mark.slow
+def test_floors_that_ring_undamped_on_their_inerters_are_resolved():
+    building = BUILDING | {"storeys": 20, "mass": 8e5, "T1": 2.0, "cy": 0.05, "damping_model": "mass"}
+    building |= {"damper_c": 1e7, "damper_k": 5e9, "damper_inertance": 5e6}
+    found = errors(building, record(seconds=15), ["acceleration", "damper_force"], 5e-5)
     assert max(found.values()) < 0.01, found
 
 

@@ -84,7 +84,7 @@ def test_the_history_holds_every_devices_peak_and_the_braces_energy():
 def test_each_storey_follows_its_own_rule():
     building = THREE_STOREYS | {"cy": 0.1} | of_rules(["flag", "elastic", "bilinear"])
     run = history(building, record(seconds=4), 2.0)
-    force, deformation = run.spring_force.values[9:].T, run.spring_deformation.values[9:].T
+    force, deformation = run.spring_force.values[2:].T, run.spring_deformation.values[2:].T  # not 0 / 0
     assert (force[0] * deformation[0]).min() >= 0 > (force[2] * deformation[2]).min()
     flag, elastic, _ = np.ptp(force / deformation, axis=1) / (force / deformation)[:, 0]
     assert elastic < 1e-6 < 0.3 < flag

@@ -160,26 +160,3 @@ def test_residual_drift_is_what_a_long_free_vibration_leaves(ops, case):
     print(ours["residual_drift_ratio"], theirs)
     assert ours["ductility"].max() > 1.1
     assert ours["residual_drift_ratio"] == pytest.approx(theirs, rel=0.05, abs=1e-4)
-
-
-@pytest.mark.parametrize(
-    "case", slow_after(1, ["rigid, bilinear", "Maxwell, flag", "rigid, origin-oriented"])
-)
-def test_peaks_that_dampers_put_between_long_steps_are_found(case):
-    kind, rule = case.split(", ")
-    outputs, motion = ["damper_force", "total_overturning_moment"], record(seconds=4)
-    for period in np.linspace(0.7, 1.5, 9):
-        building = BUILDING | BY_STOREY[kind] | of_rules(rule) | {"T1": period, "cy": 0.09 / period}
-        converged = solved(building, motion, outputs, 2.0, dt=2.5e-4)
-        assert_agree(
-            solved(building, motion, outputs, 2.0), {name: converged[name] for name in outputs}, 0.01
-        )
-
-
-@pytest.mark.slow
-def test_floors_that_ring_undamped_on_their_inerters_are_resolved():
-    building = BUILDING | {"storeys": 20, "mass": 8e5, "T1": 2.0, "cy": 0.05, "damping_model": "mass"}
-    building |= {"damper_c": 1e7, "damper_k": 5e9, "damper_inertance": 5e6}
-    outputs, motion = ["acceleration", "damper_force"], record(seconds=15)
-    converged = solved(building, motion, outputs, 2.0, dt=5e-5)
-    assert_agree(solved(building, motion, outputs, 2.0), {name: converged[name] for name in outputs}, 0.01)

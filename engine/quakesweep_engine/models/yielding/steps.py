@@ -96,7 +96,8 @@ def _inerters_step(structure: Structure, numerov_step: Floats) -> Floats:
             own = np.sqrt(DETUNING * (ratio + 0.01)) / np.maximum(frequency, 1e-30)
             own = np.where(frequency < UNDRIVEN * top, own, np.inf).min(axis=1)
             rings = np.isfinite(own) & (structure.modes.damping_ratios[:, -1] < RINGING_DAMPING)
-            step = np.minimum(step, np.minimum(own, np.where(rings, numerov_step / UNDAMPED_INERTERS, own)))
+            step = np.minimum(step, own)
+            step = np.where(rings, np.minimum(step, numerov_step / UNDAMPED_INERTERS), step)
     return step
 
 
