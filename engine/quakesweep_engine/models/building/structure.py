@@ -9,10 +9,10 @@ from quakesweep_engine.models.building.outputs import watch_floors
 from quakesweep_engine.models.building.plan import FloorPlan
 from quakesweep_engine.models.eccentric import POINTS
 from quakesweep_engine.models.parts import braces, dampers, damping, springs
-from quakesweep_engine.models.parts.base import by_storey, compact, frame_of, from_both_ends, from_top
+from quakesweep_engine.models.parts.base import by_storey, frame_of, from_both_ends, from_top
 from quakesweep_engine.models.parts.floors import mass_and_height
 from quakesweep_engine.models.yielding.structure import Structure
-from quakesweep_engine.solvers.nonlinear.matrices import differences
+from quakesweep_engine.solvers.nonlinear.matrices import compact, differences
 from quakesweep_engine.solvers.nonlinear.system import UNSHAKEN, Link, Springs, System
 
 

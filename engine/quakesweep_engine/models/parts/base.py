@@ -96,11 +96,6 @@ def by_storey(batch: Batch, name: str) -> Floats:
     return np.broadcast_to(batch[name].reshape(batch.size, -1), (batch.size, batch["storeys"])).copy()
 
 
-def compact(values: Floats) -> Floats:
-    """One row, if all are the same."""
-    return values[:1] if (values == values[0]).all() else values
-
-
 def from_top(values: Floats) -> Floats:
     """Each storey's value plus all those above it."""
     return np.cumsum(values[:, ::-1], axis=1)[:, ::-1].copy()

@@ -9,7 +9,7 @@ from quakesweep_engine.models.base import Batch, require
 from quakesweep_engine.models.parameters import USUAL_DAMPING, Number, Word
 from quakesweep_engine.models.parts.base import Part
 from quakesweep_engine.models.yielding.structure import Modes, Structure
-from quakesweep_engine.solvers.nonlinear.matrices import per_unit_mass, symmetric
+from quakesweep_engine.solvers.nonlinear.matrices import compact, per_unit_mass, symmetric
 from quakesweep_engine.solvers.nonlinear.system import Link
 
 PART = Part(
@@ -39,7 +39,8 @@ class Damping:
 
 
 def frequencies_of(stiffness: Floats, mass: Floats) -> Floats:
-    squares = np.linalg.eigvalsh(per_unit_mass(stiffness, mass))
+    squares = np.linalg.eigvalsh(per_unit_mass(compact(stiffness), compact(mass)))
+    squares = np.broadcast_to(squares, mass.shape)
     cause = "the storeys' stiffness and mass differ too widely to compute with: the periods span over 10^6"
     require(squares[:, 0] > 1e-12 * squares[:, -1], cause)
     return np.asarray(np.sqrt(squares))

@@ -15,7 +15,6 @@ from quakesweep_engine.models.parts.base import (
     STOREY,
     Part,
     by_storey,
-    compact,
     frame_of,
     positive,
 )
@@ -23,6 +22,7 @@ from quakesweep_engine.models.rules.base import Hysteresis, TwoBreaks
 from quakesweep_engine.models.rules.registry import RULES
 from quakesweep_engine.models.yielding.structure import Found, Reading, Structure, Trace, peak_of
 from quakesweep_engine.solvers.compiler.inputs import take
+from quakesweep_engine.solvers.nonlinear.matrices import compact
 from quakesweep_engine.solvers.nonlinear.system import Gauge, Rules, Springs
 
 CORNERS = 8  # of a skeleton at most, with the origin

@@ -14,7 +14,13 @@ from quakesweep_engine.models.parts.base import Part, by_storey, from_top, posit
 from quakesweep_engine.models.parts.damping import frequencies_of
 from quakesweep_engine.models.parts.floors import mass_and_height
 from quakesweep_engine.models.stick.beams import cantilever_flexibility, column_stiffness
-from quakesweep_engine.solvers.nonlinear.matrices import diagonal, differences, per_unit_mass, symmetric
+from quakesweep_engine.solvers.nonlinear.matrices import (
+    compact,
+    diagonal,
+    differences,
+    per_unit_mass,
+    symmetric,
+)
 
 ROUNDING = 0.005  # of a typed stiffness matrix, relative to the stiffness of its storeys
 
@@ -186,4 +192,4 @@ def _residual_form(flexibility: Floats, load: Floats) -> tuple[Floats, Floats]:
 
 
 def _frequencies(stiffness: Floats, mass: Floats) -> Floats:
-    return frequencies_of(on_floors(stiffness), mass)
+    return frequencies_of(on_floors(compact(stiffness)), mass)

@@ -9,6 +9,11 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.values import Lanes, dot, fused
 
 
+def compact(values: Floats) -> Floats:
+    """One row, if all are the same. Work on it then serves them all."""
+    return values[:1] if (values[-1] == values[0]).all() and (values == values[0]).all() else values
+
+
 def per_unit_mass(matrix: Floats, mass: Floats) -> Floats:
     """M^(−1/2) · matrix · M^(−1/2)."""
     root = np.sqrt(mass)

@@ -13,7 +13,7 @@ import numpy as np
 from quakesweep_engine.common.arrays import Flags, Floats, Integers
 from quakesweep_engine.solvers.compiler.inputs import Derived
 from quakesweep_engine.solvers.nonlinear.dampers import Dampers
-from quakesweep_engine.solvers.nonlinear.matrices import diagonal, on_unknowns, per_unit_mass
+from quakesweep_engine.solvers.nonlinear.matrices import compact, diagonal, on_unknowns, per_unit_mass
 from quakesweep_engine.solvers.nonlinear.springs import Rule
 
 UNSHAKEN = -1
@@ -73,7 +73,7 @@ class System:
         whole = np.zeros((*self.mass.shape, self.mass.shape[1]))
         for matrix, rows in parts:
             if matrix is not None:
-                whole += on_unknowns(matrix, self.rows[rows])
+                whole += on_unknowns(compact(matrix), self.rows[rows])
         return whole
 
     @cached_property
