@@ -48,6 +48,7 @@ def test_a_killed_optimisation(run, tmp_path, optimised):
     assert not journals(store)
 
 
+@pytest.mark.slow
 def test_a_killed_find(run, tmp_path):
     store = tmp_path / "study.zarr"
     with Process([*QUAKESWEEP, "run", written(tmp_path, FOUND), "--workers", 1], cwd=tmp_path):

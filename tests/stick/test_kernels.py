@@ -11,6 +11,7 @@ from quakesweep_engine.solvers.nonlinear.schemes import NEWMARKS, NUMEROV, groun
 from tests.rules.test_twins import RULES
 from tests.stick import twin
 from tests.stick.support import RUN_OUTPUTS, SOIL, THREE_STOREYS, assemble, record, run, system_of
+from tests.support.comparing import slow_after
 
 UNEVEN = {"storeys": 7, "mass": np.linspace(3e5, 1e5, 7), "height": np.linspace(5, 3, 7), "T1": 0.9}
 STRUCTURES = {
@@ -43,7 +44,7 @@ def compare_with_twin(structure, rule, scheme):
 
 
 @pytest.mark.parametrize("scheme", NEWMARKS, ids=lambda scheme: scheme.name)
-@pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.parametrize("structure", slow_after(2, STRUCTURES))
 def test_schemes_equal_the_twin(structure, scheme):
     compare_with_twin(structure, "bilinear", scheme)
 
@@ -92,7 +93,7 @@ OPTIONS = {
 @pytest.mark.parametrize(
     "outputs", [["drift_ratio", "residual_drift_ratio"], RUN_OUTPUTS], ids=["drifts", "all"]
 )
-@pytest.mark.parametrize("option", OPTIONS)
+@pytest.mark.parametrize("option", slow_after(2, OPTIONS))
 def test_a_run_is_bit_identical_in_any_company(option, outputs):
     rng, (more, solver) = np.random.default_rng(1), OPTIONS[option]
     buildings = []

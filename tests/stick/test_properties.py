@@ -25,7 +25,7 @@ def building_from(seed, without=(), storeys=range(1, 13)):
     }
 
 
-@pytest.mark.parametrize("seed", slow_after(6, range(12)))
+@pytest.mark.parametrize("seed", slow_after(3, range(12)))
 def test_elastic_runs_equal_the_exact_linear_solver(seed):
     without = "damper_k", "damper_relief_force", "damper_relief_ratio"
     building = building_from(seed, without, storeys=[3]) | {"hysteresis": "elastic"}
@@ -41,7 +41,7 @@ def test_elastic_runs_equal_the_exact_linear_solver(seed):
         np.testing.assert_allclose(peaks, exact, rtol=tolerance)
 
 
-@pytest.mark.parametrize("seed", slow_after(5, range(10)))
+@pytest.mark.parametrize("seed", slow_after(2, range(10)))
 def test_very_stiff_soil_equals_a_fixed_base(seed):
     fixed, motion = building_from(seed, OF_SOIL), record(seconds=5)
     on_rock = fixed | SOIL | {"vs": 10.0 ** (6 + seed % 4)}
@@ -55,7 +55,7 @@ def test_very_stiff_soil_equals_a_fixed_base(seed):
         np.testing.assert_allclose(values, properties(fixed, name)[name], rtol=1e-4, err_msg=name)
 
 
-@pytest.mark.parametrize("seed", slow_after(8, range(16)))
+@pytest.mark.parametrize("seed", slow_after(4, range(16)))
 def test_energy_balances(seed):
     integrator = ["auto", "central-difference", "linear-acceleration", "average-acceleration"][seed % 4]
     found = run(building_from(seed), record(seconds=5), ["energy_error"], 2.0, integrator=integrator)
@@ -85,7 +85,7 @@ def test_without_damping_the_loops_take_all_that_the_ground_supplies(rule):
     assert found["hysteretic_energy"].sum() == pytest.approx(float(supplied - kinetic - stored), rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", slow_after(2, range(6)))
 def test_the_history_holds_the_peaks(seed):
     building, motion = building_from(seed) | {"damper_c": 1e6}, record(seconds=4)
     names = ["drift_ratio", "shear", "displacement", "acceleration", "damper_force"]

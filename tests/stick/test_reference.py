@@ -8,6 +8,7 @@ import pytest
 
 from quakesweep_engine.models.base import Status
 from tests.stick.support import properties, record, run
+from tests.support.comparing import slow_after
 
 CASES = json.loads(Path(__file__).with_name("reference.json").read_text())
 OUTPUTS = ("drift_ratio", "ductility", "shear", "overturning_moment")
@@ -20,7 +21,7 @@ SETTINGS = {
 }
 
 
-@pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.parametrize("setting", slow_after(1, SETTINGS))
 @pytest.mark.parametrize("name", CASES)
 def test_peaks(name, setting):
     case, (solver, tolerance) = CASES[name], SETTINGS[setting]

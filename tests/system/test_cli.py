@@ -33,6 +33,7 @@ def test_the_main_job(tmp_path):
 
 @pytest.mark.skipif(not REAL_RECORDS.is_dir(), reason="the real record files are absent")
 @pytest.mark.parametrize("through", ["command line", "service"])
+@pytest.mark.slow
 def test_the_papers_records(tmp_path, server, through):
     folder = REAL_RECORDS / "paper"
     units = {"El_centro_NS.csv": "gal", "Taft_N021E.csv": "gal", "HACHNS.dat": "gal", "elcentro_EW.dat": "g"}

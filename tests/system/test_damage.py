@@ -17,6 +17,7 @@ from quakesweep_storage.folders import folder_at
 from quakesweep_storage.journals import Journals
 from quakesweep_storage.store import Store
 from quakesweep_workers.driver import drive
+from tests.support.comparing import slow_after
 from tests.support.damage import HARMS, harm
 from tests.support.studies import ROOT, SMALL, finished
 
@@ -69,7 +70,7 @@ def is_beyond_mending(store, file):
     )
 
 
-@pytest.mark.parametrize("how", HARMS)
+@pytest.mark.parametrize("how", slow_after(2, HARMS))
 def test_each_kind_of_file_is_harmed_in_turn(whole, how, tmp_path, run):
     chance, expected = random.Random(how), run(whole)
     rightly = {answer: answer(whole), (lambda store: replay(store, expected)): replay(whole, expected)}

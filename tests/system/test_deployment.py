@@ -43,6 +43,7 @@ def test_the_compose_file_passes_its_schema_and_publishes_only_the_api():
     assert published == {"api": ["127.0.0.1:8000:8000"]}
 
 
+@pytest.mark.slow
 def test_the_compose_commands_run_a_study(tmp_path, run):
     """Only what Docker would provide is replaced: host names, ports and the volume."""
     api_port, text = free_port(), COMPOSE.read_text()
@@ -62,6 +63,7 @@ def test_the_compose_commands_run_a_study(tmp_path, run):
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl, which makes the certificate, is missing")
+@pytest.mark.slow
 def test_a_cluster_over_tls(tmp_path):
     key, certificate = tmp_path / "key.pem", tmp_path / "cert.pem"
     making = "openssl req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=quakesweep"

@@ -55,6 +55,7 @@ def test_a_killed_run_is_resumed_by_the_same_command(tmp_path, undisturbed):
     assert_recovered(store, before, undisturbed)
 
 
+@pytest.mark.slow
 def test_a_killed_service_resumes_by_itself(tmp_path, undisturbed):
     with service(tmp_path, "--workers", 1) as first:
         study = qs.Client(first.url).submit(LONG)
@@ -149,6 +150,7 @@ def test_a_block_that_keeps_failing_fails_the_study_and_keeps_the_rest(
     assert_recovered(store, before, undisturbed)
 
 
+@pytest.mark.slow
 def test_a_full_disk_gives_a_failed_study_that_resumes(tmp_path, run, undisturbed, monkeypatch):
     store, sync = tmp_path / "study.zarr", os.fsync
 

@@ -88,6 +88,7 @@ def test_a_service_keeps_studies_and_records_across_a_restart(bucket, tmp_path, 
     assert name not in folder_at(bucket).names("studies")
 
 
+@pytest.mark.slow
 def test_a_key_that_cannot_be_deleted_fails_an_overwrite(bucket, run, endpoint):
     changed, files = FEW | {"scale": {"factor": 2}}, folder_at(bucket)._files
     old = run(FEW, out=bucket)
@@ -102,6 +103,7 @@ def test_a_key_that_cannot_be_deleted_fails_an_overwrite(bucket, run, endpoint):
     assert run(changed, out=bucket).d_stiff.values == pytest.approx(2 * old.d_stiff.values)
 
 
+@pytest.mark.slow
 def test_brackets_in_a_path_are_no_pattern(bucket, run):
     neighbour = run(FEW, out=f"{bucket}/run1.zarr")
     run(FEW | {"scale": {"factor": 3}}, out=f"{bucket}/run[1].zarr")

@@ -101,6 +101,7 @@ def test_the_client_uploads_files_and_gets_the_same_numbers(client, run, tmp_pat
         xr.testing.assert_equal(client.submit(study).wait().open(), run(study))
 
 
+@pytest.mark.slow
 def test_a_small_study_overtakes_a_large_one_which_can_be_cancelled_resumed_and_deleted(client, http, server):
     large = client.submit(ENDLESS)
     folder = server.data / "studies" / large.id
