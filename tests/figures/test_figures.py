@@ -122,6 +122,31 @@ def test_the_pareto_figure_draws_the_querys_front(weak):
     assert "for a collapse" in " ".join(sheet.notes)
 
 
+def test_the_default_front_seeks_a_greater_capacity(run):
+    parameters = {"storeys": 1, "mass": "400 t", "height": 3.5, "T1": 0.5, "cy": [0.1, 0.2, 0.4]}
+    study = {"model": "stick", "parameters": parameters, "records": SHORT[:1], "outputs": ["max_ductility"]}
+    find = {"from": "0.02 g", "to": "5 g", "until": {"max_ductility": 2}}
+    found = run(study | {"scale": {"pga": {"find": find}}})
+    np.testing.assert_allclose(line(drawn(found, "pareto").axes[0], "The front").get_ydata(), found.pga[:, 0])
+
+
+def test_response_keeps_groups_apart_each_with_its_limit(run):
+    results = run("example:design-check")
+    sheet = drawn(results, "response", output="max_drift_ratio", statistic="max")
+    for ax, group, limit in zip(sheet.axes, ("level-1", "level-2"), (1 / 200, 1 / 100), strict=True):
+        worst = results["max_drift_ratio"].isel(record=results["group"].values == group).max("record")
+        assert ax.get_title() == group
+        np.testing.assert_allclose(ax.lines[0].get_ydata(), worst)
+        assert line(ax, "Limit").get_ydata()[0] == limit
+
+
+def test_a_factor_is_named_in_words_and_a_constraint_is_drawn(run):
+    braces = run("example:braces")
+    ax = drawn(braces, "map", output="max_ductility", y="hysteretic_damper_k_factor").axes[0]
+    assert ax.get_ylabel() == "Hysteretic damper stiffness, factor"
+    assert map_values(results_of(braces), MapKeys(output="max_ductility")).attrs["limit"] == 1
+
+
 def test_spectra_show_the_mean_meeting_its_target(run):
     scale = {
         "spectrum": {"asce7": {"sds": "1 g", "sd1": "0.6 g", "tl": 8}},

@@ -141,6 +141,7 @@ def variance_shares(sheet: Sheet, results: Results, keys: SensitivityFigureKeys)
         sheet.spread(shares, others, MOST_PANELS, worst_place(results, name)),
         np.arange(shares.sizes["parameter"]),
     )
+    parameters = [labels.title(results.dataset[each]) for each in shares["parameter"].values]
     axes = sheet.panels(len(places), size=(3.2, 0.45 * len(rows) + 0.6), sharex=True)
     for ax, place in zip(axes, places, strict=True):
         one = shares.isel(place)
@@ -153,7 +154,7 @@ def variance_shares(sheet: Sheet, results: Results, keys: SensitivityFigureKeys)
             if f"{key}_low" in one:
                 ends = one[f"{key}_low"], one[f"{key}_high"]
                 ax.hlines(rows + offset, *ends, color="black", linewidth=1, label="95% interval")
-        ax.set_yticks(rows, list(shares["parameter"].values))
+        ax.set_yticks(rows, [textwrap.fill(each, 22) for each in parameters])
         ax.grid(axis="y", visible=False)
     sheet.supxlabel(f"Share of the variance of {title(results.dataset, name).lower()}")
     sheet.legend_above()

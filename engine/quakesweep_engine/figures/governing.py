@@ -13,13 +13,13 @@ from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.figures.base import Place, place_of
 from quakesweep_engine.figures.labels import Labels, plain, title
 from quakesweep_engine.models.base import Status
-from quakesweep_engine.queries.criteria import CriteriaKeys
 from quakesweep_engine.queries.limits import Limit, read_limit
-from quakesweep_engine.queries.registry import split_keys
+from quakesweep_engine.queries.registry import QUERIES, split_keys
 from quakesweep_engine.queries.slabs import slabs
 from quakesweep_engine.results import Results, replay
 
 _LEADING = ("isolator_displacement", "drift_ratio", "max_drift_ratio", "d_flexible", "displacement")
+_LIMITS = {"criteria": "limits", "optimum": "subject_to", "pareto": "subject_to"}  # each query's key for them
 
 
 @dataclass(frozen=True)
@@ -150,14 +150,18 @@ def criteria_limits(results: Results, name: str) -> list[Limit]:
     found: dict[str, Limit] = {}
     for query, written in results.outline.study.questions:
         with suppress(InputError):  # it selects other runs
-            if query == "criteria":
-                keys, chosen = split_keys(results, CriteriaKeys, written)
+            if key := _LIMITS.get(query):
+                keys, chosen = split_keys(results, QUERIES[query].keys, written)
                 if chosen.dataset.sizes == results.dataset.sizes:
-                    found |= {each: read_limit(results, each) for each in keys.limits}
+                    found |= {each: read_limit(results, each) for each in getattr(keys, key)}
     for constraint in getattr(results.outline.study.optimize, "subject_to", ()):
         with suppress(InputError):  # it is on a sum
             found[constraint] = read_limit(results, constraint)
-    return [each for each in found.values() if each.name.removeprefix("max_") == name.removeprefix("max_")]
+    return [
+        each
+        for each in dict.fromkeys(found.values())
+        if each.name.removeprefix("max_") == name.removeprefix("max_")
+    ]
 
 
 def limits_to_draw(results: Results, name: str, written: str | None = None) -> list[float]:

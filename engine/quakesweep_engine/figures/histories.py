@@ -70,7 +70,8 @@ def loops(sheet: Sheet, results: Results, keys: Schema) -> None:
     if not signals:
         say_instead(sheet.panels(1)[0], "No run can be drawn: these buildings are invalid")
         return
-    pairs = [("time", "drift_ratio"), *((x, y) for y, x in _LOOPS.items() if y in signals)]
+    acting = {name for each in histories if each is not None for name in each.data_vars if each[name].any()}
+    pairs = [("time", "drift_ratio"), *((x, y) for y, x in _LOOPS.items() if y in acting)]
     # Stability matters with P-Δ, and otherwise gives way to the devices.
     if "min_eigenvalue" in signals and (len(pairs) < 4 or np.any(results.dataset.get("p_delta", False))):
         pairs.append(("time", "min_eigenvalue"))

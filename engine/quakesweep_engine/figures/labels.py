@@ -35,6 +35,8 @@ _TITLES = {
     "isolator_yield_displacement": "Isolator yield displacement", "base_weight": "Base slab's weight",
     "hysteretic_damper_yield": "Hysteretic damper strength", "tmd_period": "Tuned mass's period",
     "hysteretic_damper_r": "Hysteretic damper hardening", "tmd_damping": "Tuned mass's damping ratio",
+    "hysteretic_damper_k": "Hysteretic damper stiffness", "r": "Post-yield stiffness ratio",
+    "EI": "Bending stiffness",
 }  # fmt: skip
 _DENOMINATORS = [
     100, 200, 50, 10, 20, 1000, 500, 30, 2000, 5000, 10000, 300, 150, 75, 15, 25, 40, 60, 120, 400, 5, 2, 12,
@@ -53,8 +55,13 @@ def title(data: Any, name: str) -> str:
     """In words. `data` is a dataset that holds the name."""
     description = data[name].attrs.get("long_name", "")
     clause = description if len(description) <= 48 else re.split(r"[,;:(]", description)[0].strip()
-    words = name.replace("_", " ")
-    return _TITLES.get(name) or (clause if 0 < len(clause) <= 48 else words[0].upper() + words[1:])
+    if (scaled := clause.removeprefix("Factor on ")) != clause and " " not in scaled:  # a parameter's name
+        return f"{_TITLES.get(scaled) or _words(scaled)}, factor"
+    return _TITLES.get(name) or (clause if 0 < len(clause) <= 48 else _words(name))
+
+
+def _words(name: str) -> str:
+    return name[0].upper() + name[1:].replace("_", " ")
 
 
 class Labels:
@@ -86,17 +93,20 @@ class Labels:
 
     def axis(self, axes: Axis | Iterable[Axis], values: xr.DataArray, width: int = 80) -> str:
         """Ticks these axes for these values, once their scale is set. Returns the label."""
-        name, shown = str(values.name), self.shown(values)
+        shown = self.shown(values)
         for axis in [axes] if isinstance(axes, Axis) else axes:
             if values.dtype.kind == "i":
                 axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
             elif values.dtype.kind == "f":
                 tick(axis, shown)
-        frames = [
-            str(each).removesuffix("along") for each in self._dataset.coords if str(each).endswith("_along")
-        ]
+        return textwrap.fill(shown.heading(self.title(values)), width)
+
+    def title(self, values: xr.DataArray) -> str:
+        """With its frame, if it is a frame's."""
+        name, coords = str(values.name), map(str, self._dataset.coords)
+        frames = [each.removesuffix("along") for each in coords if each.endswith("_along")]
         frame = next((f"Frame {plain(each[:-1])}: " for each in frames if name.startswith(each)), "")
-        return textwrap.fill(frame + shown.heading(title({name: values}, name)), width)
+        return frame + title({name: values}, name)
 
     def label(self, axis: Axis, values: xr.DataArray, width: int = 80) -> None:
         axis.set_label_text(self.axis(axis, values, width))

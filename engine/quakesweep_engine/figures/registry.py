@@ -86,6 +86,8 @@ def default_figures(results: Results, written: Mapping[str, Any]) -> dict[str, d
             "limit": crossing["equals"] if is_limit else None,
         }
         asked["map"] = {key: asked["response"].get(key) for key in ("output", "x", "limit", "statistic")}
+    choice = asked.get("optimum") or crossing or {}
+    asked.setdefault("pareto", {"statistic": choice.get("statistic")})
     if written.keys() & {"output", "x"}:  # a limit belongs to the output that it was stated for
         asked = {}
     return {

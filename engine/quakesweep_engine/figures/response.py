@@ -1,5 +1,6 @@
 """Any output against any dimension."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from pydantic import Field
 
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.figures.base import COLOURS, LIMIT, MARKERS, MOST_PANELS, RED, Plot, Sheet
-from quakesweep_engine.figures.governing import at, envelope, governs, limits_to_draw, worst_place
+from quakesweep_engine.figures.governing import at, by_group, envelope, governs, limits_to_draw, worst_place
 from quakesweep_engine.figures.labels import Labels, is_geometric, plain, sentence
 from quakesweep_engine.figures.storeys import UPRIGHT
 from quakesweep_engine.queries.base import OverRecords, finite, records_and_draws
@@ -38,7 +39,10 @@ def draw(sheet: Sheet, results: Results, keys: ResponseKeys) -> None:
     others = [str(dim) for dim in output.dims if dim not in (along, *across) and output.sizes[dim] > 1]
     others.sort(key=lambda dim: output.sizes[dim])
     worst = worst_place(results, name)
-    places = sheet.spread(output, others[:-1], MOST_PANELS, worst)
+    groups = by_group(results) if "record" in across else {"": results}
+    if not 1 < len(groups) <= MOST_PANELS:
+        groups = {"": results}
+    places = sheet.spread(output, others[:-1], MOST_PANELS // len(groups), worst)
     is_every_panel = not sheet.omitted
     curves = sheet.spread(output, others[-1:], MOST_CURVES, worst)
     drawn = {dim: sorted({each[dim] for each in (*places, *curves) if dim in each}) for dim in others}
@@ -48,24 +52,25 @@ def draw(sheet: Sheet, results: Results, keys: ResponseKeys) -> None:
         statistics = {"line": keys.statistic, "low": "p16", "high": "p84"}
         return xr.Dataset({key: combined(values, across, each) for key, each in statistics.items()})
 
-    found = reduced(results.dataset.isel(drawn), [name], across, of_slab)
-    found = found.squeeze([dim for dim in found.dims if dim not in (along, *others)])
+    parts = [reduced(each.dataset.isel(drawn), [name], across, of_slab) for each in groups.values()]
+    found = xr.concat([each.reset_coords(drop=True) for each in parts], "group")
+    found = found.squeeze([dim for dim in found.dims if dim not in ("group", along, *others)])
     is_number, pooled = output[x].dtype.kind in "fi", int(np.prod([output.sizes[dim] for dim in across]))
     order = np.argsort(output[x].values) if is_number else np.arange(output[x].size)
     abscissa = output[x].values[order] if is_number else order
     is_joined = is_number and along != "sample"
     has_band = len(curves) == 1 and pooled > 2 and is_joined and keys.statistic != "std"
-    limits = limits_to_draw(results, name, keys.limit)
-    hides_runs = pooled > 1 and bool(limits) and keys.statistic != "max"
-    axes = sheet.panels(len(places), size=(2.6, 3.4) if upright else (3.0, 2.6), sharex=True, sharey=True)
+    cells, size = list(product(enumerate(groups.items()), places)), (2.6, 3.4) if upright else (3.0, 2.6)
+    axes = sheet.panels(len(cells), size=size, sharex=True, sharey=True)
     panels = [_Panel(ax, abscissa, upright, is_joined) for ax in axes]
-    for panel, place in zip(panels, places, strict=True):
-        panel.ax.set_title(labels.caption(place, width=36))
+    for panel, ((position, (group, own)), place) in zip(panels, cells, strict=True):
+        panel.ax.set_title("\n".join(filter(None, [group, labels.caption(place, width=36)])))
         for number, curve in enumerate(curves):
             one = found.isel({dim: drawn[dim].index(each) for dim, each in (place | curve).items()})
-            panel.curve(one.isel({along: order}), labels.caption(curve), number, has_band)
-        if sheet.omitted or hides_runs:
-            bound = envelope(at(results, place) if is_every_panel else results, name, [along], np.inf)
+            panel.curve(one.isel({"group": position, along: order}), labels.caption(curve), number, has_band)
+        limits = limits_to_draw(own, name, keys.limit)
+        if sheet.omitted or (pooled > 1 and limits and keys.statistic != "max"):
+            bound = envelope(at(own, place) if is_every_panel else own, name, [along], np.inf)
             panel.envelope(finite(bound).values[order])
         for limit in limits:
             (panel.ax.axvline if upright else panel.ax.axhline)(limit, label="Limit", **LIMIT)
@@ -85,11 +90,12 @@ def draw(sheet: Sheet, results: Results, keys: ResponseKeys) -> None:
     sheet.supxlabel(words[upright])
     sheet.supylabel(words[not upright])
     sheet.legend_above()
-    if pooled > 1:
+    for group, own in groups.items() if pooled > 1 else ():
+        words = combination(own, across, keys.statistic, [name])
         sheet.note(
-            sentence(combination(results, across, keys.statistic, [name])), "Shaded: 16 to 84%." * has_band
+            f"{group}: {words}." if group else sentence(words), *group_notes(own, [along], keys.statistic)
         )
-        sheet.note(*group_notes(results, [along], keys.statistic))
+    sheet.note("Shaded: 16 to 84%." * has_band)
     if pooled > 1 or sheet.omitted:
         sheet.note(governs(results, name))
 
@@ -128,6 +134,7 @@ class _Panel:
         self._plot(values, color="black", linewidth=0.9, marker=marker, label="Worst of all runs", zorder=1.9)
 
     def fit(self, is_positive: bool) -> None:
+        (self.ax.set_xmargin if self._upright else self.ax.set_ymargin)(0.15)
         self.ax.autoscale_view()
         (self.ax.set_xlim if self._upright else self.ax.set_ylim)(0 if is_positive else None, None)
 

@@ -26,10 +26,7 @@ class TradeKeys(ChoosingKeys):
 def front(sheet: Sheet, results: Results, keys: TradeKeys) -> None:
     """A panel for each pair of aims."""
     given = keys.model_dump(exclude_unset=True)
-    usual = (
-        {} if keys.minimize or keys.maximize else {"minimize": [_swept(results)[0], results.main_outputs[0]]}
-    )
-    asked = validated(ParetoKeys, given | usual)
+    asked = validated(ParetoKeys, given | ({} if keys.minimize or keys.maximize else _usual_aims(results)))
     aims, labels = [*asked.minimize, *asked.maximize], Labels(results.dataset)
     answer, choice = pareto(results, asked), Candidates.of(results, aims, asked)
     points = _all_points(choice)
@@ -55,6 +52,12 @@ def front(sheet: Sheet, results: Results, keys: TradeKeys) -> None:
     sheet.note(sentence(answer.attrs["combined"]) if answer.attrs["combined"] else "", *answer.attrs["notes"])
     if absent := int(points[aims].to_dataarray().isnull().any("variable").sum()):
         sheet.note(f"Not drawn, for a collapse or for want of a value: {counted(absent, 'point')}.")
+
+
+def _usual_aims(results: Results) -> dict[str, list[str]]:
+    cost, output = _swept(results)[0], results.main_outputs[0]
+    is_capacity = results.dataset[output].attrs.get("worse") == "lower"
+    return {"minimize": [cost], "maximize": [output]} if is_capacity else {"minimize": [cost, output]}
 
 
 def _all_points(choice: Candidates) -> xr.Dataset:
