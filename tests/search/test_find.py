@@ -177,3 +177,26 @@ def test_the_limit_on_runs_counts_the_trials(monkeypatch):
     monkeypatch.setenv("QUAKESWEEP_MAX_RUNS", "100")
     with pytest.raises(InputError, match="too many runs"):
         check(at_sa(find(1, 50, "collapse")))
+
+
+def test_a_damping_ratio_is_sought_and_maximised_in_its_least_mode(run):
+    """Damping in proportion to stiffness is least in the first mode, where it is the ratio given."""
+    frame = {"storeys": 3, "mass": 1e5, "height": 3, "T1": 0.5, "damping_model": "stiffness"}
+
+    def with_damping(damping, **more):
+        parameters = frame | {"hysteresis": "elastic", "damping": damping}
+        return run({"model": "stick", "parameters": parameters, "outputs": ["damping_ratio"]} | more)
+
+    found = with_damping(find(0.01, 0.2, "damping_ratio >= 0.1"), records=RECORDS[:1])
+    assert found["damping"].item() == pytest.approx(0.1, rel=0.005)
+    best = qs.query(with_damping([0.02, 0.05]), "pareto", minimize="damping", maximize="damping_ratio")
+    np.testing.assert_allclose(best["damping_ratio"], [0.02, 0.05])
+
+
+def test_the_front_says_when_it_leaves_out_a_design_that_outlasts_the_search(run):
+    parameters = STOREY | {"cy": [0.1, 0.2, 3]}
+    scale = {"pga": find("0.02 g", "1 g", {"ductility": 2})}
+    found = run(STUDY | {"parameters": parameters, "records": RECORDS[:1], "scale": scale})
+    front = qs.query(found, "pareto", minimize="cy", maximize="pga")
+    assert front["cy"].values.tolist() == [0.1, 0.2]
+    assert "1 more may belong to the front" in str(front.attrs["notes"])

@@ -82,7 +82,9 @@ def governs(results: Results, name: str, run: Run | None = None) -> str:
     which, words = f" ({labels.caption(place)})" if place else "", title(dataset, name)
     if run.collapsed:
         return f"A collapse governs{which}."
-    extreme = "Worst" if "record" in dataset[name].dims else "Greatest"
+    extreme = (
+        "Worst" if "record" in dataset[name].dims else "Least" if _sign(results, name) < 0 else "Greatest"
+    )
     return f"{extreme} {words[0].lower()}{words[1:]}: {labels.text(dataset[name], run.value)}{which}."
 
 

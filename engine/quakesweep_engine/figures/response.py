@@ -91,9 +91,10 @@ def draw(sheet: Sheet, results: Results, keys: ResponseKeys) -> None:
     sheet.supylabel(words[not upright])
     sheet.legend_above()
     for group, own in groups.items() if pooled > 1 else ():
-        words = combination(own, across, keys.statistic, [name])
+        rests_on = combination(own, across, keys.statistic, [name])
         sheet.note(
-            f"{group}: {words}." if group else sentence(words), *group_notes(own, [along], keys.statistic)
+            f"{group}: {rests_on}." if group else sentence(rests_on),
+            *group_notes(own, [along], keys.statistic),
         )
     sheet.note("Shaded: 16 to 84%." * has_band)
     if pooled > 1 or sheet.omitted:

@@ -46,7 +46,7 @@ class Output:
     of_building: bool = False  # the same for every record
     on_request: bool = False  # computed only if the study's `outputs` names it
     of_device: tuple[str, ...] = ()  # it is on request too, unless one of these parameters is given
-    lower_is_worse: bool = False  # so statistics rank a collapsed run below the others, not above
+    lower_is_worse: bool = False  # so its worst mode is the least, and a collapsed run ranks below the others
     stops_at: str = ""  # the parameter beyond which a run stops, so that no greater value is known
 
 

@@ -73,7 +73,7 @@ PARAMETERS = (
 OUTPUTS = (
     Output("displacement", "m", "Peak displacement", ("point", "component", "analysis")),
     Output("period", "s", "Natural period", ("mode",), of_building=True),
-    Output("damping_ratio", "1", "Modal damping ratio", ("mode",), of_building=True),
+    Output("damping_ratio", "1", "Modal damping ratio", ("mode",), of_building=True, lower_is_worse=True),
     Output(
         "mode_shape", "1", "Mode shape of unit length; r is the radius of gyration", ("mode", "axis"), True
     ),

@@ -51,7 +51,14 @@ RUN_OUTPUTS = (
 )
 MODAL_OUTPUTS = (
     Output("period", "s", "Natural period, from the complex eigenvalues", ("mode",), of_building=True),
-    Output("damping_ratio", "1", "Modal damping ratio (above 1 is overdamped)", ("mode",), of_building=True),
+    Output(
+        "damping_ratio",
+        "1",
+        "Modal damping ratio (above 1 is overdamped)",
+        ("mode",),
+        of_building=True,
+        lower_is_worse=True,
+    ),
     Output("mode_shape", "1", "Amplitude in a mode, the largest being 1", ("mode", "point"), True, True),
     Output(
         "mode_phase", "degree", "Phase in a mode, from the largest point's", ("mode", "point"), True, True

@@ -118,7 +118,8 @@ class Candidates:
         ended = ~slab["status"].isin([Status.PENDING, Status.NOT_CONVERGED, Status.INVALID])
         known = [ended.any([dim for dim in self.runs if dim in ended.dims]).variable]
         known += [~is_incomplete(slab, name, self.across).variable for name in self.outputs]
-        columns = {name: combined(found[name], bound, "max") for name in self.aims}
+        lows = {each.name for each in self.results.declared_outputs if each.lower_is_worse}
+        columns = {name: combined(found[name], bound, "min" if name in lows else "max") for name in self.aims}
         worst = [
             each.worst(
                 combined(self._limited(slab, each), self.across, self.statistic)

@@ -71,6 +71,12 @@ def pareto(results: Results, keys: ParetoKeys) -> xr.Dataset:
     )
     if unknown := int(np.logical_not(is_known).sum()):
         answer.attrs["notes"].append(f"{unknown:,} points are left out, for lacking runs or a value.")
+    has_run_out = np.isneginf(costs[..., [name in results.found for name in signs]]).any(axis=-1)
+    if beyond := int(np.logical_and(passes, has_run_out).sum()):
+        answer.attrs["notes"].append(
+            f"Warning: {beyond:,} more may belong to the front, with a value beyond the end of the search. "
+            "Search further to place them."
+        )
     labels = {dim: like(chosen[dim], results.dataset[dim]) for dim in rows}
     front = ("front", np.arange(len(row)) + 1, {"long_name": "Place in the list"})
     return xr.Dataset({**labels, **answer.data_vars, "reason": reason}, {"front": front}, answer.attrs)

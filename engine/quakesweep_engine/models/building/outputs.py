@@ -24,7 +24,7 @@ OUTPUTS = (
     ACCELERATION,
     Output("period", "s", "Undamped period, without P-Δ or dampers", ("mode",), of_building=True),
     Output("damping_ratio", "1", "Damping ratio from the complex eigenvalues, with dampers", ("mode",),
-           of_building=True),
+           of_building=True, lower_is_worse=True),
     Output("mode_shape", "1", "Shape of the undamped mode, with 1 where it is greatest; r is the radius of "
            "gyration", ("mode", "floor", "axis"), of_building=True, on_request=True),
     Output("eccentricity_ratio_x", "1", "Code eccentricity ratio for shaking along x", STOREY,

@@ -11,8 +11,8 @@ from quakesweep_engine.solvers.compiler.inputs import take
 from quakesweep_engine.solvers.nonlinear.system import Gauge
 
 
-def _by_mode(name: str, unit: str, description: str) -> Output:
-    return Output(name, unit, description, ("mode",), of_building=True)
+def _by_mode(name: str, unit: str, description: str, lower_is_worse: bool = True) -> Output:
+    return Output(name, unit, description, ("mode",), of_building=True, lower_is_worse=lower_is_worse)
 
 
 TOTAL_SHEAR = Output(
@@ -33,8 +33,10 @@ OUTPUTS = (
     Output("drift_concentration", "1", "Peak drift ratio over the roof's"),
     Output("min_eigenvalue", "N/m", "Least eigenvalue of the bare frame's fixed-base tangent stiffness at "
            "any step, with P-Δ if it is on", on_request=True, lower_is_worse=True),
-    _by_mode("period", "s", "Undamped period on the soil and any isolator's rubber, without P-Δ or dampers"),
-    _by_mode("fixed_base_period", "s", "Undamped period on a fixed base, without P-Δ or dampers"),
+    _by_mode("period", "s", "Undamped period on the soil and any isolator's rubber, without P-Δ or dampers",
+             lower_is_worse=False),
+    _by_mode("fixed_base_period", "s", "Undamped period on a fixed base, without P-Δ or dampers",
+             lower_is_worse=False),
     _by_mode("damping_ratio", "1", "Damping ratio from the complex eigenvalues, with soil and dampers"),
     Output("mode_shape", "1", "Shape of the undamped mode, with 1 where it is greatest", ("mode", "floor"),
            of_building=True, on_request=True),

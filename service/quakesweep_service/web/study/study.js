@@ -36,9 +36,18 @@ const ADVICE = {
 
 export const source = async (path) => (await getBlob(`${path}/source`)).text();
 
+/** A program sends a study as one line of JSON. */
+function legible(text) {
+  try {
+    return studyText(JSON.parse(text));
+  } catch {
+    return text;
+  }
+}
+
 async function definitionPanel({ path }) {
   const [written, resolved] = await Promise.all([
-    source(path).catch((error) => error.message),
+    source(path).then(legible, (error) => error.message),
     get(`${path}/study`),
   ]);
   const text = (content) => el("pre", {}, content);
