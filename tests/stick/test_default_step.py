@@ -54,6 +54,14 @@ def test_floors_that_ring_undamped_on_their_inerters_are_resolved():
     assert max(found.values()) < 0.01, found
 
 
+@pytest.mark.parametrize("vs", slow_after(1, [150, 250, 400]))
+def test_the_spikes_of_tangent_damping_on_soil_are_within_two_percent(vs):
+    soil = {"vs": vs, "foundation_radius": 15, "foundation_mass": 2e6}
+    building = FIVE_STOREYS | soil | {"storeys": 15, "T1": 1.5, "damping": 0.05, "damping_model": "tangent"}
+    for cy in np.linspace(0.06, 0.2, 8):
+        assert errors(building | {"cy": cy}, record(seconds=6), exact_dt=5e-5)["acceleration"] < 0.02
+
+
 def test_cowells_method_is_closer_than_numerovs_at_the_same_step():
     motion = record(seconds=15)
     history = assemble(FIFTEEN_STOREYS).history(motion, 2.0)

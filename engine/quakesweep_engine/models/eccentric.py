@@ -19,6 +19,7 @@ from quakesweep_engine.common.units import GRAVITY
 from quakesweep_engine.models.base import Batch, Effort, Model, Output, Response, require
 from quakesweep_engine.models.linear import at_levels, linear_history, peak_effort
 from quakesweep_engine.models.parameters import USUAL_MASS, Number, Parameter, Usual
+from quakesweep_engine.models.parts.floors import POINTS
 from quakesweep_engine.records.design_spectra import DesignSpectrum
 from quakesweep_engine.solvers.linear.combination import combinations
 from quakesweep_engine.solvers.linear.peaks import PeakFinder
@@ -82,7 +83,6 @@ OUTPUTS = (
     Output("eccentricity_ratio_x", "1", "Code eccentricity ratio for shaking along x", of_building=True),
     Output("eccentricity_ratio_y", "1", "Code eccentricity ratio for shaking along y", of_building=True),
 )
-POINTS = {"centre": (0, 0), "ne": (1, 1), "nw": (-1, 1), "sw": (-1, -1), "se": (1, -1)}
 # Points on one line move alike along it, so the centre, ne and sw have every x and y that there is.
 LINES = [2 * point + axis for point in (0, 1, 3) for axis in (0, 1)]
 LINES_OF_POINTS = ((0, 1), (2, 3), (2, 5), (4, 5), (4, 3))

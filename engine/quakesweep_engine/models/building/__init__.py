@@ -12,10 +12,10 @@ from quakesweep_engine.models.base import Batch, Model, SolverOptions
 from quakesweep_engine.models.building import plan
 from quakesweep_engine.models.building.outputs import COMPONENTS, OUTPUTS
 from quakesweep_engine.models.building.structure import structure_of
-from quakesweep_engine.models.eccentric import POINTS
 from quakesweep_engine.models.parameters import Number, Parts
 from quakesweep_engine.models.parts import braces, dampers, damping, floors, springs
 from quakesweep_engine.models.parts.base import frame_of, outputs_of, parameters_of, refuse_conflicts
+from quakesweep_engine.models.parts.floors import POINTS
 from quakesweep_engine.models.yielding.buildings import YieldingBuildings
 from quakesweep_engine.models.yielding.structure import Structure
 

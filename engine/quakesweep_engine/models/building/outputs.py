@@ -4,8 +4,8 @@ import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.models.base import Output
-from quakesweep_engine.models.eccentric import POINTS
 from quakesweep_engine.models.parts.base import FLOOR, STOREY
+from quakesweep_engine.models.parts.floors import POINTS
 from quakesweep_engine.models.yielding.structure import Reading, Structure, greatest
 from quakesweep_engine.solvers.nonlinear.system import Gauge
 

@@ -7,10 +7,9 @@ from quakesweep_engine.common.units import GRAVITY
 from quakesweep_engine.models.base import Batch
 from quakesweep_engine.models.building.outputs import watch_floors
 from quakesweep_engine.models.building.plan import FloorPlan
-from quakesweep_engine.models.eccentric import POINTS
 from quakesweep_engine.models.parts import braces, dampers, damping, springs
 from quakesweep_engine.models.parts.base import by_storey, frame_of, from_both_ends, from_top
-from quakesweep_engine.models.parts.floors import mass_and_height
+from quakesweep_engine.models.parts.floors import POINTS, mass_and_height
 from quakesweep_engine.models.yielding.structure import Structure
 from quakesweep_engine.solvers.nonlinear.matrices import compact, differences
 from quakesweep_engine.solvers.nonlinear.system import UNSHAKEN, Link, Springs, System

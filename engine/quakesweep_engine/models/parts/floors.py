@@ -6,6 +6,9 @@ from quakesweep_engine.models.base import Batch, Output, require
 from quakesweep_engine.models.parameters import USUAL_MASS, Count, Flag, Number, Usual
 from quakesweep_engine.models.parts.base import FORCE, Part, by_storey, positive
 
+# On a rectangular floor, in halves of its sides.
+POINTS = {"centre": (0, 0), "ne": (1, 1), "nw": (-1, 1), "sw": (-1, -1), "se": (1, -1)}
+
 PART = Part(
     "Storeys",
     (

@@ -13,7 +13,8 @@ STOREY_PHASE = 0.5  # rad a step, of the fastest vibration that the springs can 
 LIGHT_DAMPING, RINGING_DAMPING = 0.015, 0.0075  # of the first mode, and of the highest
 MOST_BRACING = 100
 TANGENT = 1.5  # times the steps
-SLIPPING = 3  # the same, where damping hands the jolts of an isolator straight up the building
+SPIKE_DECAY, MOST_FOR_SPIKES = 0.4, 4  # with it, the most of 2ζω h; and the most times the steps for that
+SLIPPING = 3  # times the steps, where damping hands the jolts of an isolator straight up the building
 IN_SERIES = 4  # times the steps behind a flexibility, where no peak is looked for between them
 VALVE_PHASE = 0.55  # rad a step, of the floors on their dampers' springs alone
 DETUNING = 0.15  # the most of (ω h)² in an inerter's resonance, over its ζ + 1%
@@ -38,7 +39,8 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     step = _accurate_step(structure, fastest)
     valves, most = _valves_step(structure), _inerters_step(structure, step)
     cowell_step = np.minimum(_cowell_step(structure, fastest, step), valves)
-    steps = np.minimum(np.clip(valves, step / 2, step), most), np.minimum(cowell_step, most)
+    numerov_step = np.minimum(np.clip(valves, step / 2, step), _spikes_step(system, step))
+    steps = np.minimum(numerov_step, most), np.minimum(cowell_step, most)
     chosen = stepping(system, solver.integrator, solver.dt, steps, on_samples)
     stable = chosen.longest_step < chosen.stable_step
     require(
@@ -64,13 +66,12 @@ def _accurate_step(structure: Structure, fastest: Floats) -> Floats:
     period = 2 * np.pi / modes.frequencies[:, 0] / np.sqrt(1 + bracing)
     step = np.minimum(period / STEPS_A_PERIOD, STOREY_PHASE / fastest)
     # Errors last longer where little damps them; and tangent damping jumps at every corner of a loop.
-    jumps = any(each.tangent_damping is not None for each in system.springs.values())
-    step = step / (TANGENT if jumps else 1)
+    step = step / (TANGENT if _jumps(system) else 1)
     halved = modes.damping_ratios[:, 0] < LIGHT_DAMPING
     # Yielding sets the highest modes ringing, and with almost no damping they ring on into the peaks.
     ringing = np.clip(STOREY_PHASE / 2 / modes.frequencies[:, -1], step / 6, step / 2)
     step = np.select([modes.damping_ratios[:, -1] < RINGING_DAMPING, halved], [ringing, step / 2], step)
-    if "lead" in system.springs and (jumps or structure.has_dampers):
+    if "lead" in system.springs and (_jumps(system) or structure.has_dampers):
         step = step / SLIPPING
     return np.asarray(step / (IN_SERIES if _in_series(system) else 1))
 
@@ -84,6 +85,13 @@ def _valves_step(structure: Structure) -> Floats:
     if not bending:
         return np.full(1, np.inf)
     return VALVE_PHASE / _fastest(structure, system.assembled([(each.locked, each.rows) for each in bending]))
+
+
+def _spikes_step(system: System, step: Floats) -> Floats:
+    """The spike that follows a jump of tangent damping lasts only as long as the fastest decay."""
+    if not _jumps(system):
+        return step
+    return np.clip(SPIKE_DECAY / np.maximum(system.fastest_decay, 1e-30), step / MOST_FOR_SPIKES, step)
 
 
 def _inerters_step(structure: Structure, numerov_step: Floats) -> Floats:
@@ -136,6 +144,10 @@ def seconds_a_step(system: System, chosen: Stepping, wanted: Wanted) -> Floats:
     for dampers in system.dampers.values():
         seconds += dampers.coefficient.shape[1] * (_DAMPER if dampers.exponent is None else _POWER_LAW)
     return np.asarray(seconds * np.where(chosen.implicit | _in_series(system), IMPLICIT_COST, 1))
+
+
+def _jumps(system: System) -> bool:
+    return any(each.tangent_damping is not None for each in system.springs.values())
 
 
 def _in_series(system: System) -> bool:
