@@ -140,6 +140,16 @@ def test_response_keeps_groups_apart_each_with_its_limit(run):
         assert line(ax, "Limit").get_ydata()[0] == limit
 
 
+@pytest.mark.parametrize("name", ["pareto", "sensitivity", "map", "response"])
+def test_a_figure_that_pools_groups_says_so(run, name):
+    parameters = {"storeys": 1, "mass": "400 t", "height": 3.5, "T1": [0.4, 0.5], "cy": [0.2, 0.4]}
+    records = [{"record": each, "group": group} for each, group in zip(SHORT, "ab", strict=True)]
+    results = run({"model": "stick", "parameters": parameters, "records": records, "outputs": ["ductility"]})
+    for selection, pools in ({}, name != "response"), ({"group": "a"}, False):
+        notes = drawn(results, name, statistic="mean", **selection).notes
+        assert any("pools the groups a, b" in each for each in notes) == pools
+
+
 def test_a_factor_is_named_in_words_and_a_constraint_is_drawn(run):
     braces = run("example:braces")
     ax = drawn(braces, "map", output="max_ductility", y="hysteretic_damper_k_factor").axes[0]

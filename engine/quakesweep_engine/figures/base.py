@@ -108,6 +108,7 @@ class Plot(Generic[K]):
     draw: Callable[[Sheet, Results, K], None]
     applies: Callable[[Results], bool]
     of_runs: bool = True  # so it must say how many are missing or collapsed
+    knows_groups: bool = False  # otherwise its statistic pools them, which is said
 
 
 def place_of(values: xr.DataArray, flat: Any) -> Place:

@@ -171,5 +171,6 @@ FIGURES = (
         MapKeys,
         draw,
         lambda results: len(_swept(results)) > 1,
+        knows_groups=True,
     ),
 )

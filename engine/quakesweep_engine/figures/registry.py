@@ -21,7 +21,7 @@ from quakesweep_engine.figures.base import FORMATS, Plot, Sheet
 from quakesweep_engine.figures.rendering import rendered
 from quakesweep_engine.queries.registry import split_keys
 from quakesweep_engine.queries.slabs import count_outcomes
-from quakesweep_engine.queries.words import outcome_notes
+from quakesweep_engine.queries.words import group_notes, outcome_notes
 from quakesweep_engine.results import Results
 
 _MODULES = (
@@ -63,6 +63,8 @@ def draw(sheet: Sheet, results: Results, name: str, written: Mapping[str, Any]) 
             raise InputError(f"these results have no such figure; they have {names}")
         outcomes = count_outcomes(chosen.dataset)  # first, so that no figure is more partial than it says
         plot.draw(sheet, chosen, keys)
+    if not plot.knows_groups and plot.keys.model_fields.keys() & {"statistic", "across"}:
+        sheet.note(*group_notes(chosen, [], getattr(keys, "statistic", None)))
     if plot.of_runs:
         sheet.note(*outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse))
 

@@ -174,4 +174,4 @@ def _varies(results: Results) -> bool:
     return results.dataset[results.main_outputs[0]].size > 1
 
 
-FIGURES = (Plot("response", "An output against a dimension", ResponseKeys, draw, _varies),)
+FIGURES = (Plot("response", "An output against a dimension", ResponseKeys, draw, _varies, knows_groups=True),)

@@ -172,5 +172,12 @@ FIGURES = (
         has_records,
         of_runs=False,
     ),
-    Plot("floor-spectra", "The response spectra of floors", FloorSpectraKeys, of_floors, _has_floor_spectra),
+    Plot(
+        "floor-spectra",
+        "The response spectra of floors",
+        FloorSpectraKeys,
+        of_floors,
+        _has_floor_spectra,
+        knows_groups=True,
+    ),
 )

@@ -7,7 +7,7 @@ import xarray as xr
 from pydantic import Field
 
 from quakesweep_engine.common.schema import validated
-from quakesweep_engine.figures.base import COLOURS, MARKERS, Plot, Sheet
+from quakesweep_engine.figures.base import COLOURS, MARKERS, Plot, Sheet, say_instead
 from quakesweep_engine.figures.labels import Labels, counted, sentence
 from quakesweep_engine.queries.base import Names, finite
 from quakesweep_engine.queries.candidates import Candidates, ChoosingKeys
@@ -34,6 +34,10 @@ def front(sheet: Sheet, results: Results, keys: TradeKeys) -> None:
     fronts = sheet.spread(
         results.dataset, [dim for dim in rows if results.dataset.sizes[dim] > 1], len(COLOURS)
     )
+    absent = points[aims].to_dataarray().isnull().any("variable")
+    if absent.all():
+        say_instead(sheet.panels(1)[0], "No point can be drawn: each has a collapse, or no value")
+        return
     pairs = list(combinations(aims, 2))[:MOST_PAIRS]
     for ax, (x, y) in zip(sheet.panels(len(pairs), size=(3.4, 3.2)), pairs, strict=True):
         for passes, marker, label in ((True, "o", "Beaten"), (False, "x", "Breaks a limit")):
@@ -50,8 +54,10 @@ def front(sheet: Sheet, results: Results, keys: TradeKeys) -> None:
             labels.label(axis, points[name].assign_attrs(results.dataset[name].attrs), 44)
     sheet.legend_above()
     sheet.note(sentence(answer.attrs["combined"]) if answer.attrs["combined"] else "", *answer.attrs["notes"])
-    if absent := int(points[aims].to_dataarray().isnull().any("variable").sum()):
-        sheet.note(f"Not drawn, for a collapse or for want of a value: {counted(absent, 'point')}.")
+    if absent.any():
+        sheet.note(
+            f"Not drawn, for a collapse or for want of a value: {counted(int(absent.sum()), 'point')}."
+        )
 
 
 def _usual_aims(results: Results) -> dict[str, list[str]]:
