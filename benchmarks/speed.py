@@ -33,9 +33,8 @@ _costs: dict[str, float] = {}  # a run, by case
 
 def torsion() -> None:
     peer, error, setup = linear_speed.opensees_torsion(ops)
-    _ours(
-        "torsion", linear_speed.torsion_study(100, 50, 100), 4_000_000, peer, linear_speed.own_torsion_error()
-    )
+    found = _fastest(linear_speed.torsion_study(100, 50, 100))
+    _ours("torsion", found, 4_000_000, peer, linear_speed.own_torsion_error())
     _peer(f"OpenSeesPy: {setup}", peer, error, peer)
     _xara(peer)
     _peer("`scipy.signal.lsim`", *linear_speed.lsim_torsion(), peer)
@@ -44,15 +43,16 @@ def torsion() -> None:
 
 def eccentric() -> None:
     peer, error, own_error = linear_speed.opensees_eccentric(ops)
-    _ours("eccentric, 36 angles", linear_speed.eccentric_study(25, 36), 180_000, peer, own_error)
-    _ours("eccentric, one angle", linear_speed.eccentric_study(150, 1), 180_000, peer, own_error)
+    _ours("eccentric, 36 angles", _fastest(linear_speed.eccentric_study(25, 36)), 180_000, peer, own_error)
+    _ours("eccentric, one angle", _fastest(linear_speed.eccentric_study(150, 1)), 180_000, peer, own_error)
     _peer("OpenSeesPy: Newmark, ProfileSPD", peer, error, peer)
 
 
 def yielding(name: str) -> None:
     case = yielding_speed.CASES[name]
-    peer, errors = case.peer(), case.own_errors()
-    _costs[name] = _ours(name, case.study(), math.prod(case.runs), peer.seconds, *errors)
+    turns = [(case.peer(), whole_command(case.study())) for _ in range(REPEATS)]  # the machine's speed drifts
+    peer, found = (min(each, key=lambda one: one.seconds) for each in zip(*turns, strict=True))
+    _costs[name] = _ours(name, found, math.prod(case.runs), peer.seconds, *case.own_errors())
     _peer(f"OpenSeesPy: {peer.setup}", peer.seconds, peer.error, peer.seconds)
 
 
@@ -109,8 +109,7 @@ def _fastest(study: dict) -> Usage:
     return min((whole_command(study) for _ in range(REPEATS)), key=lambda each: each.seconds)
 
 
-def _ours(name: str, study: dict, runs: int, peer: float, *errors: float) -> float:
-    found = _fastest(study)
+def _ours(name: str, found: Usage, runs: int, peer: float, *errors: float) -> float:
     assert found.output.startswith(f"{runs:,} runs")
     cost = found.seconds * WORKERS / runs
     about = f"**quakesweep** × {WORKERS}: {runs:,} runs in {found.seconds:.1f} s, {found.megabytes:.0f} MB"
