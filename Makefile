@@ -31,8 +31,9 @@ benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks.searching
 	$(BIN)/python -m benchmarks.reading
 
+# An old pip takes three times as long to choose the versions.
 $(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv --upgrade-deps $(VENV)
 
 # An outside reader of our exports, apart because it holds other libraries back.
 $(VENV)/pelicun/.installed: | $(BIN)/python
@@ -44,7 +45,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+# pip compiles on one core, and the libraries' own tests too. A library may hold a file that does not compile.
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
-	$(BIN)/python -m compileall -q client engine service storage workers
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
+	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ $(VENV)/lib client engine service storage workers
 	touch $@

@@ -23,6 +23,7 @@ from tests.web.driving import (
 )
 
 expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.slow
 
 COLLAPSING = {
     "model": "stick",
@@ -68,7 +69,6 @@ def test_a_table_is_in_engineers_units_and_the_address_holds_its_order_and_slice
     expect(column(page, 3)).to_have_text(expected)
 
 
-@pytest.mark.slow
 def test_the_figure_follows_the_question_and_a_collapse_shows_with_what_to_do(page, url):
     page.goto(f"{url}/#/studies/{finished(url, COLLAPSING)}")
     expect(column(page, 2)).to_have_text([re.compile(r"^1/[\d.]+$")] * 2 + ["collapsed"])
@@ -78,7 +78,6 @@ def test_the_figure_follows_the_question_and_a_collapse_shows_with_what_to_do(pa
         labelled(page, "Query").select_option(index=1)
 
 
-@pytest.mark.slow
 def test_two_studies_are_found_and_laid_side_by_side(page, url):
     for name, damping in {"twin bare": "2%", "twin damped": "20%"}.items():
         criteria = [{"criteria": {"limits": ["Sd <= 80 mm"]}}]
@@ -112,7 +111,6 @@ def test_a_lost_chunk_shows_as_damage_and_resume_mends_it(page, url, home):
     expect(region(page, "Answers").locator("tbody tr")).to_have_count(2)
 
 
-@pytest.mark.slow
 def test_cancel_resume_and_delete(page, url):
     periods = {"start": 0.5, "stop": 3, "num": 20000}
     building = {"storeys": 30, "mass": "400 t", "height": 3.8, "cy": 0.2, "T1": periods}
@@ -134,7 +132,6 @@ def test_cancel_resume_and_delete(page, url):
     assert httpx.get(f"{url}/v1/studies/{study}").status_code == 404
 
 
-@pytest.mark.slow
 def test_under_a_prefix_a_token_is_asked_for_once_and_reaches_figures_and_downloads(page, tmp_path):
     token = "a-token-for-this-test-only"
     with service(tmp_path, "--workers", 1, env={"QUAKESWEEP_TOKEN": token}) as process:
@@ -164,7 +161,6 @@ def test_under_a_prefix_a_token_is_asked_for_once_and_reaches_figures_and_downlo
         page.close()  # before the service, which it would miss
 
 
-@pytest.mark.slow
 def test_no_page_fetches_more_than_it_shows_among_500_studies_and_a_million_runs(page, tmp_path):
     million = {
         "name": "a million",

@@ -26,6 +26,7 @@ from tests.web.driving import (
 )
 
 expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.slow
 
 TIME = np.arange(800) * 0.01
 WAVE = 200 * np.sin(6 * TIME + 2 * TIME**2) * np.sin(np.pi * TIME / 8)  # gal
@@ -64,7 +65,6 @@ def test_an_example_replaces_an_edited_draft_only_when_allowed(page, url):
     expect(labelled(page, "Name")).to_have_value("Optimum damping of the flexible side")
 
 
-@pytest.mark.slow
 def test_the_form_gives_back_every_example_unchanged(page, url):
     page.route(
         "**/v1/drafts/{check,building,spectra*}", lambda route: route.fulfill(json={"problem": "skipped"})
@@ -113,7 +113,6 @@ def test_a_bare_number_is_in_the_unit_that_its_field_shows(page, url):
     assert (given["mass"], given["height"]) == ("500 t", {"profile": ["4200 mm", "3600 mm"]})
 
 
-@pytest.mark.slow
 def test_cases_draws_groups_and_design_motions_need_no_yaml(page, url):
     start_from(page, url, "A single linear oscillator")
     labelled(page, "period").fill("1")
@@ -145,7 +144,6 @@ def test_cases_draws_groups_and_design_motions_need_no_yaml(page, url):
     }
 
 
-@pytest.mark.slow
 def test_frames_are_added_placed_and_given_tables(page, url):
     start_from(page, url, re.compile(r" building$"))
     for name, text in {"storeys": "3", "mass": "400", "height": "3.6", "lx": "24", "ly": "12"}.items():
@@ -172,7 +170,6 @@ def test_frames_are_added_placed_and_given_tables(page, url):
     assert run["south"]["stiffness"] == {"profile": [5e8, 4e8, 3e8]}
 
 
-@pytest.mark.slow
 def test_a_value_is_left_to_a_search(page, url):
     start_from(page, url, "A single linear oscillator")
     labelled(page, "period").fill("1")
@@ -206,7 +203,6 @@ def test_an_upload_joins_the_study_but_for_its_vertical_component(page, url, tmp
     assert draft(page, url)["records"] == ["classic", "神戸-NS", "神戸-EW"]
 
 
-@pytest.mark.slow
 def test_a_bare_column_asks_for_its_unit_and_step_which_can_be_corrected(page, url):
     start_from(page, url, "torsion-optimum")
     expect(page.get_by_role("status")).to_contain_text("1,152 runs")
@@ -235,7 +231,6 @@ def test_a_bare_column_asks_for_its_unit_and_step_which_can_be_corrected(page, u
     expect(page.get_by_role("status")).to_contain_text("1,296 runs")
 
 
-@pytest.mark.slow
 def test_a_copy_keeps_its_records_and_its_name_stays_text_on_a_phone(page, url):
     name = '<img src=x onerror="alert(1)"><b>免震棟</b>（Ａ案）: ＂#1'
     page.set_viewport_size({"width": 390, "height": 800})
