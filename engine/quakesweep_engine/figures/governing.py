@@ -16,6 +16,7 @@ from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.limits import Limit, read_limit
 from quakesweep_engine.queries.registry import QUERIES, split_keys
 from quakesweep_engine.queries.slabs import slabs
+from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.results import Results, replay
 
 _LEADING = ("isolator_displacement", "drift_ratio", "max_drift_ratio", "d_flexible", "displacement")
@@ -149,20 +150,18 @@ class Building:
 
 def criteria_limits(results: Results, name: str) -> list[Limit]:
     """The study's criteria and constraints that bind this output, or its greatest, in all these runs."""
-    found: dict[str, Limit] = {}
+    found: list[Limit] = []
     for query, written in results.outline.study.questions:
         with suppress(InputError):  # it selects other runs
             if key := _LIMITS.get(query):
                 keys, chosen = split_keys(results, QUERIES[query].keys, written)
                 if chosen.dataset.sizes == results.dataset.sizes:
-                    found |= {each: read_limit(results, each) for each in getattr(keys, key)}
+                    found += [read_limit(results, each) for each in getattr(keys, key)]
     for constraint in getattr(results.outline.study.optimize, "subject_to", ()):
         with suppress(InputError):  # it is on a sum
-            found[constraint] = read_limit(results, constraint)
+            found.append(read_limit(results, constraint))
     return [
-        each
-        for each in dict.fromkeys(found.values())
-        if each.name.removeprefix("max_") == name.removeprefix("max_")
+        each for each in dict.fromkeys(found) if each.name.removeprefix("max_") == name.removeprefix("max_")
     ]
 
 
@@ -193,7 +192,7 @@ def _slabs(results: Results, name: str) -> Iterator[tuple[dict[str, slice], xr.D
 
 
 def _sign(results: Results, name: str) -> int:
-    return -1 if results.dataset[name].attrs.get("worse") == "lower" else 1
+    return -1 if is_lower_worse(results.dataset[name]) else 1
 
 
 def _moved(place: Place, window: Mapping[str, slice]) -> Place:

@@ -16,7 +16,7 @@ from quakesweep_engine.figures.governing import governs, limits_to_draw
 from quakesweep_engine.figures.labels import Labels, is_geometric, plain, sentence
 from quakesweep_engine.queries.base import Statistic, records_and_draws
 from quakesweep_engine.queries.slabs import reduced
-from quakesweep_engine.queries.statistics import combined, ranked
+from quakesweep_engine.queries.statistics import combined, is_lower_worse, ranked
 from quakesweep_engine.queries.words import combination, group_notes
 from quakesweep_engine.results import Results
 
@@ -40,7 +40,7 @@ def map_values(results: Results, keys: MapKeys) -> xr.DataArray:
     name, (x, y) = str(output.name), _axes(results, output, keys)
     across = [dim for dim in records_and_draws(results, [x, y]) if dim in output.dims]
     others = [str(dim) for dim in output.dims if dim not in (x, y, *across)]
-    is_lower = output.attrs.get("worse") == "lower"
+    is_lower = is_lower_worse(output)
     statistic = "min" if is_lower and "statistic" not in keys.model_fields_set else keys.statistic
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
@@ -106,7 +106,7 @@ def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:
 def _limit(
     sheet: Sheet, ax: Axes, x: Floats, y: Floats, found: xr.DataArray, label: str, is_smooth: bool
 ) -> None:
-    sign = -1 if found.attrs.get("worse") == "lower" else 1
+    sign = -1 if is_lower_worse(found) else 1
     excess = sign * (found.values - found.attrs["limit"])
     fails, meets = excess > 0, excess <= 0
     if not (fails.any() and meets.any()):

@@ -13,6 +13,7 @@ from quakesweep_engine.queries.base import Names, finite
 from quakesweep_engine.queries.candidates import Candidates, ChoosingKeys
 from quakesweep_engine.queries.pareto import ParetoKeys, pareto
 from quakesweep_engine.queries.slabs import reduced
+from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.results import Results
 
 MOST_PAIRS, MOST_POINTS = 6, 20_000
@@ -62,8 +63,9 @@ def front(sheet: Sheet, results: Results, keys: TradeKeys) -> None:
 
 def _usual_aims(results: Results) -> dict[str, list[str]]:
     cost, output = _swept(results)[0], results.main_outputs[0]
-    is_capacity = results.dataset[output].attrs.get("worse") == "lower"
-    return {"minimize": [cost], "maximize": [output]} if is_capacity else {"minimize": [cost, output]}
+    if is_lower_worse(results.dataset[output]):
+        return {"minimize": [cost], "maximize": [output]}
+    return {"minimize": [cost, output]}
 
 
 def _all_points(choice: Candidates) -> xr.Dataset:

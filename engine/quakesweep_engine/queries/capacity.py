@@ -11,7 +11,7 @@ from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import like
 from quakesweep_engine.queries.found import for_failure, found_capacities, found_level
 from quakesweep_engine.queries.slabs import reduced
-from quakesweep_engine.queries.statistics import ranked
+from quakesweep_engine.queries.statistics import is_lower_worse, ranked
 from quakesweep_engine.results import Results
 
 
@@ -41,7 +41,7 @@ class Failure:
 
     def occurs(self, slab: xr.Dataset) -> xr.DataArray:
         values = self.values(slab)
-        beyond = values < self.limit if slab[self.name].attrs.get("worse") == "lower" else values > self.limit
+        beyond = values < self.limit if is_lower_worse(slab[self.name]) else values > self.limit
         return (beyond | (slab["status"] == Status.COLLAPSED)) & values.notnull()
 
 

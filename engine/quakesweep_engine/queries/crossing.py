@@ -13,7 +13,7 @@ from quakesweep_engine.queries.candidates import has_choices
 from quakesweep_engine.queries.limits import Limit, limit_notes, worst_run_note
 from quakesweep_engine.queries.roots import first_root
 from quakesweep_engine.queries.slabs import reduced
-from quakesweep_engine.queries.statistics import combined, is_incomplete, ranked
+from quakesweep_engine.queries.statistics import combined, is_incomplete, is_lower_worse, ranked
 from quakesweep_engine.queries.summary import run_counts
 from quakesweep_engine.queries.words import combination
 from quakesweep_engine.results import Results
@@ -41,7 +41,7 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
                 raise InputError(f"{keys.equals} and {keys.output} have different units")
         else:
             value = results.limit(keys.output, keys.equals)
-    limit = Limit(keys.output, ">=" if output.attrs.get("worse") == "lower" else "<=", value)
+    limit = Limit(keys.output, ">=" if is_lower_worse(output) else "<=", value)
     runs = [dim for dim in across if dim in results.run_dims and dim in output.dims]
     is_averaged = len(names) == 1 and keys.statistic != limit.worst_statistic
     is_averaged &= any(output.sizes.get(dim, 1) > 1 for dim in across)

@@ -12,7 +12,7 @@ from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import Query, labelled, reasons
 from quakesweep_engine.queries.candidates import REASONS, Candidates, ChoosingKeys, has_choices, plain_labels
 from quakesweep_engine.queries.slabs import reduced
-from quakesweep_engine.queries.statistics import combined, ranked, unbounded_reasons
+from quakesweep_engine.queries.statistics import combined, is_lower_worse, ranked, unbounded_reasons
 from quakesweep_engine.results import Results
 
 _COUNTS = ("feasible", "excluded", "points")
@@ -94,9 +94,7 @@ def _holds_so_far(
     holds = is_known & ~np.isinf(combined(falls, choice.across, choice.statistic))
     for limit in choice.limits:
         # A limit that weak shaking breaks, such as a drift of at least 1%, marks no failure.
-        if limit.name in choice.outputs and limit.is_upper != (
-            slab[limit.name].attrs.get("worse") == "lower"
-        ):
+        if limit.name in choice.outputs and limit.is_upper != is_lower_worse(slab[limit.name]):
             values = combined(ranked(slab, limit.name), choice.across, choice.statistic)
             holds = holds & limit.is_met(limit.worst(values, bound))
     return (~holds).cumsum(level) == 0

@@ -9,6 +9,11 @@ from quakesweep_engine.common.statistics import of_last_axis
 from quakesweep_engine.models.base import Status
 
 
+def is_lower_worse(values: xr.DataArray) -> bool:
+    """As it is of a capacity, or a damping ratio."""
+    return bool(values.attrs.get("worse") == "lower")
+
+
 def ranked(slab: xr.Dataset, name: str) -> xr.DataArray:
     """An output, infinite where its run collapsed, and NaN where the run has no answer.
 
@@ -20,7 +25,7 @@ def ranked(slab: xr.Dataset, name: str) -> xr.DataArray:
         return values.where(status != Status.REACHED_AT_START, -beyond).where(status != Status.PENDING)
     if not set(status.dims) <= set(values.dims) or (status == Status.OK).all():
         return values
-    worst = -np.inf if values.attrs.get("worse") == "lower" else np.inf
+    worst = -np.inf if is_lower_worse(values) else np.inf
     collapsed = (status == Status.COLLAPSED) & values.notnull()
     return values.where(status == Status.OK).where(~collapsed, worst)
 

@@ -17,6 +17,7 @@ from quakesweep_engine.figures.labels import is_geometric, plain, title
 from quakesweep_engine.figures.maps import MapKeys, map_values
 from quakesweep_engine.queries.limits import limit_notes
 from quakesweep_engine.queries.slabs import count_outcomes
+from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.queries.words import group_notes, outcome_notes
 from quakesweep_engine.results import Results
 
@@ -89,7 +90,7 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
     levels = _levels(standing, limit, way).tolist()
     # A collapse is drawn over the bands, and the limit runs close by the last point that stood.
     far = levels[-1] + 100 * (levels[-1] - levels[0])
-    sign = -1 if results.dataset[name].attrs.get("worse") == "lower" else 1
+    sign = -1 if is_lower_worse(results.dataset[name]) else 1
 
     def surface(collapse: float) -> Any:
         nodes = np.where(is_down, collapse, values)[np.ix_(y.rows, x.rows)]

@@ -12,6 +12,7 @@ from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.exports.rows import json_values
 from quakesweep_engine.figures.governing import at, leading_output, worst_place
 from quakesweep_engine.models.base import Status
+from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.results import Results
 from quakesweep_service.page.tables import column
 
@@ -62,7 +63,7 @@ def _peak(one: Results, name: str) -> list[str]:
     values: xr.DataArray = one.dataset[name].compute()
     if values.isnull().all():
         return []
-    signed = -values.values if values.attrs.get("worse") == "lower" else values.values
+    signed = -values.values if is_lower_worse(values) else values.values
     peak = values[np.unravel_index(np.nanargmax(signed), values.shape)]
     where = ", ".join(f"{dim} {peak[dim].item()}" for dim in one.own_dims(name))
     return [name, shown_in(one.dataset, name).text(peak.item()), where]

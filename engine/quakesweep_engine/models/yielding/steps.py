@@ -66,12 +66,12 @@ def _accurate_step(structure: Structure, fastest: Floats) -> Floats:
     period = 2 * np.pi / modes.frequencies[:, 0] / np.sqrt(1 + bracing)
     step = np.minimum(period / STEPS_A_PERIOD, STOREY_PHASE / fastest)
     # Errors last longer where little damps them; and tangent damping jumps at every corner of a loop.
-    step = step / (TANGENT if _jumps(system) else 1)
+    step = step / (TANGENT if system.has_tangent_damping else 1)
     halved = modes.damping_ratios[:, 0] < LIGHT_DAMPING
     # Yielding sets the highest modes ringing, and with almost no damping they ring on into the peaks.
     ringing = np.clip(STOREY_PHASE / 2 / modes.frequencies[:, -1], step / 6, step / 2)
     step = np.select([modes.damping_ratios[:, -1] < RINGING_DAMPING, halved], [ringing, step / 2], step)
-    if "lead" in system.springs and (_jumps(system) or structure.has_dampers):
+    if "lead" in system.springs and (system.has_tangent_damping or structure.has_dampers):
         step = step / SLIPPING
     return np.asarray(step / (IN_SERIES if _in_series(system) else 1))
 
@@ -89,7 +89,7 @@ def _valves_step(structure: Structure) -> Floats:
 
 def _spikes_step(system: System, step: Floats) -> Floats:
     """The spike that follows a jump of tangent damping lasts only as long as the fastest decay."""
-    if not _jumps(system):
+    if not system.has_tangent_damping:
         return step
     return np.clip(SPIKE_DECAY / np.maximum(system.fastest_decay, 1e-30), step / MOST_FOR_SPIKES, step)
 
@@ -144,10 +144,6 @@ def seconds_a_step(system: System, chosen: Stepping, wanted: Wanted) -> Floats:
     for dampers in system.dampers.values():
         seconds += dampers.coefficient.shape[1] * (_DAMPER if dampers.exponent is None else _POWER_LAW)
     return np.asarray(seconds * np.where(chosen.implicit | _in_series(system), IMPLICIT_COST, 1))
-
-
-def _jumps(system: System) -> bool:
-    return any(each.tangent_damping is not None for each in system.springs.values())
 
 
 def _in_series(system: System) -> bool:

@@ -10,7 +10,7 @@ from quakesweep_engine.solvers.compiler.values import Lanes, dot, fused
 
 
 def compact(values: Floats) -> Floats:
-    """One row, if all are the same. Work on it then serves them all."""
+    """One row, if all are the same. Work on it then serves them all. The ends are the quick test."""
     return values[:1] if (values[-1] == values[0]).all() and (values == values[0]).all() else values
 
 

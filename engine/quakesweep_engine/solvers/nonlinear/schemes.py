@@ -27,7 +27,7 @@ class Scheme:
             return np.full(len(system.mass), np.inf)
         is_partly_central = system.dampers and not self.implicit  # see `Dampers.most_held`
         phase = 2 if is_partly_central else 1 / math.sqrt(1 / 4 - self.beta)
-        if not self.implicit and any(each.tangent_damping is not None for each in system.springs.values()):
+        if not self.implicit and system.has_tangent_damping:
             phase = math.sqrt(2)  # the damping lost is extrapolated, and beyond this exceeds what there was
         return phase / frequency
 

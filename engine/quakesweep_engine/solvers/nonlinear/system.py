@@ -63,6 +63,10 @@ class System:
     springs: dict[str, Springs] = field(default_factory=dict)
     dampers: dict[str, Dampers] = field(default_factory=dict)
 
+    @property
+    def has_tangent_damping(self) -> bool:
+        return any(each.tangent_damping is not None for each in self.springs.values())
+
     def stiffness_of(self, names: Collection[str]) -> Floats:
         """The initial stiffness of those links and springs."""
         parts = [(each.stiffness, each.rows) for name, each in self.links.items() if name in names]
