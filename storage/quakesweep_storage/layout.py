@@ -31,7 +31,7 @@ _RECORD_FIELDS = [field.name for field in fields(Record) if field.name not in ("
 
 
 def initial_files(checked: Checked, block: Mapping[str, int]) -> dict[str, bytes]:
-    """By key, in the order to write them: the root's metadata, last, is what makes them a store."""
+    """By key."""
     plan = checked.plan
     nodes: dict[str, Node] = {}
     constants = {}

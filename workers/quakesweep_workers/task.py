@@ -9,6 +9,8 @@ from collections import Counter
 from contextlib import suppress
 from functools import lru_cache
 
+import numpy as np
+
 from quakesweep_engine import __version__
 from quakesweep_engine.common.errors import InputError, StudyFailed
 from quakesweep_engine.search import solve_window
@@ -18,6 +20,9 @@ from quakesweep_storage.store import Store
 
 CHECK_SECONDS = 0.5
 JOURNAL_SECONDS = 1.0
+
+# Once it has freed so large an array, glibc keeps what one batch frees for the next, and page faults cease.
+np.empty(24_000_000, np.uint8)
 
 _running: Counter[str] = Counter()  # blocks in this process, by permit
 _counting = threading.Lock()

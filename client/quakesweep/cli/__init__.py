@@ -58,7 +58,7 @@ def main() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the cores are for the workers
         os.environ.setdefault(variable, "1")
     # What the libraries make on import lives to the end. Sweeping it took over a quarter of a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -1,5 +1,6 @@
 """Commands that check, run and serve studies."""
 
+import gc
 import json
 import os
 import sys
@@ -58,6 +59,7 @@ def run(
         Cluster(workers, scheduler) as cluster,
         claimed(study, out, "{}.zarr".format, cluster, overwrite) as (store, written),
     ):
+        gc.freeze()  # all so far lives to the end
         before, start = Progress.of(store), time.monotonic()
         if before.runs_done:
             print(f"{before.runs_done:,} of {before.runs_total:,} runs are in the store already.")

@@ -13,7 +13,6 @@ from quakesweep_engine.solvers.compiler import machine
 from quakesweep_engine.solvers.compiler.flow import Cell, Index, Table, address, index, loop, shared
 from quakesweep_engine.solvers.compiler.inputs import Inputs, Shared
 from quakesweep_engine.solvers.compiler.listing import LANES, NUMBERS, current, writing
-from quakesweep_engine.solvers.compiler.ordering import ordered
 from quakesweep_engine.solvers.compiler.values import Lanes, text
 
 TILE_BYTES = 4e6  # of inputs laid out at once
@@ -125,7 +124,7 @@ def _compile(function: Callable[..., Named], label: str, inputs: Inputs, series:
                 listing.lines.append(f"store {NUMBERS} {text(value)}, ptr {address(own, position)}")
         listing.lines.insert(1, f"%slots = add i64 0, {listing.slots}")
     source = "\n".join([
-        f"define void @kernel({_ARGUMENTS}, i64 %traced) #0 {{", *ordered([*listing.lines, "ret void"]), "}",
+        f"define void @kernel({_ARGUMENTS}, i64 %traced) #0 {{", *listing.lines, "ret void", "}",
         *sorted(listing.declarations),
         f"attributes #0 = {{ {_ATTRIBUTES} }}",
         '!0 = !{!"branch_weights", i32 1, i32 30}',

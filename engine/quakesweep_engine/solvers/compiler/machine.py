@@ -2,6 +2,7 @@
 
 import ctypes
 import hashlib
+import inspect
 import logging
 import os
 import tempfile
@@ -12,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import platformdirs
+
+from quakesweep_engine.solvers.compiler import ordering
 
 log = logging.getLogger(__name__)
 
@@ -41,11 +44,13 @@ def compiled(source: str, label: str, arguments: list[Any]) -> Callable[..., Non
     import llvmlite.binding as llvm
 
     folder = cache_folder()
-    path = folder and folder / hashlib.sha256(source.encode()).hexdigest()[:32]
+    path = (
+        folder and folder / hashlib.sha256((inspect.getsource(ordering) + source).encode()).hexdigest()[:32]
+    )
     code = _kept(path) if path else None
     if code is None:
         log.info("Compiling %s. Later studies will reuse it.", label)
-        module = llvm.parse_assembly(source)
+        module = llvm.parse_assembly("\n".join(ordering.ordered(source.splitlines())))
         module.triple = llvm.get_process_triple()
         module.verify()
         code = _target().emit_object(module)
