@@ -24,16 +24,16 @@ def structure_of(batch: Batch, plan: FloorPlan) -> Structure:
     labels = {"frame": list(batch["frames"]), "point": list(POINTS), "component": ["x", "y"]}
     structure = Structure(system, count, tuple(plan.frames), labels)
 
-    storey = np.asarray(np.kron(differences(count), np.eye(3)), np.float64)
-    system.rows["floors"] = np.eye(3 * count)[None]
+    each_row = np.eye(3 * count)
+    system.rows["floors"] = each_row[None]
+    system.rows["storey"] = np.asarray(np.kron(differences(count), np.eye(3)), np.float64)[None]
     for name, frame in plan.frames.items():
-        system.rows[f"{name}drift"] = (
-            storey[frame.axis :: 3] + compact(frame.arm)[:, None, None] * storey[2::3]
-        )
+        along = each_row[frame.axis :: 3] + compact(frame.arm)[:, None, None] * each_row[2::3]
+        system.derive(f"{name}drift", along, "storey")
         system.heights[f"{name}drift"] = height
     if batch["p_delta"]:
         leaning = (GRAVITY * from_top(each) / height for each in (mass, mass, inertia))
-        system.rows["storey"], system.links["p_delta"] = storey[None], Link("storey", -_by_unknown(*leaning))
+        system.links["p_delta"] = Link("storey", -_by_unknown(*leaning))
 
     stiffness = system.assembled([(frame.stiffness, f"{name}drift") for name, frame in plan.frames.items()])
     frequencies = damping.frequencies_of(stiffness, system.mass)

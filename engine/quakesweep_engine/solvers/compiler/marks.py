@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
-from functools import cache
+from functools import cache, partial, reduce
 from itertools import pairwise
 from typing import Any, TypeVar
 
 from quakesweep_engine.solvers.compiler.flow import Index, Place, address, index, only
 from quakesweep_engine.solvers.compiler.listing import BITS, LANES, MASK, current, splat
-from quakesweep_engine.solvers.compiler.values import Mask, broadcast, integer
+from quakesweep_engine.solvers.compiler.values import Mask, Vector, bits_of, broadcast, integer
 
 T = TypeVar("T")
 
@@ -17,31 +17,40 @@ MOST_MARKS = 64
 
 
 class Marks:
-    """A bit for each mask, in each lane."""
+    """A bit for each thing, in each lane: set where one of its margins has a minus sign, even a zero's.
 
-    def __init__(self, masks: Sequence[Mask]) -> None:
-        assert len(masks) <= MOST_MARKS
-        self._bits = splat("i64 0")
-        for position, mask in enumerate(masks):
-            bit = integer("and", current().emit(f"sext {MASK} {mask.name} to {BITS}"), 1 << position)
-            self._bits = integer("or", self._bits, bit)
+    Sign bits cost half as much as comparisons.
+    """
+
+    def __init__(self, margins: Sequence[Vector], lanes: Mask) -> None:
+        assert len(margins) <= MOST_MARKS
+        listing, shift_in = current(), f"{BITS} @llvm.fshl.v{LANES}i64"
+        listing.declarations.add(f"declare {shift_in}({BITS}, {BITS}, {BITS})")
+        bits, self._last = splat("i64 0"), len(margins) - 1
+        for own in margins:
+            signs = reduce(partial(integer, "or"), map(bits_of, own))
+            bits = listing.emit(f"call {shift_in}({BITS} {bits}, {BITS} {signs}, {BITS} {splat('i64 1')})")
+        self._bits = listing.emit(f"select {MASK} {lanes.name}, {BITS} {bits}, {BITS} zeroinitializer")
+
+    @property
+    def lanes(self) -> Mask:
+        """Those that have any."""
+        return Mask(f"icmp ne {BITS} {self._bits}, zeroinitializer")
 
     @contextmanager
     def each(self) -> Iterator[str]:
-        """A loop over the masks that hold in any lane, by position. Cells change only where it holds."""
+        """A loop over the things that any lane has marked, by position. Cells change only in those lanes."""
         listing, union = current(), f"i64 @llvm.vector.reduce.or.v{LANES}i64"
         listing.declarations |= {f"declare {union}({BITS})", "declare i64 @llvm.cttz.i64(i64, i1)"}
         marked = listing.emit(f"call {union}({BITS} {self._bits})")
         entered_from, inside, after = listing.block, listing.name(), listing.name()
-        listing.lines.append(
-            f"br i1 {index('icmp ne', marked, 0)}, label %{inside}, label %{after}, !prof !0"
-        )
+        listing.lines.append(f"br i1 {index('icmp ne', marked, 0)}, label %{inside}, label %{after}")
         listing.begin(inside)
         top, left = len(listing.lines), listing.emit("phi i64")
-        position = listing.emit(f"call i64 @llvm.cttz.i64(i64 {left}, i1 true)")
-        bit = integer("and", self._bits, broadcast(index("shl", 1, position), "i64"))
+        lowest = listing.emit(f"call i64 @llvm.cttz.i64(i64 {left}, i1 true)")
+        bit = integer("and", self._bits, broadcast(index("shl", 1, lowest), "i64"))
         with only(Mask(f"icmp ne {BITS} {bit}, zeroinitializer")):
-            yield position
+            yield index("sub", self._last, lowest)
         rest = index("and", left, index("sub", left, 1))
         listing.lines[top] += f" [{marked}, %{entered_from}], [{rest}, %{listing.block}]"
         listing.lines.append(f"br i1 {index('icmp ne', rest, 0)}, label %{inside}, label %{after}")

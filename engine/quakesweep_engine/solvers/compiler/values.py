@@ -178,7 +178,7 @@ def integer(operation: str, a: str, b: str | int) -> str:
     return current().emit(f"{operation} {BITS} {a}, {b if isinstance(b, str) else splat(f'i64 {b}')}")
 
 
-def _bits(value: Lanes) -> str:
+def bits_of(value: Lanes) -> str:
     return current().emit(f"bitcast {NUMBERS} {text(value)} to {BITS}")
 
 
@@ -189,7 +189,7 @@ def _number(bits: str) -> Value:
 def power(base: Lanes, exponent: Lanes, digits: int = 10) -> Lanes:
     """For a base of zero or more, to so many digits. A result under 2⁻¹⁰⁰⁰ comes out as that."""
     root_half, two_52 = 0x3FE6A09E667F3BCD, 0x4330000000000000  # the bits of √½ and of 2⁵²
-    shifted = integer("add", _bits(base), (1023 << 52) - root_half)
+    shifted = integer("add", bits_of(base), (1023 << 52) - root_half)
     whole = _number(integer("or", integer("lshr", shifted, 52), two_52)) - (2.0**52 + 1023)
     mantissa = _number(integer("add", integer("and", shifted, (1 << 52) - 1), root_half))
     ratio = (mantissa - 1) / (mantissa + 1)
@@ -198,4 +198,6 @@ def power(base: Lanes, exponent: Lanes, digits: int = 10) -> Lanes:
     rounder = 1.5 * 2.0**52 + 1023
     rounded = logarithm + rounder  # its last bits are now the result's exponent
     series = [math.log(2) ** k / math.factorial(k) for k in range(digits)]
-    return _polynomial(logarithm - (rounded - rounder), series) * _number(integer("shl", _bits(rounded), 52))
+    return _polynomial(logarithm - (rounded - rounder), series) * _number(
+        integer("shl", bits_of(rounded), 52)
+    )

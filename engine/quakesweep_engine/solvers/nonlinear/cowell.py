@@ -15,13 +15,14 @@ always been on its new branch, and x and v get what the change has done since.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 
 from quakesweep_engine.solvers.compiler.flow import Cell, Ring, cells, holding, read, when, whole, write
 from quakesweep_engine.solvers.compiler.listing import in_every_lane
 from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero
 from quakesweep_engine.solvers.nonlinear.equations import Equations
-from quakesweep_engine.solvers.nonlinear.matrices import applied
 from quakesweep_engine.solvers.nonlinear.motion import Motion, State, plus
 from quakesweep_engine.solvers.nonlinear.springs import Corner, Spring
 from quakesweep_engine.solvers.nonlinear.system import Rules
@@ -34,6 +35,7 @@ class _Unknown:
     guess: Cell
     a: list[Cell]  # this step's, and the last two
     give: Cell  # h²/m
+    inertia: Cell  # m/h²
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ class Cowell(Motion):
         super().__init__(equations, rules)
         squared = equations.step * equations.step
         self._unknowns = [
-            _Unknown(Cell(), Cell(), Cell(), ring.cells(), holding(squared / mass)) for mass in equations.mass
+            _Unknown(Cell(), Cell(), Cell(), ring.cells(), holding(squared / mass), holding(mass / squared))
+            for mass in equations.mass
         ]
         self._per_step_squared, self._last_corner = holding(1 / squared), Cell()
         self._alike = [  # springs that share a rule, and so their code
@@ -66,7 +69,7 @@ class Cowell(Motion):
 
     def step(self, ground: Sequence[Vector], time: Lanes, running: Mask) -> State:
         acceleration, _, push, moment = ground
-        self._move_springs(*self._predict(push, moment), push, time)
+        self._move_springs(*self._predict(push, moment), push, time, running)
         self._move_dampers([each.x for each in self._unknowns])
         state, travel = self._now(), [each.v.value for each in self._unknowns]
         responses, speeds = dict(state.responses), self.on_rows(travel)
@@ -81,10 +84,11 @@ class Cowell(Motion):
                     responses[name], withheld=[elements.tangent_damping * each for each in lost]
                 )
                 forces[name] = plus(-elements.tangent_damping, lost, forces[name])
-        guesses, scale = [each.guess for each in self._unknowns], self._per_step_squared.value
-        inertia = [scale * guess for guess in read(guesses)]
-        errors = self._solve(applied(self.equations.mass, inertia, self._resisting(state, forces, travel)))
+        guesses, resisting = [each.guess for each in self._unknowns], self._resisting(state, forces, travel)
+        inertias = [each.inertia.value for each in self._unknowns]
+        errors = self._solve(list(map(fused, inertias, read(guesses), resisting)))
         write([each.a[0] for each in self._unknowns], found := plus(1, errors, read(guesses)))
+        scale = self._per_step_squared.value
         absolute, shaking = [scale * each for each in found], self._shaking(acceleration)
         return replace(state, responses=responses, travel=travel, acceleration=absolute, shaking=shaking)
 
@@ -105,24 +109,23 @@ class Cowell(Motion):
             past = read([unknown.guess, unknown.a[2], unknown.a[1]])
             v.append(dot((-5 / 12, -6 / 12, 23 / 12), past, unknown.v.value - pushed))
             x.append(dot((-1 / 12, 4 / 12, -9 / 12), past, unknown.x.value + turned) + v[-1])
-            write([unknown.v, unknown.x, unknown.guess], [v[-1], x[-1], past[2] + past[2] - past[1]])
+            write([unknown.v, unknown.x, unknown.guess], [v[-1], x[-1], fused(2, past[2], -past[1])])
         return x, v
 
-    def _move_springs(self, x: Vector, v: Vector, push: Vector, time: Lanes) -> None:
+    def _move_springs(self, x: Vector, v: Vector, push: Vector, time: Lanes, running: Mask) -> None:
         deformation, speed, stirred = self.on_rows(x), self.on_rows(v), []
         for name, some, joined in self._alike:
             rows = self.equations.elements[name].rows
-            moves = ((self.springs[name][i], deformation[rows][i], speed[rows][i]) for i in some)
-            stirred.append(
-                (joined, Marks([each.is_stirred(to) | each.reverses(at) for each, to, at in moves]))
-            )
-        for joined, marks in stirred:
-            with marks.each() as position:
-                self._move(chosen(joined, position), push, time)
-        with when(self._last_corner.value >= time):  # afterwards, so that the springs' order does not matter
+            margins = [self.springs[name][i].margins(deformation[rows][i], speed[rows][i]) for i in some]
+            stirred.append((joined, Marks(margins, running)))
+        with when(reduce(or_, (marks.lanes for _, marks in stirred))), in_every_lane():
             for joined, marks in stirred:
                 with marks.each() as position:
-                    self._rewrite(chosen(joined, position))
+                    self._move(chosen(joined, position), push, time)
+            with when(self._last_corner.value >= time):  # afterwards, so the springs' order does not matter
+                for joined, marks in stirred:
+                    with marks.each() as position:
+                        self._rewrite(chosen(joined, position))
 
     def _move(self, joined: _Joined, push: Vector, time: Lanes) -> None:
         spring, weights, ends = joined.spring, read(joined.weights), self._ends(joined)

@@ -31,6 +31,7 @@ class Equations:
     axes: tuple[int, ...]
     order: tuple[int, ...]
     rows: dict[str, Lanes]
+    stages: dict[str, tuple[str, Lanes]]
     heights: dict[str, Lanes]
     links: dict[str, Link]  # their damping is divided by h, and is here only on rows that elements share
     damping: Lanes  # the rest of C/h
@@ -75,8 +76,8 @@ def equations(system: System, scheme: Scheme, step: float, highest_frequency: Fl
     )
     inertia = diagonal(system.mass) + (0 if scheme.implicit else symmetric(held))
     return Equations(
-        system.mass, 1 / system.mass, system.axes, system.order, system.rows, system.heights, links,
-        symmetric(apart) / step, elements, steps, iterates,
+        system.mass, 1 / system.mass, system.axes, system.order, system.rows, system.stages, system.heights,
+        links, symmetric(apart) / step, elements, steps, iterates,
         lower=-np.tril(cholesky / root[:, None, :], -1), pivots=-((step / root) ** 2),
         inertia=None if scheme is COWELL else inertia / step**2, lag=scheme.beta * scheme.implicit,
     )  # fmt: skip

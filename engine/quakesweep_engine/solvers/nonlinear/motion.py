@@ -94,9 +94,17 @@ class Motion(ABC):
             yield
 
     def on_rows(self, unknowns: Vector) -> ByRows:
-        return {name: applied(rows, unknowns) for name, rows in self.equations.rows.items()}
+        found: ByRows = {}
+        for name, rows in self.equations.rows.items():
+            base, matrix = self.equations.stages.get(name, ("", rows))
+            found[name] = applied(matrix, found.get(base, unknowns))
+        return found
 
     def on_unknowns(self, forces: ByRows, onto: Vector | None = None) -> Vector | None:
+        forces = dict(forces)
+        for name, (base, matrix) in self.equations.stages.items():
+            if name in forces:
+                add(forces, base, forces.pop(name), matrix.T)
         for name, each in forces.items():
             onto = applied(self.equations.rows[name].T, each, onto)
         return onto

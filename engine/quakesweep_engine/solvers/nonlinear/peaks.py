@@ -6,6 +6,7 @@ damping adds a jump. The sum is straight between the corners, so it is enough to
 long step a parabola takes the chord's place, and the step's thirds are looked at too.
 """
 
+import sys
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import ge, gt, or_
@@ -106,7 +107,8 @@ class _Row:
         return self._may_pass(values, read(self._gates))
 
     def may_peak(self, values: Vector) -> Mask:
-        return self._may_pass(values, self._least_peaks())
+        passes: Mask = reduce(or_, map(gt, self._sizes(self._gauge.pairs, values), read(self.peaks)))
+        return passes
 
     def set_gates(self, values: Vector, near: float) -> None:
         """While it is near its peak they stay open, for the step in which it leaves."""
@@ -208,7 +210,8 @@ class Peaks:
         bends: Vector = [
             end + first - (middle + middle) for end, middle, first in zip(now, last, row.ago(2), strict=True)
         ]
-        worth: Mask = reduce(or_, (spring.corner_time.value > start for spring in row.springs))
+        since = start - 1 if is_curved else start  # a corner in the step before spoils the bend
+        worth: Mask = reduce(or_, (spring.corner_time.value > since for spring in row.springs))
         if is_curved:  # a parabola lies within the triangle of its tangents
             worth |= row.may_peak(
                 [fused(-0.25, bend, 0.5 * (a + b)) for a, b, bend in zip(now, last, bends, strict=True)]
@@ -217,7 +220,7 @@ class Peaks:
             corners = {spring: spring.corner_time.value - start for spring in row.springs}
             bends = _without_corners(bends, row.weights, corners, start) if is_curved else [0.0] * len(bends)
             times = [holding(each) for each in (*corners.values(), *(THIRDS if is_curved else ()))]
-            with Marks([each.value > 0 for each in times]).each() as position:
+            with Marks([[sys.float_info.min - each.value] for each in times], worth).each() as position:
                 at = chosen(times, position).value
                 shapes = {
                     spring: maximum(minimum(at, corner) - at * corner, 0.0)

@@ -5,6 +5,7 @@ multiplication and a check, and it asks the rule for the next only at a corner o
 """
 
 import math
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -20,6 +21,7 @@ from quakesweep_engine.solvers.compiler.kernels import Named, Series, run
 from quakesweep_engine.solvers.compiler.values import (
     Lanes,
     Mask,
+    Vector,
     clip,
     fused,
     maximum,
@@ -140,9 +142,10 @@ class Spring:
         stirred: Mask = (deformation < self._calm_least.value) | (deformation > self._calm_most.value)
         return stirred
 
-    def reverses(self, speed: Lanes) -> Mask:
-        against: Mask = self.way.value * speed < 0
-        return against
+    def margins(self, deformation: Lanes, speed: Lanes) -> Vector:
+        """One is negative if it is stirred, or reverses."""
+        onward = fused(self.way.value, speed, sys.float_info.min)  # never −0
+        return [deformation - self._calm_least.value, self._calm_most.value - deformation, onward]
 
     def stir(self, deformation: Lanes) -> None:
         """After it has moved: raises its peaks, and leaves it stirred."""
@@ -168,7 +171,7 @@ class Spring:
     ) -> None:
         """With `bend`, a reversal is put where the speed passes zero, and not on a step."""
         speed = stretch if bend is None else fused(0.5, bend, stretch)
-        reverses = self.reverses(speed)
+        reverses = self.way.value * speed < 0
         leaves = reverses | (deformation < self._least.value) | (deformation > self._most.value)
         with when(leaves):
             start = turn = deformation - stretch

@@ -58,10 +58,15 @@ class System:
     axes: tuple[int, ...]  # along which the ground shakes each unknown, or UNSHAKEN
     order: tuple[int, ...]  # of elimination, which keeps the factors sparse
     rows: dict[str, Floats] = field(default_factory=dict)  # each B: (forms, rows, unknowns)
+    stages: dict[str, tuple[str, Floats]] = field(default_factory=dict)  # see `derive`
     heights: dict[str, Floats] = field(default_factory=dict)  # of the rows that are storeys, and can collapse
     links: dict[str, Link] = field(default_factory=dict)
     springs: dict[str, Springs] = field(default_factory=dict)
     dampers: dict[str, Dampers] = field(default_factory=dict)
+
+    def derive(self, name: str, matrix: Floats, base: str) -> None:
+        """Rows that are a matrix times others. A kernel finds those once for all that derive from them."""
+        self.rows[name], self.stages[name] = matrix @ self.rows[base], (base, matrix)
 
     @property
     def has_tangent_damping(self) -> bool:
