@@ -2,7 +2,7 @@
 
 Kernels are written a vector at a time, which would hold more values than there are registers. So each
 instruction comes just before its first use, and whatever else it makes possible follows at once. For the
-same reason every load is volatile: LLVM would keep what it has read once, and then spill it.
+same reason a load from a fixed place is volatile: LLVM would keep what it has read once, and then spill it.
 """
 
 import re
@@ -42,9 +42,20 @@ def ordered(lines: Sequence[str]) -> list[str]:
         else:
             block = _Block(straight, made, uses)
             order = block.by_stage() if line == _INTERLEAVE else block.by_need()
-            result += [*(straight[each].replace(" = load <", " = load volatile <") for each in order), line]
+            result += [*(_guarded(straight[each], made) for each in order), line]
             straight = []
     return result
+
+
+def _fixed_place(line: str, made: Mapping[str, str]) -> str | None:
+    """Of a load or a store. None if the kernel chooses it as it runs."""
+    found = _FIXED_PLACE.search(made.get("".join(_NAME.findall(line)[-1:]), ""))
+    return found[0] if found else None
+
+
+def _guarded(line: str, made: Mapping[str, str]) -> str:
+    is_fixed = " = load <" in line and _fixed_place(line, made)
+    return line.replace(" = load <", " = load volatile <") if is_fixed else line
 
 
 class _Block:
@@ -62,8 +73,7 @@ class _Block:
             operands = _NAME.findall(line)[names[position] != "store" :]
             earlier = [positions[name] for name in operands if name in positions]
             if names[position] == "store" or " = load " in line:
-                fixed = _FIXED_PLACE.search(made.get(operands[-1], "")) if operands else None
-                earlier += memory.access(position, fixed and fixed[0], names[position] == "store")
+                earlier += memory.access(position, _fixed_place(line, made), names[position] == "store")
             self._earlier.append(list(dict.fromkeys(earlier)))
             is_source = names[position] != "store" and (
                 " = load " in line or all(self._is_cheap[each] for each in earlier)
