@@ -80,6 +80,13 @@ def test_refusals(entries, cause):
         check(SDOF | {"records": entries})
 
 
+def test_an_entry_of_no_kind_is_told_the_kinds():
+    with pytest.raises(InputError, match=r"unknown kind of entry 'suite' \(known: file, record, synthetic"):
+        check(SDOF | {"records": [{"suite": "classic"}]})
+    with pytest.raises(InputError, match="did you mean 'synthetic'"):
+        check(SDOF | {"records": [{"group": "L2", "synthetc": {}}]})
+
+
 def test_an_entrys_level_without_its_unit_is_warned_of():
     warning, _ = check(SDOF | {"records": [{"record": NS, "scale": {"pgv": 25}}]}).warnings
     assert "25 kine" in warning

@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from quakesweep_engine.common.errors import InputError, brief
+from quakesweep_engine.common.errors import InputError, brief, unknown
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import Hertz, Ratio, Schema, Seconds, Velocity
 from quakesweep_engine.records.design_spectra import DesignSpectrum
@@ -131,7 +131,10 @@ def _entry(written: object) -> Any:
         return NamedEntry(record=written)
     if not isinstance(written, dict):
         raise InputError(f"expected a name, or one of {', '.join(_KINDS)}; found {brief(written)}")
-    return next((_KINDS[key] for key in _KINDS if key in written), FileEntry).model_validate(written)
+    kinds = [kind for key, kind in _KINDS.items() if key in written]
+    if not kinds and (strange := [key for key in written if key not in FileEntry.model_fields]):
+        raise unknown("kind of entry", strange[0], _KINDS)
+    return (kinds or [FileEntry])[0].model_validate(written)
 
 
 def _part(written: object) -> Any:
