@@ -132,6 +132,15 @@ def test_queries_on_found_collapse_levels(capacities):
         qs.query(capacities, "fragility", output="max_drift_ratio", limit="1%")
 
 
+@pytest.mark.parametrize("levels", [find("0.05 g", "8 g", "collapse"), ["0.1 g", "1 g", "8 g"]])
+@pytest.mark.parametrize("tail", [0, 5])
+def test_answers_about_collapse_say_that_a_run_ends_with_its_record(run, levels, tail):
+    results = run(at_sa(levels) | {"solver": {"tail": tail}})
+    margin = {"smt": "0.5 g", "ductility": 4, "category": "Dmax", "quality": "B"}
+    for answer in qs.query(results, "fragility"), qs.query(results, "collapse-margin", **margin):
+        assert any("would fall just afterwards" in note for note in answer.notes) == (not tail)
+
+
 def test_a_fragility_for_each_target(run):
     results = run(at_sa(find("0.05 g", "8 g", {"max_drift_ratio": ["1%", "2%"]})))
     medians = np.exp(np.log(results.sa).mean("record")).values

@@ -11,7 +11,7 @@ from quakesweep_engine.common.units import quantity
 from quakesweep_engine.queries.base import finite, labelled, like, reasons
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, ranked, unbounded_reasons
-from quakesweep_engine.queries.words import counted
+from quakesweep_engine.queries.words import counted, tail_notes
 from quakesweep_engine.results import Results
 from quakesweep_engine.study.finding import Finding
 
@@ -112,6 +112,7 @@ def found_fragility(results: Results, finding: Finding, across: Sequence[str]) -
 
     answer = reduced(results.dataset, [finding.name], across, of_slab)
     notes = [f"Failure is that {finding.event}{'' if finding.is_collapse else ', or collapse'}."]
+    notes += tail_notes(results) if finding.is_collapse else []
     if ((answer["median"] < start) | (answer["median"] > stop)).any():
         notes.append(
             f"A median lies outside the levels of {finding.name} that were run, so it is extrapolated."

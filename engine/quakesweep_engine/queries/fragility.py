@@ -13,7 +13,7 @@ from quakesweep_engine.queries.limits import limit_notes
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, ranked
 from quakesweep_engine.queries.summary import run_counts
-from quakesweep_engine.queries.words import counted
+from quakesweep_engine.queries.words import counted, tail_notes
 from quakesweep_engine.results import Results
 
 FRACTILES = ("p16", "p50", "p84")
@@ -90,7 +90,7 @@ def fragility(results: Results, keys: FragilityKeys) -> xr.Dataset:
 
 
 def _failure_notes(results: Results, keys: FragilityKeys) -> list[str]:
-    notes, across = ["Failure is collapse."], keys.combines(results)
+    notes, across = ["Failure is collapse.", *tail_notes(results)], keys.combines(results)
     if keys.output:
         notes = [f"Failure is {keys.output} passing {keys.limit}, or collapse."]
         notes += limit_notes(results, keys.output, results.limit(keys.output, keys.limit), across)

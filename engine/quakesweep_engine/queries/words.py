@@ -49,6 +49,16 @@ def group_notes(results: Results, answer_dims: Sequence[str], statistic: str | N
     return [f"Warning: this pools the groups {names}. Select one, as with group={groups[-1]}."]
 
 
+def tail_notes(results: Results) -> list[str]:
+    """For an answer about collapse."""
+    if "study" not in results.dataset.attrs or results.outline.study.solver.tail:
+        return []
+    return [
+        "Each run ends with its record, so a building that would fall just afterwards counts as standing. "
+        "That errs on the unsafe side: to count it, add solver: {tail: 20 s}."
+    ]
+
+
 def own_scale_notes(results: Results) -> list[str]:
     if not (results.scale_dim and (own := results.own_scaled)):
         return []
