@@ -96,6 +96,7 @@ def shake(record: Series, task: Task, building: Building, factors: Lanes) -> Nam
             with when(ending.value < STOOD):
                 ending.value = where(fallen, COLLAPSED, STOOD)
                 keep({name: read(each) for name, each in peaks.cells.items()})
+                peaks.close()
                 keep({"time": [time], **_dissipated(motion, state)})
                 if ledger:
                     keep({"energy": [ledger.most_imbalance.value, ledger.most_supplied.value]})

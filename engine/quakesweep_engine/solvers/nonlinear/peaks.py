@@ -6,6 +6,7 @@ damping adds a jump. The sum is straight between the corners, so it is enough to
 long step a parabola takes the chord's place, and the step's thirds are looked at too.
 """
 
+import math
 import sys
 from collections.abc import Mapping, Sequence
 from functools import reduce
@@ -93,7 +94,7 @@ class _Row:
         # A plain row raises its peak at every step. The others only test whether they pass a gate.
         self.is_plain = not self.springs and gauge.pairs is None
         self.recent = [] if self.is_plain else [ring.cells() for _ in weights]
-        self._gates = cells(0 if self.is_plain else min(len(self.peaks), 3))
+        self.gates = cells(0 if self.is_plain else min(len(self.peaks), 3))
 
     def ago(self, steps: int) -> Vector:
         return [each[steps].value for each in self.recent]
@@ -104,7 +105,7 @@ class _Row:
                 peak.value = maximum(size, peak.value)
 
     def passes_gate(self, values: Vector) -> Mask:
-        return self._may_pass(values, read(self._gates))
+        return self._may_pass(values, read(self.gates))
 
     def may_peak(self, values: Vector) -> Mask:
         passes: Mask = reduce(or_, map(gt, self._sizes(self._gauge.pairs, values), read(self.peaks)))
@@ -116,10 +117,10 @@ class _Row:
             share * least for share, least in zip((near, near, near**2), self._least_peaks(), strict=False)
         ]
         gates[0] = where(self._may_pass(values, gates), -1.0, gates[0]) if self.springs else gates[0]
-        write(self._gates, gates)
+        write(self.gates, gates)
 
     def _least_peaks(self) -> Vector:
-        return [reduce(minimum, read(self.peaks[first::3])) for first in range(len(self._gates))]
+        return [reduce(minimum, read(self.peaks[first::3])) for first in range(len(self.gates))]
 
     def _may_pass(self, values: Vector, limits: Vector) -> Mask:
         bounds = (
@@ -202,6 +203,11 @@ class Peaks:
                                 row, time - 1, self._rebound[np.ix_(among, among)] if among else None
                             )
                         row.set_gates(row.ago(0), NEAR_A_JUMP if among else NEAR if row.springs else 1.0)
+
+    def close(self) -> None:
+        """At the end of a run. One that has collapsed would set a peak at every step of its neighbours."""
+        for gate in (gate for rows in self._rows.values() for row in rows for gate in row.gates):
+            gate.value = math.inf
 
     def _look_between(self, row: _Row, start: Lanes, coupling: Lanes) -> None:
         """`coupling` is the rebound among those springs whose tangent damping the row feels."""
