@@ -31,7 +31,7 @@ _RECORD_FIELDS = [field.name for field in fields(Record) if field.name not in ("
 
 
 def initial_files(checked: Checked, block: Mapping[str, int]) -> dict[str, bytes]:
-    """By key."""
+    """By key, for `fixed.create`."""
     plan = checked.plan
     nodes: dict[str, Node] = {}
     constants = {}

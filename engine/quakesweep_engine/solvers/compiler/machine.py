@@ -44,9 +44,8 @@ def compiled(source: str, label: str, arguments: list[Any]) -> Callable[..., Non
     import llvmlite.binding as llvm
 
     folder = cache_folder()
-    path = (
-        folder and folder / hashlib.sha256((inspect.getsource(ordering) + source).encode()).hexdigest()[:32]
-    )
+    name = hashlib.sha256((inspect.getsource(ordering) + source).encode()).hexdigest()[:32]
+    path = folder and folder / name
     code = _kept(path) if path else None
     if code is None:
         log.info("Compiling %s. Later studies will reuse it.", label)

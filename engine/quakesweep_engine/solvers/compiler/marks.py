@@ -14,23 +14,22 @@ from quakesweep_engine.solvers.compiler.values import Mask, Vector, bits_of, bro
 T = TypeVar("T")
 
 MOST_MARKS = 64
+AT_ONCE = 4  # with few registers, one long chain of bits would be spilled at each link
 
 
 class Marks:
     """A bit for each thing, in each lane: set where one of its margins has a minus sign, even a zero's.
 
-    Sign bits cost half as much as comparisons.
+    Sign bits take fewer instructions to gather than comparisons do.
     """
 
     def __init__(self, margins: Sequence[Vector], lanes: Mask) -> None:
         assert len(margins) <= MOST_MARKS
-        listing, shift_in = current(), f"{BITS} @llvm.fshl.v{LANES}i64"
-        listing.declarations.add(f"declare {shift_in}({BITS}, {BITS}, {BITS})")
         bits, self._last = splat("i64 0"), len(margins) - 1
-        for own in margins:
-            signs = reduce(partial(integer, "or"), map(bits_of, own))
-            bits = listing.emit(f"call {shift_in}({BITS} {bits}, {BITS} {signs}, {BITS} {splat('i64 1')})")
-        self._bits = listing.emit(f"select {MASK} {lanes.name}, {BITS} {bits}, {BITS} zeroinitializer")
+        for first in range(0, len(margins), AT_ONCE):
+            some = margins[first : first + AT_ONCE]
+            bits = integer("or", integer("shl", bits, len(some)), reduce(_shifted_in, some, splat("i64 0")))
+        self._bits = current().emit(f"select {MASK} {lanes.name}, {BITS} {bits}, {BITS} zeroinitializer")
 
     @property
     def lanes(self) -> Mask:
@@ -55,6 +54,13 @@ class Marks:
         listing.lines[top] += f" [{marked}, %{entered_from}], [{rest}, %{listing.block}]"
         listing.lines.append(f"br i1 {index('icmp ne', rest, 0)}, label %{inside}, label %{after}")
         listing.begin(after)
+
+
+def _shifted_in(bits: str, margins: Vector) -> str:
+    """One more bit, which is set if any has a minus sign."""
+    function, signs = f"{BITS} @llvm.fshl.v{LANES}i64", reduce(partial(integer, "or"), map(bits_of, margins))
+    current().declarations.add(f"declare {function}({BITS}, {BITS}, {BITS})")
+    return current().emit(f"call {function}({BITS} {bits}, {BITS} {signs}, {BITS} {splat('i64 1')})")
 
 
 def chosen(things: Sequence[T], position: Index) -> T:

@@ -198,6 +198,5 @@ def power(base: Lanes, exponent: Lanes, digits: int = 10) -> Lanes:
     rounder = 1.5 * 2.0**52 + 1023
     rounded = logarithm + rounder  # its last bits are now the result's exponent
     series = [math.log(2) ** k / math.factorial(k) for k in range(digits)]
-    return _polynomial(logarithm - (rounded - rounder), series) * _number(
-        integer("shl", bits_of(rounded), 52)
-    )
+    of_whole = _number(integer("shl", bits_of(rounded), 52))
+    return _polynomial(logarithm - (rounded - rounder), series) * of_whole

@@ -205,7 +205,7 @@ class Peaks:
                         row.set_gates(row.ago(0), NEAR_A_JUMP if among else NEAR if row.springs else 1.0)
 
     def close(self) -> None:
-        """At the end of a run. One that has collapsed would set a peak at every step of its neighbours."""
+        """At the end of a run. A collapsed one would go on setting peaks, and hold up the other lanes."""
         for gate in (gate for rows in self._rows.values() for row in rows for gate in row.gates):
             gate.value = math.inf
 
