@@ -28,7 +28,7 @@ from benchmarks.measuring import (
 
 IMPORTS = "import distributed, llvmlite.binding, pydantic, scipy.linalg, xarray, zarr"
 
-_costs: dict[str, float] = {}  # a run, by case
+TURNS = 5  # the machine's speed drifts, so the two sides of a ratio are timed in turn, and the median counts
 
 
 def torsion() -> None:
@@ -50,22 +50,22 @@ def eccentric() -> None:
 
 def yielding(name: str) -> None:
     case = yielding_speed.CASES[name]
-    turns = [(case.peer(), whole_command(case.study())) for _ in range(REPEATS)]  # the machine's speed drifts
-    peer, found = (min(each, key=lambda one: one.seconds) for each in zip(*turns, strict=True))
-    _costs[name] = _ours(name, found, math.prod(case.runs), peer.seconds, *case.own_errors())
+    runs = math.prod(case.runs)
+    (peer, found), (least, most) = _in_turn(case.peer, partial(whole_command, case.study()), runs / WORKERS)
+    _ours(name, found, runs, peer.seconds, *case.own_errors(), spread=f" ({least:,.0f} to {most:,.0f})")
     _peer(f"OpenSeesPy: {peer.setup}", peer.seconds, peer.error, peer.seconds)
 
 
 def variations() -> None:
     print_heading("Study", "Cost a run", "Times the nearest", "Memory")
-    for title, (nearest, study) in yielding_speed.variations().items():
-        runs, found = math.prod(yielding_speed.CASES[nearest].runs), _fastest(study)
-        cost = found.seconds * WORKERS / runs
-        if nearest not in _costs:
-            _costs[nearest] = _fastest(yielding_speed.CASES[nearest].study()).seconds * WORKERS / runs
-        print_row(
-            title, _time(cost), f"{cost / _costs[nearest]:.2f} × {nearest}", f"{found.megabytes:.0f} MB"
+    for title, (name, study) in yielding_speed.variations().items():
+        case = yielding_speed.CASES[name]
+        (found, nearest), (least, most) = _in_turn(
+            partial(whole_command, study), partial(whole_command, case.study())
         )
+        cost = found.seconds * WORKERS / math.prod(case.runs)
+        ratio = f"{found.seconds / nearest.seconds:.2f} × {name} ({least:.2f} to {most:.2f})"
+        print_row(title, _time(cost), ratio, f"{found.megabytes:.0f} MB")
 
 
 def growth() -> None:
@@ -104,12 +104,22 @@ def _from_a_cold_cache() -> Usage:
         return whole_command(study)
 
 
+def _in_turn(first, second, factor: float = 1.0) -> tuple[tuple, tuple[float, float]]:
+    """The turn with the median ratio of their seconds; and the least and greatest ratio, times the factor."""
+    second()  # compiles its kernels, unless they are in the cache
+    turns = sorted(
+        ((first(), second()) for _ in range(TURNS)), key=lambda turn: turn[0].seconds / turn[1].seconds
+    )
+    least, most = (factor * a.seconds / b.seconds for a, b in (turns[0], turns[-1]))
+    return turns[TURNS // 2], (least, most)
+
+
 def _fastest(study: dict) -> Usage:
     """The first compiles the kernels, unless they are in the cache."""
     return min((whole_command(study) for _ in range(REPEATS)), key=lambda each: each.seconds)
 
 
-def _ours(name: str, found: Usage, runs: int, peer: float, *errors: float) -> float:
+def _ours(name: str, found: Usage, runs: int, peer: float, *errors: float, spread: str = "") -> None:
     assert found.output.startswith(f"{runs:,} runs")
     cost = found.seconds * WORKERS / runs
     about = f"**quakesweep** × {WORKERS}: {runs:,} runs in {found.seconds:.1f} s, {found.megabytes:.0f} MB"
@@ -117,10 +127,9 @@ def _ours(name: str, found: Usage, runs: int, peer: float, *errors: float) -> fl
         name,
         about,
         _time(cost),
-        f"**{peer / cost:,.0f}**",
+        f"**{peer / cost:,.0f}**{spread}",
         ", ".join(f"{100 * each:.2g}%" for each in errors if each),
     )
-    return cost
 
 
 def _peer(name: str, seconds: float, error: float, opensees: float) -> None:
