@@ -90,12 +90,14 @@ def fragility(results: Results, keys: FragilityKeys) -> xr.Dataset:
 
 
 def _failure_notes(results: Results, keys: FragilityKeys) -> list[str]:
-    notes, across = ["Failure is collapse.", *tail_notes(results)], keys.combines(results)
+    across = keys.combines(results)
     if keys.output:
         notes = [f"Failure is {keys.output} passing {keys.limit}, or collapse."]
         notes += limit_notes(results, keys.output, results.limit(keys.output, keys.limit), across)
         if places := [dim for dim in results.own_dims(keys.output) if dim not in across]:
             notes.append(f"Each {places[0]} has its own curve. The building fails sooner, when any does.")
+    else:
+        notes = ["Failure is collapse.", *tail_notes(results)]
     if revived := int(capacities(results, keys.output, keys.limit)["revives"].sum()):
         notes.append(
             f"In {revived:,} of the series of levels, a run passes above a level that failed. The curve "

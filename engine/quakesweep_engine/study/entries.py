@@ -131,10 +131,12 @@ def _entry(written: object) -> Any:
         return NamedEntry(record=written)
     if not isinstance(written, dict):
         raise InputError(f"expected a name, or one of {', '.join(_KINDS)}; found {brief(written)}")
-    kinds = [kind for key, kind in _KINDS.items() if key in written]
-    if not kinds and (strange := [key for key in written if key not in FileEntry.model_fields]):
+    for key, kind in _KINDS.items():
+        if key in written:
+            return kind.model_validate(written)
+    if strange := [key for key in written if key not in FileEntry.model_fields]:
         raise unknown("kind of entry", strange[0], _KINDS)
-    return (kinds or [FileEntry])[0].model_validate(written)
+    return FileEntry.model_validate(written)  # which says that the file is missing
 
 
 def _part(written: object) -> Any:

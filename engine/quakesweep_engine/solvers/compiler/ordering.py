@@ -49,7 +49,7 @@ def ordered(lines: Sequence[str]) -> list[str]:
 
 def _fixed_place(line: str, made: Mapping[str, str]) -> str | None:
     """Of a load or a store. None if the kernel chooses it as it runs."""
-    found = _FIXED_PLACE.search(made.get("".join(_NAME.findall(line)[-1:]), ""))
+    found = _FIXED_PLACE.search(made.get(_NAME.findall(line)[-1], ""))
     return found[0] if found else None
 
 

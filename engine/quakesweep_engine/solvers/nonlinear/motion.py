@@ -96,8 +96,11 @@ class Motion(ABC):
     def on_rows(self, unknowns: Vector) -> ByRows:
         found: ByRows = {}
         for name, rows in self.equations.rows.items():
-            base, matrix = self.equations.stages.get(name, ("", rows))
-            found[name] = applied(matrix, found.get(base, unknowns))
+            if name in self.equations.stages:
+                base, matrix = self.equations.stages[name]
+                found[name] = applied(matrix, found[base])
+            else:
+                found[name] = applied(rows, unknowns)
         return found
 
     def on_unknowns(self, forces: ByRows, onto: Vector | None = None) -> Vector | None:

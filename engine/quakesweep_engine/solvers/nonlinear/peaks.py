@@ -226,7 +226,8 @@ class Peaks:
             corners = {spring: spring.corner_time.value - start for spring in row.springs}
             bends = _without_corners(bends, row.weights, corners, start) if is_curved else [0.0] * len(bends)
             times = [holding(each) for each in (*corners.values(), *(THIRDS if is_curved else ()))]
-            with Marks([[sys.float_info.min - each.value] for each in times], worth).each() as position:
+            margins = [[sys.float_info.min - each.value] for each in times]  # negative for a time above zero
+            with Marks(margins, worth).each() as position:
                 at = chosen(times, position).value
                 shapes = {
                     spring: maximum(minimum(at, corner) - at * corner, 0.0)
