@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 WORKERS = len(os.sched_getaffinity(0))
-REPEATS = 2  # the fastest counts, for us and for every peer: noise only ever adds time
+REPEATS = 2  # the fastest counts: noise only ever adds time
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,7 @@ def variations() -> None:
     print_heading("Study", "Cost a run", "Times the nearest", "Memory")
     for title, (name, study) in yielding_speed.variations().items():
         case = yielding_speed.CASES[name]
+        whole_command(study)  # compiles its kernels, as `_in_turn` does the nearest's
         (found, nearest), (least, most) = _in_turn(
             partial(whole_command, study), partial(whole_command, case.study())
         )
