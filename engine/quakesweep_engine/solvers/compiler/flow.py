@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from quakesweep_engine.solvers.compiler.listing import LANES, MASK, NUMBERS, current
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Value, broadcast, text, where
+from quakesweep_engine.solvers.compiler.listing import FLAGS, LANES, MASK, NUMBERS, current
+from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Value, blended, broadcast, text
 
 Index = int | str  # a whole number, or the name of one that the kernel works out
 
@@ -56,7 +56,7 @@ class Cell:
     @value.setter
     def value(self, new: Lanes) -> None:
         listing = current()
-        stored = text(new if listing.active is None else where(listing.active, new, self.value))
+        stored = text(new if listing.active is None else blended(listing.active, new, self.value))
         listing.lines.append(f"store {NUMBERS} {stored}, {self.place}")
 
 
@@ -138,7 +138,7 @@ def shared(array: str, position: Index) -> Lanes:
 
 def _any(mask: Mask) -> str:
     emit = current().emit
-    return emit(f"icmp ne i{LANES} {emit(f'bitcast {MASK} {mask.name} to i{LANES}')}, 0")
+    return emit(f"icmp ne i{LANES} {emit(f'bitcast {FLAGS} {mask.flags} to i{LANES}')}, 0")
 
 
 def _within_active(mask: Mask) -> Mask:

@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 _EXTENSIONS = str(np.show_config(mode="dicts").get("SIMD Extensions", {}).get("found"))
-LANES = 8 if "AVX512" in _EXTENSIONS or "X86_V4" in _EXTENSIONS else 4  # a symbol fills one register
-NUMBERS, MASK, BITS = (f"<{LANES} x {element}>" for element in ("double", "i1", "i64"))
+HAS_MASK_REGISTERS = "AVX512" in _EXTENSIONS or "X86_V4" in _EXTENSIONS
+LANES = 8 if HAS_MASK_REGISTERS else 4  # a symbol fills one register
+NUMBERS, FLAGS, BITS = (f"<{LANES} x {element}>" for element in ("double", "i1", "i64"))
+MASK = FLAGS if HAS_MASK_REGISTERS else BITS  # or else LLVM packs and unpacks the flags at every branch
 
 _current: ContextVar["Listing"] = ContextVar("listing")
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 from quakesweep_engine.solvers.compiler.flow import Index, Place, address, index, only
-from quakesweep_engine.solvers.compiler.listing import BITS, LANES, MASK, current, splat
+from quakesweep_engine.solvers.compiler.listing import BITS, FLAGS, LANES, current, splat
 from quakesweep_engine.solvers.compiler.values import Mask, Vector, bits_of, broadcast, integer
 
 T = TypeVar("T")
@@ -29,12 +29,12 @@ class Marks:
         for first in range(0, len(margins), AT_ONCE):
             some = margins[first : first + AT_ONCE]
             bits = integer("or", integer("shl", bits, len(some)), reduce(_shifted_in, some, splat("i64 0")))
-        self._bits = current().emit(f"select {MASK} {lanes.name}, {BITS} {bits}, {BITS} zeroinitializer")
+        self._bits = current().emit(f"select {FLAGS} {lanes.flags}, {BITS} {bits}, {BITS} zeroinitializer")
 
     @property
     def lanes(self) -> Mask:
         """Those that have any."""
-        return Mask(f"icmp ne {BITS} {self._bits}, zeroinitializer")
+        return Mask.of(f"icmp ne {BITS} {self._bits}, zeroinitializer")
 
     @contextmanager
     def each(self) -> Iterator[str]:
@@ -48,7 +48,7 @@ class Marks:
         top, left = len(listing.lines), listing.emit("phi i64")
         lowest = listing.emit(f"call i64 @llvm.cttz.i64(i64 {left}, i1 true)")
         bit = integer("and", self._bits, broadcast(index("shl", 1, lowest), "i64"))
-        with only(Mask(f"icmp ne {BITS} {bit}, zeroinitializer")):
+        with only(Mask.of(f"icmp ne {BITS} {bit}, zeroinitializer")):
             yield index("sub", self._last, lowest)
         rest = index("and", left, index("sub", left, 1))
         listing.lines[top] += f" [{marked}, %{entered_from}], [{rest}, %{listing.block}]"

@@ -4,7 +4,17 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
-from quakesweep_engine.solvers.compiler.listing import BITS, LANES, MASK, NUMBERS, current, literal, splat
+from quakesweep_engine.solvers.compiler.listing import (
+    BITS,
+    FLAGS,
+    HAS_MASK_REGISTERS,
+    LANES,
+    MASK,
+    NUMBERS,
+    current,
+    literal,
+    splat,
+)
 
 Lanes: TypeAlias = Any  # a Value or a plain number; outside a kernel, a rule's constants are arrays
 Vector: TypeAlias = Sequence[Lanes]
@@ -16,6 +26,15 @@ class Mask:
     def __init__(self, instruction: str) -> None:
         self.name = current().emit(instruction)
 
+    @classmethod
+    def of(cls, comparison: str) -> "Mask":
+        return cls(comparison if HAS_MASK_REGISTERS else f"sext {FLAGS} {current().emit(comparison)} to {MASK}")
+
+    @property
+    def flags(self) -> str:
+        """Its name as one bit a lane."""
+        return self.name if HAS_MASK_REGISTERS else current().emit(f"icmp slt {MASK} {self.name}, zeroinitializer")
+
     def __and__(self, other: "Mask") -> "Mask":
         return Mask(f"and {MASK} {self.name}, {other.name}")
 
@@ -23,7 +42,7 @@ class Mask:
         return Mask(f"or {MASK} {self.name}, {other.name}")
 
     def __invert__(self) -> "Mask":
-        return Mask(f"xor {MASK} {self.name}, {splat('i1 true')}")
+        return Mask(f"xor {MASK} {self.name}, {splat('i1 true' if HAS_MASK_REGISTERS else 'i64 -1')}")
 
     def __bool__(self) -> bool:
         raise TypeError("lanes differ, so `if` cannot choose: use `where` or `when`")
@@ -100,7 +119,7 @@ def _binary(operation: str, a: Lanes, b: Lanes) -> Value:
 
 
 def _compare(relation: str, a: Lanes, b: Lanes) -> Mask:
-    return Mask(f"fcmp {relation} {NUMBERS} {text(a)}, {text(b)}")
+    return Mask.of(f"fcmp {relation} {NUMBERS} {text(a)}, {text(b)}")
 
 
 def _call(intrinsic: str, *arguments: Lanes) -> Value:
@@ -121,13 +140,19 @@ def everywhere() -> Mask:
 
 
 def where(mask: Mask, chosen: Lanes, otherwise: Lanes) -> Lanes:
-    return Value(f"select {MASK} {mask.name}, {NUMBERS} {text(chosen)}, {NUMBERS} {text(otherwise)}")
+    return Value(f"select {FLAGS} {mask.flags}, {NUMBERS} {text(chosen)}, {NUMBERS} {text(otherwise)}")
+
+
+def blended(mask: Mask, new: Lanes, old: Lanes) -> Lanes:
+    """`where`, for a store. LLVM would make a masked store of it, which AVX2 does slowly."""
+    chosen = where(mask, new, old)
+    return chosen if HAS_MASK_REGISTERS else _call("arithmetic.fence", chosen)
 
 
 def _pick(relation: str, a: Lanes, b: Lanes) -> Lanes:
     first, second = text(a), text(b)  # read once, so that LLVM sees a maximum or a minimum
     test = current().emit(f"fcmp {relation} {NUMBERS} {first}, {second}")
-    return Value(f"select {MASK} {test}, {NUMBERS} {first}, {NUMBERS} {second}")
+    return Value(f"select {FLAGS} {test}, {NUMBERS} {first}, {NUMBERS} {second}")
 
 
 def maximum(a: Lanes, b: Lanes) -> Lanes:
