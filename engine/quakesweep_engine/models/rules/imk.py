@@ -73,8 +73,8 @@ class Skeleton:
 class Imk(Hysteresis):
     parameters: ClassVar[tuple[Number, ...]] = PARAMETERS
     optional: ClassVar[tuple[str, ...]] = ("ultimate_drift", "cyclic_capacity")
-    # The share of strength lost is a side's own. The sides agree on the rest.
-    memory: ClassVar[tuple[str, ...]] = ("weakening", "softening", "work_before", "failed")
+    memory: ClassVar[tuple[str, ...]] = ("weakening",)  # the share of strength lost
+    shared_memory = ("softening", "work_before", "failed")
 
     height: Lanes
     plastic_drift: Lanes
@@ -155,13 +155,13 @@ class Imk(Hysteresis):
             self.reverse(at, behind)
             if self.cyclic_capacity is not None:
                 stored = 0.5 * at.force * at.force / self.unloading_stiffness(ahead)
-                share = self._share(at.work - stored, ahead, behind)
-                ahead.softening = behind.softening = 1 - (1 - ahead.softening) * (1 - share)
+                share = self._share(at.work - stored, ahead)
+                ahead.softening = 1 - (1 - ahead.softening) * (1 - share)
         with when(crosses):
-            self._fail(self.skeleton(ahead).force(maximum(here, 0.0)) <= slight, ahead, behind)
+            self._fail(self.skeleton(ahead).force(maximum(here, 0.0)) <= slight, ahead)
             if self.cyclic_capacity is not None:
-                self.weaken(ahead, self._share(at.work, ahead, behind))
-            ahead.work_before = behind.work_before = at.work
+                self.weaken(ahead, self._share(at.work, ahead))
+            ahead.work_before = at.work
             self.cross(at, ahead, behind)
 
         # Any flatter would give back more than the excursion took.
@@ -171,19 +171,19 @@ class Imk(Hysteresis):
         branch = unloading.where(unloads, self.loading(at, crosses, ahead, behind))
 
         has_no_aim = crosses & (branch.slope < FLAT * self.stiffness)
-        self._fail(has_no_aim | (here > self.ultimate - self.hair), ahead, behind)
+        self._fail(has_no_aim | (here > self.ultimate - self.hair), ahead)
         whole = replace(
             branch, end=minimum(branch.end, self.ultimate), back=maximum(branch.back, -self.ultimate)
         )
         return Branch(0.0, back=-math.inf, jump=-at.force).where(ahead.failed > 0, whole)
 
-    def _share(self, dissipated: Lanes, ahead: Side, behind: Side) -> Lanes:
+    def _share(self, dissipated: Lanes, ahead: Side) -> Lanes:
         """β, for the energy dissipated so far. The spring fails if that is 1 or more."""
         spent = maximum(dissipated - ahead.work_before, 0.0)
         left = self.cyclic_capacity * self.height * self.strength - dissipated
-        self._fail(spent >= left, ahead, behind)
+        self._fail(spent >= left, ahead)
         return where(spent < left, spent / left, 0.0)
 
-    def _fail(self, lanes: Mask, ahead: Side, behind: Side) -> None:
+    def _fail(self, lanes: Mask, ahead: Side) -> None:
         with only(lanes):
-            ahead.failed = behind.failed = 1.0
+            ahead.failed = 1.0

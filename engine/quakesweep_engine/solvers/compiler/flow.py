@@ -35,7 +35,7 @@ class Place:
 class Constant(Value):
     """One of a run's inputs. It is read afresh at each use, which costs less than holding a register."""
 
-    def __init__(self, slot: int) -> None:
+    def __init__(self, slot: Index) -> None:
         self.place = Place(slot)
 
     @property

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from copy import copy
 from functools import cache, partial, reduce
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-from quakesweep_engine.solvers.compiler.flow import Index, Place, address, index, only
+from quakesweep_engine.solvers.compiler.flow import Constant, Index, Place, address, holding, index, only
 from quakesweep_engine.solvers.compiler.listing import BITS, FLAGS, LANES, current, splat
 from quakesweep_engine.solvers.compiler.values import Mask, Vector, bits_of, broadcast, integer
 
@@ -61,6 +61,17 @@ def _shifted_in(bits: str, margins: Vector) -> str:
     function, signs = f"{BITS} @llvm.fshl.v{LANES}i64", reduce(partial(integer, "or"), map(bits_of, margins))
     current().declarations.add(f"declare {function}({BITS}, {BITS}, {BITS})")
     return current().emit(f"call {function}({BITS} {bits}, {BITS} {signs}, {BITS} {splat('i64 1')})")
+
+
+def copied(constants: T) -> T:
+    """A constant, or an object's, in new cells. Copies that are made in turn can be `chosen` among."""
+    if isinstance(constants, Constant):
+        return cast(T, Constant(holding(constants).place.slot))
+    if constants is None:
+        return constants
+    one = copy(constants)
+    vars(one).update({name: copied(each) for name, each in vars(constants).items()})
+    return one
 
 
 def chosen(things: Sequence[T], position: Index) -> T:

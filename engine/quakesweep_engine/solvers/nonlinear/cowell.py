@@ -13,14 +13,15 @@ its damping. Both need a smooth past, which a corner breaks. There the past is r
 always been on its new branch, and x and v get what the change has done since.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
 
 from quakesweep_engine.solvers.compiler.flow import Cell, Ring, cells, holding, read, when, whole, write
 from quakesweep_engine.solvers.compiler.listing import in_every_lane
-from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen
+from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen, copied
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero
 from quakesweep_engine.solvers.nonlinear.equations import Equations
 from quakesweep_engine.solvers.nonlinear.motion import Motion, State, plus
@@ -60,11 +61,10 @@ class Cowell(Motion):
             for mass in equations.mass
         ]
         self._per_step_squared, self._last_corner = holding(1 / squared), Cell()
-        self._alike = [  # springs that share a rule, and so their code
-            (name, some, list(self._joined(name, some)))
-            for name, own in rules.items()
-            for rows, _ in own
-            for some in (rows[first : first + MOST_MARKS] for first in range(0, len(rows), MOST_MARKS))
+        self._gangs = [  # each is served by one copy of its rule's code
+            self._joined(list(alike)[first : first + MOST_MARKS])
+            for alike in self.alike
+            for first in range(0, len(alike), MOST_MARKS)
         ]
 
     def step(self, ground: Sequence[Vector], time: Lanes, running: Mask) -> State:
@@ -114,10 +114,13 @@ class Cowell(Motion):
 
     def _move_springs(self, x: Vector, v: Vector, push: Vector, time: Lanes, running: Mask) -> None:
         deformation, speed, stirred = self.on_rows(x), self.on_rows(v), []
-        for name, some, joined in self._alike:
-            rows = self.equations.elements[name].rows
-            margins = [self.springs[name][i].margins(deformation[rows][i], speed[rows][i]) for i in some]
-            stirred.append((joined, Marks(margins, running)))
+        for gang in self._gangs:
+            places = [(self.equations.elements[name].rows, row) for row, name in gang]
+            margins = [
+                joined.spring.margins(deformation[rows][row], speed[rows][row])
+                for joined, (rows, row) in zip(gang.values(), places, strict=True)
+            ]
+            stirred.append((list(gang.values()), Marks(margins, running)))
         with when(reduce(or_, (marks.lanes for _, marks in stirred))), in_every_lane():
             for joined, marks in stirred:
                 with marks.each() as position:
@@ -157,16 +160,19 @@ class Cowell(Motion):
     def _ends(self, joined: _Joined) -> list[_Unknown]:
         return [chosen(self._unknowns, whole(each.value)) for each in joined.unknowns]
 
-    def _joined(self, name: str, some: Sequence[int]) -> Iterator[_Joined]:
-        rows, axes = self.equations.rows[self.equations.elements[name].rows], self.equations.axes
-        used = {i: [place for place, each in enumerate(rows[i]) if not is_zero(each)] for i in some}
-        width = max(map(len, used.values()))
-        for i in some:
-            joined = _Joined(
-                self.springs[name][i], cells(width), cells(width), cells(max(axes) + 1), cells(4)
-            )
-            for place, unknown, weight in zip(used[i], joined.unknowns, joined.weights, strict=False):
-                unknown.value, weight.value = float(place), rows[i, place]
+    def _joined(self, some: Sequence[tuple[int, str]]) -> dict[tuple[int, str], _Joined]:
+        """By row and group."""
+        equations, found = self.equations, {}
+        rows = [equations.rows[equations.elements[name].rows][row] for row, name in some]
+        used = [[place for place, each in enumerate(row) if not is_zero(each)] for row in rows]
+        width = max(map(len, used))
+        for (row, name), weights, places in zip(some, rows, used, strict=True):
+            spring = copy(self.springs[name][row])
+            spring.rule, spring.damping = copied(spring.rule), copied(spring.damping)
+            joined = _Joined(spring, cells(width), cells(width), cells(max(equations.axes) + 1), cells(4))
+            for place, unknown, weight in zip(places, joined.unknowns, joined.weights, strict=False):
+                unknown.value, weight.value = float(place), weights[place]
             for axis, shaken in enumerate(joined.shaken):
-                shaken.value = sum(rows[i, place] for place in used[i] if axes[place] == axis)
-            yield joined
+                shaken.value = sum(weights[place] for place in places if equations.axes[place] == axis)
+            found[row, name] = joined
+        return found

@@ -1,6 +1,7 @@
 """Inside a kernel: what every way of taking a step has in common."""
 
 from abc import ABC, abstractmethod
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, 
 from quakesweep_engine.solvers.nonlinear.dampers import Stroking
 from quakesweep_engine.solvers.nonlinear.equations import Equations
 from quakesweep_engine.solvers.nonlinear.matrices import applied
-from quakesweep_engine.solvers.nonlinear.springs import Spring
+from quakesweep_engine.solvers.nonlinear.springs import Rule, Spring
 from quakesweep_engine.solvers.nonlinear.system import UNSHAKEN, Rules
 
 ByRows = dict[str, Vector]
@@ -56,18 +57,25 @@ class Motion(ABC):
 
     def __init__(self, equations: Equations, rules: Mapping[str, Rules]) -> None:
         self.equations, self._last_stirred = equations, Cell()
-        self.springs: dict[str, list[Spring]] = {}
         self.dampers = {
             name: Stroking(each.dampers) for name, each in equations.elements.items() if each.dampers
         }
+        kinds: dict[str, list[tuple[int, str, Rule]]] = defaultdict(list)
         for name, own in rules.items():
-            damping = equations.elements[name].tangent_damping
-            placed = {
-                row: Spring(mapped(rule, itemgetter(place)), damping)
-                for rows, rule in own
-                for place, row in enumerate(rows)
+            for rows, rule in own:
+                kind = repr((mapped(rule, lambda _: 0), equations.elements[name].tangent_damping is None))
+                kinds[kind] += [(row, name, mapped(rule, itemgetter(i))) for i, row in enumerate(rows)]
+        # Springs that can share their code, by row and group. They lie in memory as a step meets them.
+        self.alike = [
+            {
+                (row, name): Spring(rule, equations.elements[name].tangent_damping)
+                for row, name, rule in sorted(kind, key=itemgetter(0))
             }
-            self.springs[name] = [placed[row] for row in sorted(placed)]
+            for kind in kinds.values()
+        ]
+        self.springs: dict[str, list[Spring]] = {name: [] for name in rules}
+        for (_, name), spring in sorted(ChainMap(*self.alike).items(), key=itemgetter(0)):
+            self.springs[name].append(spring)
 
     @abstractmethod
     def step(self, ground: Sequence[Vector], time: Lanes, running: Mask) -> State:

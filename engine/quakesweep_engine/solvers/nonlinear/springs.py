@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
-from quakesweep_engine.solvers.compiler.flow import Cell, cells, loop, only, repeated, when
+from quakesweep_engine.solvers.compiler.flow import Cell, cells, loop, only, read, repeated, when
 from quakesweep_engine.solvers.compiler.inputs import Derived, Shared, mapped
 from quakesweep_engine.solvers.compiler.kernels import Named, Series, run
 from quakesweep_engine.solvers.compiler.values import (
@@ -61,14 +61,19 @@ class Side:
     """What a rule remembers of one direction, as attributes. Each starts at zero."""
 
     def __init__(self, memory: dict[str, list[Cell]], is_first: Mask) -> None:
+        """Each name has a cell for each side, or one for both."""
         vars(self).update(_memory=memory, _is_first=is_first)
 
     def __getattr__(self, name: str) -> Lanes:
-        first, second = self._memory[name]
-        return where(self._is_first, first.value, second.value)
+        own = read(self._memory[name])
+        return own[0] if len(own) == 1 else where(self._is_first, *own)
 
     def __setattr__(self, name: str, value: Lanes) -> None:
-        for cell, lanes in zip(self._memory[name], (self._is_first, ~self._is_first), strict=True):
+        own = self._memory[name]
+        if len(own) == 1:
+            own[0].value = value
+            return
+        for cell, lanes in zip(own, (self._is_first, ~self._is_first), strict=True):
             with only(lanes):
                 cell.value = value
 
@@ -78,6 +83,7 @@ class Rule(Derived, ABC):
     """Fields and cached properties are arrays by run and spring; in `branch`, they are one spring's."""
 
     memory: ClassVar[tuple[str, ...]] = ()  # what it remembers of each side
+    shared_memory: ClassVar[tuple[str, ...]] = ()  # and of the whole spring, which either side holds
 
     stiffness: Lanes  # initial; no branch is steeper
     strength: Lanes
@@ -118,15 +124,17 @@ class Spring:
 
     def __init__(self, rule: Rule, damping: Lanes = None) -> None:
         """`damping` times its initial stiffness is a dashpot beside it, which follows its tangent."""
-        self._rule, self.damping = rule, damping
-        self._memory = {name: cells(2) for name in rule.memory}
+        self.rule, self.damping = rule, damping
         # Its branch: force = offset + slope × deformation, from least to most. `way` is ±1 if it is one-way.
-        self.slope, self.offset, self._least, self._most, self.way, self._work_offset = cells(6)
+        # It is calm within a reach of a centre. The cells that every step reads lie together.
+        self._calm_centre, self._calm_reach_squared, self.way, self.slope, self.offset = cells(5)
         self.softening = Cell()  # the initial stiffness less the slope, or all of it if the slope is negative
+        self._least, self._most, self._work_offset = cells(3)
         # Its last corner: when, the rate of force lost there, and the damping's force and rate lost there.
-        self.corner_time, self.kink, self.drop, self.damping_kink = cells(4)
-        self.earlier_corner_time, self._calm_least, self._calm_most = cells(3)
+        self.corner_time, self.kink, self.drop, self.damping_kink, self.earlier_corner_time = cells(5)
         self.peak_deformation, self.peak_force = cells(2)  # kept by `stir`
+        self._memory = {name: cells(2) for name in rule.memory}
+        self._memory |= {name: cells(1) for name in rule.shared_memory}
         self.slope.value, self._most.value = rule.stiffness, rule.elastic_limit
         self._least.value = -rule.elastic_limit
 
@@ -139,27 +147,33 @@ class Spring:
 
     def is_stirred(self, deformation: Lanes) -> Mask:
         """Elsewhere it is calm: it keeps to its branch unless it reverses, and sets no peak."""
-        stirred: Mask = (deformation < self._calm_least.value) | (deformation > self._calm_most.value)
+        stirred: Mask = self._room(deformation) < 0
         return stirred
 
     def margins(self, deformation: Lanes, speed: Lanes) -> Vector:
         """One is negative if it is stirred, or reverses."""
         onward = fused(self.way.value, speed, sys.float_info.min)  # never −0
-        return [deformation - self._calm_least.value, self._calm_most.value - deformation, onward]
+        return [self._room(deformation), onward]
+
+    def _room(self, deformation: Lanes) -> Lanes:
+        away = deformation - self._calm_centre.value
+        return fused(-away, away, self._calm_reach_squared.value)
 
     def stir(self, deformation: Lanes) -> None:
         """After it has moved: raises its peaks, and leaves it stirred."""
         self.peak_deformation.value = maximum(abs(deformation), self.peak_deformation.value)
         self.peak_force.value = maximum(abs(self.force(deformation)), self.peak_force.value)
-        self._calm_least.value = math.inf
+        self._calm_reach_squared.value = -1.0
 
     def calm(self) -> None:
         """After `stir`: finds how far it can go before it is stirred again."""
         slope, farthest = self.slope.value, self.peak_deformation.value
-        give = 1 / with_sign(maximum(abs(slope), 1e-9 * self._rule.stiffness), slope)
+        give = 1 / with_sign(maximum(abs(slope), 1e-9 * self.rule.stiffness), slope)
         reach, centre = abs(give) * self.peak_force.value * (1 - 1e-9), give * self.offset.value
-        self._calm_least.value = maximum(-reach - centre, maximum(-farthest, self._least.value))
-        self._calm_most.value = minimum(reach - centre, minimum(farthest, self._most.value))
+        least = maximum(-reach - centre, maximum(-farthest, self._least.value))
+        most = minimum(reach - centre, minimum(farthest, self._most.value))
+        reach = fused(-1e-15, farthest, 0.5 * (most - least))  # so that rounding hides neither end
+        self._calm_centre.value, self._calm_reach_squared.value = 0.5 * (least + most), reach * abs(reach)
 
     def move(
         self,
@@ -199,7 +213,7 @@ class Spring:
         self, corner: Lanes, share: Lanes, last_slope: Lanes, jump: Lanes, stretch: Lanes, bend: Lanes
     ) -> Corner:
         speed = fused(share - 0.5, bend, stretch)
-        softening = self._rule.stiffness - maximum(self.slope.value, 0.0)
+        softening = self.rule.stiffness - maximum(self.slope.value, 0.0)
         gained, self.softening.value = softening - self.softening.value, softening
         self.kink.value = kink = (last_slope - self.slope.value) * speed
         if self.damping is None:
@@ -214,7 +228,7 @@ class Spring:
         self.peak_deformation.value = maximum(abs(corner), self.peak_deformation.value)
         self.peak_force.value = maximum(abs(force), self.peak_force.value)
         sides = Side(self._memory, forwards), Side(self._memory, ~forwards)
-        branch = self._rule.branch(Point(way * corner, way * force, work), *sides)
+        branch = self.rule.branch(Point(way * corner, way * force, work), *sides)
         end = maximum(branch.end, way * corner)
         is_one_way = maximum(branch.back, 0.0) >= ONE_WAY
         back = where(is_one_way, -math.inf, branch.back)
