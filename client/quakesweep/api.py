@@ -38,8 +38,7 @@ def run(
     with none, the store is temporary and lasts as long as this process. The work goes to the Dask
     `client`, or the `scheduler` at an address, or else `workers` embedded ones (by default, one a core).
     """
-    from quakesweep.local import claimed
-    from quakesweep_workers.cluster import Cluster
+    from quakesweep.local import claimed, workers_of
     from quakesweep_workers.driver import drive
 
     if client is not None and not hasattr(client, "scheduler_info"):
@@ -47,10 +46,10 @@ def run(
             "client must be a dask.distributed Client; for a service, use Client(url).submit(study)"
         )
     with (
-        Cluster(workers, scheduler, client) as cluster,
-        claimed(study, out, _temporary, cluster, overwrite) as (store, _),
+        workers_of(workers, scheduler, client) as pool,
+        claimed(study, out, _temporary, pool, overwrite) as (store, _),
     ):
-        drive(store, cluster)
+        drive(store, pool)
     return dataset_of(store)
 
 

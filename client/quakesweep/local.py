@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from quakesweep.studies import StudyLike, find_study
 from quakesweep_engine.common.errors import InputError
@@ -11,9 +12,21 @@ from quakesweep_engine.study.schema import Study
 from quakesweep_storage.folders import folder_at
 from quakesweep_storage.store import Store
 from quakesweep_workers.blocks import block_shape
-from quakesweep_workers.cluster import Cluster
+from quakesweep_workers.threads import Threads
+from quakesweep_workers.workers import Workers
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 log = logging.getLogger(__name__)
+
+
+def workers_of(count: int | None, scheduler: str | None, client: "Client | None" = None) -> Workers:
+    if not scheduler and client is None:
+        return Threads(count)
+    from quakesweep_workers.cluster import Cluster
+
+    return Cluster(count, scheduler, client)
 
 
 @contextmanager
@@ -21,7 +34,7 @@ def claimed(
     study: StudyLike,
     out: str | os.PathLike[str] | None,
     default_out: Callable[[str], str],
-    cluster: Cluster,
+    workers: Workers,
     overwrite: bool,
 ) -> Iterator[tuple[Store, Study]]:
     """The store, locked; and the study as now written, whose queries may be newer than the store's.
@@ -38,10 +51,9 @@ def claimed(
     else:
         found = find_study(study)
         checked = found.checked()
-        if cluster.scheduler:
-            cluster.client()  # a wrong address leaves no store behind
+        workers.connection()  # a wrong address leaves no store behind
         folder = folder_at(default_out(found.stem) if out is None else out)
-        claim = Store.claimed(folder, checked, block_shape(checked, cluster.threads), overwrite)
+        claim = Store.claimed(folder, checked, block_shape(checked, workers.threads), overwrite)
         written = checked.plan.study
     with claim as store:
         for warning in store.warnings:

@@ -17,7 +17,8 @@ from quakesweep_service.settings import Settings
 from quakesweep_service.turns import Turns
 from quakesweep_storage.folders import folder_at
 from quakesweep_storage.library import RecordLibrary
-from quakesweep_workers.cluster import Cluster, Unreachable
+from quakesweep_workers.cluster import Cluster
+from quakesweep_workers.workers import Unreachable
 
 T = TypeVar("T")
 

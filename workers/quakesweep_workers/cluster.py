@@ -3,18 +3,23 @@
 import logging
 import threading
 import time
+from collections.abc import Collection
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from typing import Self
 
 import dask
-from dask.system import CPU_COUNT
-from distributed import Client, LocalCluster
+from distributed import Client, Future, KilledWorker, LocalCluster
 from threadpoolctl import threadpool_limits
 
-from quakesweep_engine.common.errors import InputError
+from quakesweep_engine.common.errors import InputError, StudyFailed
+from quakesweep_workers.task import run_block, running_blocks
+from quakesweep_workers.workers import BLOCKS_A_THREAD, DRAIN_SECONDS, Died, Unreachable, embedded_count
 
 TIMEOUT_SECONDS = 5
 CENSUS_SECONDS = 1.0
+# A cluster that adapts asks for a worker for each 5 s of work that it can see, and a block may take 0.15 s.
+BLOCKS_A_THREAD_ELSEWHERE = 64
 _ANY_LOOPBACK_PORT = "127.0.0.1:0"  # Dask opens an HTTP port even with no dashboard
 
 # Nothing is kept on workers, so there is nothing to spill, profile or rebalance.
@@ -32,10 +37,6 @@ _EMBEDDED_SETTINGS = {
 }
 
 
-class Unreachable(ConnectionError):
-    """The scheduler does not answer."""
-
-
 class Cluster:
     """With no `scheduler` and no `client`, it is embedded, and starts when it is first needed.
 
@@ -50,10 +51,8 @@ class Cluster:
             raise InputError(
                 "workers sizes the embedded cluster, so it cannot go with a scheduler or a client"
             )
-        if workers is not None and not 1 <= workers <= 1024:
-            raise InputError(f"workers must be from 1 to 1024, found {workers}")
         self.scheduler, self._client = scheduler, client
-        self._embedded_workers = 0 if scheduler or client else workers or CPU_COUNT
+        self._embedded_workers = 0 if scheduler or client else embedded_count(workers)
         self._is_borrowed = client is not None
         self._connecting = threading.Lock()
         self._resources = ExitStack()
@@ -70,27 +69,25 @@ class Cluster:
         with self._connecting:
             if not self.is_connected:
                 if self._is_borrowed:
-                    raise Unreachable("the Dask client is not connected")
+                    is_closed = self._client is not None and self._client.status == "closed"
+                    raise (StudyFailed if is_closed else Unreachable)("the Dask client is not connected")
                 self._disconnect()
                 self._client = self._connect() if self.scheduler else self._embed()
             assert self._client is not None
             return self._client
 
+    connection = client
+
     @property
-    def is_embedded(self) -> bool:
-        return bool(self._embedded_workers)
+    def blocks_a_thread(self) -> int:
+        return BLOCKS_A_THREAD if self._embedded_workers else BLOCKS_A_THREAD_ELSEWHERE
 
     @property
     def is_connected(self) -> bool:
         return self._client is not None and self._client.status == "running"
 
     @property
-    def is_gone_for_good(self) -> bool:
-        return self._is_borrowed and self._client is not None and self._client.status == "closed"
-
-    @property
     def threads(self) -> int:
-        """How many blocks can run at once."""
         return self._embedded_workers or sum(self.workers().values())
 
     def workers(self) -> dict[str, int]:
@@ -104,6 +101,40 @@ class Cluster:
                 found = client.sync(client.scheduler.ncores, callback_timeout=TIMEOUT_SECONDS)
             self._census = time.monotonic(), found
         return self._census[1]
+
+    def submit(self, arguments: tuple[str, str, str, int], priority: int) -> "Future[None]":
+        client = self._client
+        assert client is not None
+        try:
+            future: Future[None] = client.submit(run_block, *arguments, pure=False, priority=priority)
+        except Exception as error:
+            if client.status == "running":
+                raise
+            raise Unreachable(str(error)) from None
+        return future
+
+    def error_of(self, future: "Future[None]") -> BaseException | None:
+        error = None
+        if future.status == "error":
+            with suppress(CancelledError, OSError, RuntimeError):
+                error = future.exception(timeout=TIMEOUT_SECONDS)
+        if error is None and future.status != "finished":
+            return CancelledError()
+        return Died() if isinstance(error, KilledWorker) else error
+
+    def drain(self, futures: Collection["Future[None]"], permit: str) -> None:
+        client, deadline = self._client, time.monotonic() + DRAIN_SECONDS
+        if client is None or not self.is_connected:
+            return
+        with suppress(Exception):  # the cluster may be dying too; the permit still fences its blocks
+            client.cancel([each for each in futures if each.client is client])
+            while time.monotonic() < deadline:
+                counts = client.run(
+                    running_blocks, permit, on_error="ignore", callback_timeout=TIMEOUT_SECONDS
+                )
+                if not any(counts.values()):
+                    break
+                time.sleep(0.05)
 
     def _connect(self) -> Client:
         try:

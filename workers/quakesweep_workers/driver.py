@@ -11,22 +11,17 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass
-
-from distributed import Client, Future, KilledWorker
+from typing import Any
 
 from quakesweep_engine import __version__
 from quakesweep_engine.common.errors import InputError, StudyFailed
 from quakesweep_storage.store import Store
-from quakesweep_workers.cluster import TIMEOUT_SECONDS, Cluster, Unreachable
-from quakesweep_workers.task import JOURNAL_SECONDS, run_block, running_blocks
+from quakesweep_workers.task import JOURNAL_SECONDS
+from quakesweep_workers.workers import Died, Unreachable, Workers
 
 TRIES = 3
 MOST_FAILED_BLOCKS = 8  # with this many, the fault is not the blocks' own
-BLOCKS_A_THREAD = 3  # in flight
-# A cluster that adapts asks for a worker for each 5 s of work that it can see, and a block may take 0.15 s.
-BLOCKS_A_THREAD_ELSEWHERE = 64
 HEAD_START_SECONDS = 30  # of work, in which a study goes before those that have had more
-DRAIN_SECONDS = 10
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +42,7 @@ class Progress:
 
 def drive(
     store: Store,
-    cluster: Cluster,
+    workers: Workers,
     report: Callable[[Progress], None] = lambda progress: None,
     stop: threading.Event | None = None,
 ) -> None:
@@ -55,7 +50,7 @@ def drive(
 
     The caller holds the store's lock. Raises StudyFailed; what was finished is kept.
     """
-    work = _Drive(store, cluster, report, stop or threading.Event())
+    work = _Drive(store, workers, report, stop or threading.Event())
     if work.pending:
         if (began := store.attributes["quakesweep_version"]) != __version__:
             log.warning(
@@ -76,7 +71,7 @@ def drive(
 def cause_of(error: BaseException) -> str:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "the disk is full (no space left on device): make room, then resume the study"
-    if isinstance(error, KilledWorker):
+    if isinstance(error, Died):
         return "the workers that ran it died; see their logs, and their memory"
     if isinstance(error, ModuleNotFoundError):
         return f"a worker lacks part of quakesweep {__version__}: {error}"
@@ -85,20 +80,20 @@ def cause_of(error: BaseException) -> str:
 
 class _Drive:
     def __init__(
-        self, store: Store, cluster: Cluster, report: Callable[[Progress], None], stop: threading.Event
+        self, store: Store, workers: Workers, report: Callable[[Progress], None], stop: threading.Event
     ) -> None:
-        self._store, self._cluster, self._report, self._stop = store, cluster, report, stop
+        self._store, self._workers, self._report, self._stop = store, workers, report, stop
         finished = store.finished_blocks()
         self.pending = deque(number for number in range(len(store.blocks)) if number not in finished)
         self._done = self._done_before = sum(map(store.blocks.cells, finished))
         self._total = math.prod(store.blocks.sizes.values())
-        self._in_flight: dict[Future[None], int] = {}
-        self._returned: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
+        self._in_flight: dict[Any, int] = {}  # each block's number, by its future
+        self._returned: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._tries: Counter[int] = Counter()
         self._failed: list[str] = []
         self._recent: deque[tuple[float, int]] = deque(maxlen=200)  # times, and the runs done by then
         self._waiting_for: str | None = None
-        self._client: Client | None = None
+        self._connection: object = None
         self._trial_runs, self._count_trials_at = 0, 0.0 if store.study.optimize else math.inf
         self._tell()
 
@@ -106,9 +101,7 @@ class _Drive:
         while (self.pending or self._in_flight) and not self._stop.is_set():
             try:
                 self._submit(permit)
-            except Unreachable as error:
-                if self._cluster.is_gone_for_good:
-                    raise StudyFailed(str(error)) from None
+            except Unreachable:
                 self._wait_for("the scheduler")
                 self._stop.wait(0.5)
             with suppress(queue.Empty):
@@ -119,52 +112,30 @@ class _Drive:
 
     def drain(self, permit: str) -> None:
         """With the permit withdrawn no block starts, and those that are running soon notice."""
-        client, deadline = self._client, time.monotonic() + DRAIN_SECONDS
-        if client is None or not self._in_flight or client.status != "running":
-            return
-        with suppress(Exception):  # the cluster may be dying too; the permit still fences its blocks
-            client.cancel(list(self._in_flight))
-            while time.monotonic() < deadline:
-                counts = client.run(
-                    running_blocks, permit, on_error="ignore", callback_timeout=TIMEOUT_SECONDS
-                )
-                if not any(counts.values()):
-                    break
-                time.sleep(0.05)
+        if self._in_flight:
+            self._workers.drain(self._in_flight, permit)
 
     def _submit(self, permit: str) -> None:
-        client = self._cluster.client()
-        if client is not self._client:  # whatever an earlier connection had in flight is lost with it
+        if (connection := self._workers.connection()) is not self._connection:
             self.pending.extendleft(self._in_flight.values())
             self._in_flight.clear()
-            self._client = client
-        threads = self._cluster.threads
+            self._connection = connection
+        threads = self._workers.threads
         self._wait_for(None if threads else "workers")
-        depth = BLOCKS_A_THREAD if self._cluster.is_embedded else BLOCKS_A_THREAD_ELSEWHERE
-        while self.pending and len(self._in_flight) < depth * max(threads, 1):
+        while self.pending and len(self._in_flight) < self._workers.blocks_a_thread * max(threads, 1):
             given = self._done - self._done_before + len(self._in_flight) * self._store.blocks.cells(0)
             served = given * self._store.attributes["seconds_per_run"]
             arguments = __version__, self._store.folder.url, permit, self.pending[0]
-            try:
-                future = client.submit(
-                    run_block, *arguments, pure=False, priority=-min(int(served), HEAD_START_SECONDS)
-                )
-            except Exception as error:
-                if client.status == "running":
-                    raise
-                raise Unreachable(str(error)) from None
+            future = self._workers.submit(arguments, priority=-min(int(served), HEAD_START_SECONDS))
             self._in_flight[future] = self.pending.popleft()
             future.add_done_callback(self._returned.put)
 
-    def _settle(self, future: "Future[None]") -> None:
+    def _settle(self, future: Any) -> None:
         number = self._in_flight.pop(future, None)
         if number is None:
             return
-        error = None
-        if future.status == "error":
-            with suppress(CancelledError, OSError, RuntimeError):
-                error = future.exception(timeout=TIMEOUT_SECONDS)
-        if error is None and future.status != "finished":  # lost with the scheduler: no fault of its own
+        error = self._workers.error_of(future)
+        if isinstance(error, CancelledError):
             self.pending.appendleft(number)
         elif error is None and self._is_stored(number):
             self._done += self._store.blocks.cells(number)

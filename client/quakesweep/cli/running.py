@@ -51,13 +51,12 @@ def run(
             )
         _run_on_service(study, server)
         return
-    from quakesweep.local import claimed
-    from quakesweep_workers.cluster import Cluster
+    from quakesweep.local import claimed, workers_of
     from quakesweep_workers.driver import Progress, drive
 
     with (
-        Cluster(workers, scheduler) as cluster,
-        claimed(study, out, "{}.zarr".format, cluster, overwrite) as (store, written),
+        workers_of(workers, scheduler) as pool,
+        claimed(study, out, "{}.zarr".format, pool, overwrite) as (store, written),
     ):
         gc.freeze()  # all so far lives to the end
         before, start = Progress.of(store), time.monotonic()
@@ -65,7 +64,7 @@ def run(
             print(f"{before.runs_done:,} of {before.runs_total:,} runs are in the store already.")
         try:
             with display.progress_bar(written.name or written.model) as show:
-                drive(store, cluster, lambda progress: show(vars(progress)))
+                drive(store, pool, lambda progress: show(vars(progress)))
         except KeyboardInterrupt:
             print("Stopped. What was finished is kept, and the same command resumes it.", file=sys.stderr)
             raise typer.Exit(130) from None
