@@ -113,11 +113,11 @@ class Cowell(Motion):
         return x, v
 
     def _move_springs(self, x: Vector, v: Vector, push: Vector, time: Lanes, running: Mask) -> None:
-        deformation, speed, stirred = self.on_rows(x), self.on_rows(v), []
+        ahead, speed, stirred = self.on_rows(plus(0.5, v, x)), self.on_rows(v), []
         for gang in self._gangs:
             places = [(self.equations.elements[name].rows, row) for row, name in gang]
             margins = [
-                joined.spring.margins(deformation[rows][row], speed[rows][row])
+                joined.spring.margins(ahead[rows][row], speed[rows][row])
                 for joined, (rows, row) in zip(gang.values(), places, strict=True)
             ]
             stirred.append((list(gang.values()), Marks(margins, running)))
@@ -146,7 +146,7 @@ class Cowell(Motion):
 
         spring.move(deformation, fused(-0.5, bend, speed), time, bend, owe)
         spring.stir(deformation)
-        spring.calm()
+        spring.calm(fused(0.5, speed, deformation))
         self._last_stirred.value = time
 
     def _rewrite(self, joined: _Joined) -> None:

@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
-from quakesweep_engine.solvers.compiler.flow import Cell, cells, loop, only, read, repeated, when
+from quakesweep_engine.solvers.compiler.flow import Cell, cells, holding, loop, only, read, repeated, when, write
 from quakesweep_engine.solvers.compiler.inputs import Derived, Shared, mapped
 from quakesweep_engine.solvers.compiler.kernels import Named, Series, run
 from quakesweep_engine.solvers.compiler.values import (
@@ -23,6 +23,7 @@ from quakesweep_engine.solvers.compiler.values import (
     Mask,
     Vector,
     clip,
+    everywhere,
     fused,
     maximum,
     minimum,
@@ -119,6 +120,17 @@ class Corner:
     kink: Lanes  # the same for its rate
 
 
+@dataclass(frozen=True)
+class _Leg:
+    """A part of a step's path, along which the deformation goes one way."""
+
+    start: Lanes
+    end: Lanes
+    heading: Lanes  # has the sign of its speed
+    since: Lanes  # shares of the step
+    until: Lanes
+
+
 class Spring:
     """Time is in steps. `stretch` is the last step's change of deformation, and `bend` that of stretch."""
 
@@ -129,7 +141,7 @@ class Spring:
         # It is calm within a reach of a centre. The cells that every step reads lie together.
         self._calm_centre, self._calm_reach_squared, self.way, self.slope, self.offset = cells(5)
         self.softening = Cell()  # the initial stiffness less the slope, or all of it if the slope is negative
-        self._least, self._most, self._work_offset = cells(3)
+        self._least, self._most, self._work_offset, self._turn_time = cells(4)
         # Its last corner: when, the rate of force lost there, and the damping's force and rate lost there.
         self.corner_time, self.kink, self.drop, self.damping_kink, self.earlier_corner_time = cells(5)
         self.peak_deformation, self.peak_force = cells(2)  # kept by `stir`
@@ -161,19 +173,20 @@ class Spring:
 
     def stir(self, deformation: Lanes) -> None:
         """After it has moved: raises its peaks, and leaves it stirred."""
-        self.peak_deformation.value = maximum(abs(deformation), self.peak_deformation.value)
-        self.peak_force.value = maximum(abs(self.force(deformation)), self.peak_force.value)
+        self._raise_peaks(deformation)
         self._calm_reach_squared.value = -1.0
 
-    def calm(self) -> None:
-        """After `stir`: finds how far it can go before it is stirred again."""
+    def calm(self, ahead: Lanes = None) -> None:
+        """After `stir`: finds how far it can go before it is stirred again. It stays so if `ahead` is further."""
         slope, farthest = self.slope.value, self.peak_deformation.value
         give = 1 / with_sign(maximum(abs(slope), 1e-9 * self.rule.stiffness), slope)
         reach, centre = abs(give) * self.peak_force.value * (1 - 1e-9), give * self.offset.value
         least = maximum(-reach - centre, maximum(-farthest, self._least.value))
         most = minimum(reach - centre, minimum(farthest, self._most.value))
+        centre = 0.5 * (least + most)
         reach = fused(-1e-15, farthest, 0.5 * (most - least))  # so that rounding hides neither end
-        self._calm_centre.value, self._calm_reach_squared.value = 0.5 * (least + most), reach * abs(reach)
+        squared = where(abs(ahead - centre) > reach, -1.0, reach * reach) if ahead is not None else reach * abs(reach)
+        self._calm_centre.value, self._calm_reach_squared.value = centre, squared
 
     def move(
         self,
@@ -183,31 +196,53 @@ class Spring:
         bend: Lanes = None,
         turned: Callable[[Corner], None] = lambda corner: None,
     ) -> None:
-        """With `bend`, a reversal is put where the speed passes zero, and not on a step."""
-        speed = stretch if bend is None else fused(0.5, bend, stretch)
-        reverses = self.way.value * speed < 0
-        leaves = reverses | (deformation < self._least.value) | (deformation > self._most.value)
+        """With `bend` its path is a parabola, which may turn back within the step."""
+
+        def note(corner: Lanes, share: Lanes, last_slope: Lanes, jump: Lanes) -> None:
+            self.earlier_corner_time.value = self.corner_time.value
+            self.corner_time.value = time - 1 + share
+            turned(self._noted(corner, share, last_slope, jump, stretch, 0.0 if bend is None else bend))
+
+        start = deformation - stretch
+        if bend is None:
+            self._walk(_Leg(start, deformation, stretch, 0.0, 1.0), note)
+            return
+        speed = fused(0.5, bend, stretch)
+        leg = [holding(each) for each in (start, deformation, speed, 0.0, 1.0)]
+        turns = speed * (speed - bend) < 0
+        with when(turns):
+            share = 1 - speed / bend
+            with only(time - 1 + share > self._turn_time.value + 0.5):
+                self._turn_time.value = time - 1 + share
+                write(leg[1:], [fused(0.5 * share, speed - bend, start), -speed, 0.0, minimum(share, 1 - 1e-9)])
+        with repeated(2, everywhere()) as legs:
+            own = _Leg(*read(leg))
+            self._walk(own, note)
+            legs.again = own.until < 1
+            with when(legs.again):
+                self._raise_peaks(own.end)
+                write(leg, [own.end, deformation, speed, own.until, 1.0])
+
+    def _walk(self, leg: "_Leg", note: Callable[[Lanes, Lanes, Lanes, Lanes], None]) -> None:
+        reverses = self.way.value * leg.heading < 0
+        leaves = reverses | (leg.end < self._least.value) | (leg.end > self._most.value)
         with when(leaves):
-            start = turn = deformation - stretch
-            turn_share: Lanes = 0.0
-            if bend is not None:
-                turn_share = clip(1 - speed / bend, 0.0, 1.0)
-                turn = clip(fused(0.5 * turn_share, speed - bend, start), self._least.value, self._most.value)
-                reverses &= self.way.value * (turn - deformation) >= 0
-                leaves = reverses | (deformation < self._least.value) | (deformation > self._most.value)
-            forwards = where(reverses, speed, deformation - self._most.value) > 0
+            turn = clip(leg.start, self._least.value, self._most.value)
+            reverses &= self.way.value * (turn - leg.end) >= 0
+            leaves = reverses | (leg.end < self._least.value) | (leg.end > self._most.value)
+            forwards = where(reverses, leg.heading, leg.end - self._most.value) > 0
             with only(reverses):
                 self._least.value = self._most.value = turn
             with repeated(MOST_CORNERS, leaves) as walk:
-                corner, slope = clip(deformation, self._least.value, self._most.value), self.slope.value
+                corner, slope = clip(leg.end, self._least.value, self._most.value), self.slope.value
                 end, jump = self._turn(corner, forwards)
-                walk.again = where(forwards, deformation, -deformation) > end
-                share = clip((corner - start) / stretch, 0.0, 1.0)
-                if bend is not None:
-                    share = where(reverses & (abs(corner - turn) <= 0), turn_share, share)
-                self.earlier_corner_time.value = self.corner_time.value
-                self.corner_time.value = time - 1 + share
-                turned(self._noted(corner, share, slope, jump, stretch, 0.0 if bend is None else bend))
+                walk.again = where(forwards, leg.end, -leg.end) > end
+                part = clip((corner - leg.start) / (leg.end - leg.start), 0.0, 1.0)
+                note(corner, fused(part, leg.until - leg.since, leg.since), slope, jump)
+
+    def _raise_peaks(self, deformation: Lanes) -> None:
+        self.peak_deformation.value = maximum(abs(deformation), self.peak_deformation.value)
+        self.peak_force.value = maximum(abs(self.force(deformation)), self.peak_force.value)
 
     def _noted(
         self, corner: Lanes, share: Lanes, last_slope: Lanes, jump: Lanes, stretch: Lanes, bend: Lanes
@@ -225,8 +260,7 @@ class Spring:
     def _turn(self, corner: Lanes, forwards: Mask) -> tuple[Lanes, Lanes]:
         """Takes the next branch. Gives its mirrored end, and the jump of the force."""
         way, force, work = where(forwards, 1.0, -1.0), self.force(corner), self.work(corner)
-        self.peak_deformation.value = maximum(abs(corner), self.peak_deformation.value)
-        self.peak_force.value = maximum(abs(force), self.peak_force.value)
+        self._raise_peaks(corner)
         sides = Side(self._memory, forwards), Side(self._memory, ~forwards)
         branch = self.rule.branch(Point(way * corner, way * force, work), *sides)
         end = maximum(branch.end, way * corner)
