@@ -70,7 +70,7 @@ def add(
     name, drift, height = f"{frame}springs", springs.rows, structure.system.heights[springs.rows]
     structure.system.springs[name] = springs
     structure.bare.append(name)
-    structure.remembers |= any(RULES[each].memory for each in _rule_names(batch))
+    structure.refinement = max(structure.refinement, *(RULES[each].refinement for each in _rule_names(batch)))
 
     def rules(whole: Batch, form: Integers) -> Rules:
         own = frame_of(whole, frame)

@@ -15,6 +15,7 @@ FLAG_RATIO = rule_parameter("flag_ratio", "Flag: its height over the yield force
 class Flag(Hysteresis):
     name = "flag"
     parameters = (R, FLAG_RATIO)
+    refinement = 2
 
     flag_ratio: Lanes
 

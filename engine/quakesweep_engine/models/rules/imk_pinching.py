@@ -17,6 +17,7 @@ class ImkPinching(ImkPeakOriented):
     name = "imk-pinching"
     parameters = (*ImkPeakOriented.parameters, PINCHING)
     memory = (*ImkPeakOriented.memory, "pinch_end", "pinch_slope")
+    refinement = 2
 
     pinching: Lanes
 

@@ -11,6 +11,7 @@ from quakesweep_engine.solvers.nonlinear.springs import Branch, Point, Side
 class OriginOriented(TwoBreaks):
     name = "origin-oriented"
     memory = ("farthest",)
+    refinement = 1.5
 
     def branch(self, at: Point, ahead: Side, behind: Side) -> Branch:
         here = at.deformation

@@ -23,7 +23,6 @@ UNDRIVEN = 100  # times the building's highest frequency: nothing sets a resonan
 
 # For Cowell's method.
 RINGING, FEEDING = 8, 80  # the most of (ω h)⁴ and of (ω h)⁵, over ζ
-REMEMBERING = 1.4  # times the steps, where a rule remembers a reversal however slight
 LEAD_PHASE = 0.37  # rad a step, of the slab on its lead alone
 JUMPING_DECAY = 0.7  # the most of 2ζω h, with tangent damping
 
@@ -117,7 +116,7 @@ def _cowell_step(structure: Structure, fastest: Floats, numerov_step: Floats) ->
     ringing = (RINGING * ratio * top / np.maximum(fastest, top) ** 5) ** (1 / 4)
     # The one solve lags behind a softened spring. That feeds a mode by (ω h)⁶/81 at most, against 2ζω h.
     feeding = (FEEDING * ratio * top / system.highest_frequency**6) ** (1 / 5)
-    step = numerov_step / COWELL.refinement / (REMEMBERING if structure.remembers else 1)
+    step = numerov_step / COWELL.refinement / structure.refinement
     step = np.minimum(step, np.minimum(ringing, feeding))
     if any(name.endswith("dampers") for name in system.links):
         step = np.minimum(step, numerov_step)  # a rigid damper's peak force is looked for only at the steps

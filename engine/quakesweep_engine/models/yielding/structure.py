@@ -84,7 +84,7 @@ class Structure:
     bare: list[str] = field(default_factory=list)  # the links and springs that `period` counts
     fitted: list[str] = field(default_factory=list)  # those that `damping_ratio` counts besides
     bracing: list[Floats] = field(default_factory=list)  # by storey: a device's stiffness over the frame's
-    remembers: bool = False  # some spring's rule has a memory
+    refinement: float = 1  # the most that any spring's rule asks for
     soil_unknowns: tuple[int, ...] = ()
     device_unknowns: int = 0  # the last ones
 
