@@ -1,12 +1,12 @@
 """Inside a kernel: Cowell's method, which keeps to the fourth order through the corners of springs.
 
-Time is in steps, and accelerations are absolute. From the last two, a₁ and a₂, and the guess p at a₁:
+Time is in steps, and accelerations are absolute and in twelfths: A = h² a/12. From the last two, A₁ and A₂:
 
-    v ← v + (23 a₁ − 6 a₂ − 5 p)/12        x ← x + v + (−9 a₁ + 4 a₂ − p)/12        p ← 2 a₁ − a₂
+    w ← w + 12 A₁        y ← y + w        P = 2 A₁ − A₂        x = y + P        v = w + A₁ + 5 P
 
-less the ground's share, which is exact. The elements move to x, and one solve corrects the new guess:
+less the ground's share of w and y, which is exact. The elements move to x, and one solve corrects the guess P:
 
-    (M + 5C/12 + K/12) (a − p) = −(M p + the forces at x and v)
+    (12 M + 5 C + K) (A − P) = −(12 M P + the forces at x and v)
 
 K and C are the initial matrices. So an elastic building gets Numerov's method, with Adams and Moulton's for
 its damping. Both need a smooth past, which a corner breaks. There the past is rewritten, as if the spring had
@@ -31,12 +31,17 @@ from quakesweep_engine.solvers.nonlinear.system import Rules
 
 @dataclass(frozen=True)
 class _Unknown:
-    x: Cell
+    y: Cell
+    w: Cell
     v: Cell
     guess: Cell
-    a: list[Cell]  # this step's, and the last two
+    inertia: Cell  # 12 m/h²
     give: Cell  # h²/m
-    inertia: Cell  # m/h²
+    a: list[Cell]  # this step's, and the last two
+
+    @property
+    def x(self) -> Lanes:
+        return self.y.value + self.guess.value
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ class _Joined:
     unknowns: list[Cell]  # their positions
     weights: list[Cell]
     shaken: list[Cell]  # B ι, by axis
-    owed: list[Cell]  # by this step's corners to x, v, the guess and a₂, for a unit of `give`
+    owed: list[Cell]  # by this step's corners to y, w, v, the guess and A₁, for a unit of `give`
 
 
 class Cowell(Motion):
@@ -57,10 +62,10 @@ class Cowell(Motion):
         super().__init__(equations, rules)
         squared = equations.step * equations.step
         self._unknowns = [
-            _Unknown(Cell(), Cell(), Cell(), ring.cells(), holding(squared / mass), holding(mass / squared))
+            _Unknown(*cells(4), holding(12 * mass / squared), holding(squared / mass), ring.cells())
             for mass in equations.mass
         ]
-        self._per_step_squared, self._last_corner = holding(1 / squared), Cell()
+        self._per_step_squared, self._last_corner = holding(12 / squared), Cell()
         self._gangs = [  # each is served by one copy of its rule's code
             self._joined(list(alike)[first : first + MOST_MARKS])
             for alike in self.alike
@@ -70,7 +75,7 @@ class Cowell(Motion):
     def step(self, ground: Sequence[Vector], time: Lanes, running: Mask) -> State:
         acceleration, _, push, moment = ground
         self._move_springs(*self._predict(push, moment), push, time, running)
-        self._move_dampers([each.x for each in self._unknowns])
+        self._move_dampers(lambda: [each.x for each in self._unknowns])
         state, travel = self._now(), [each.v.value for each in self._unknowns]
         responses, speeds = dict(state.responses), self.on_rows(travel)
         forces = {name: each.force for name, each in responses.items()}
@@ -99,25 +104,28 @@ class Cowell(Motion):
         return 1 - corner
 
     def _now(self) -> State:
-        return self._at([each.x.value for each in self._unknowns])
+        return self._at([each.x for each in self._unknowns])
 
     def _predict(self, push: Vector, moment: Vector) -> tuple[Vector, Vector]:
         x, v = [], []
         for unknown, pushed, turned in zip(
             self._unknowns, self._shaking(push), self._shaking(moment), strict=True
         ):
-            past = read([unknown.guess, unknown.a[2], unknown.a[1]])
-            v.append(dot((-5 / 12, -6 / 12, 23 / 12), past, unknown.v.value - pushed))
-            x.append(dot((-1 / 12, 4 / 12, -9 / 12), past, unknown.x.value + turned) + v[-1])
-            write([unknown.v, unknown.x, unknown.guess], [v[-1], x[-1], fused(2, past[2], -past[1])])
+            last = unknown.a[1].value
+            guess = fused(2, last, -unknown.a[2].value)
+            w = fused(12, last, unknown.w.value - pushed)
+            y = unknown.y.value + turned + w
+            x.append(y + guess)
+            v.append(fused(5, guess, w + last))
+            write([unknown.y, unknown.w, unknown.v, unknown.guess], [y, w, v[-1], guess])
         return x, v
 
     def _move_springs(self, x: Vector, v: Vector, push: Vector, time: Lanes, running: Mask) -> None:
-        ahead, speed, stirred = self.on_rows(plus(0.5, v, x)), self.on_rows(v), []
+        deformation, speed, stirred = self.on_rows(x), self.on_rows(v), []
         for gang in self._gangs:
             places = [(self.equations.elements[name].rows, row) for row, name in gang]
             margins = [
-                joined.spring.margins(ahead[rows][row], speed[rows][row])
+                joined.spring.margins(deformation[rows][row], speed[rows][row])
                 for joined, (rows, row) in zip(gang.values(), places, strict=True)
             ]
             stirred.append((list(gang.values()), Marks(margins, running)))
@@ -132,28 +140,29 @@ class Cowell(Motion):
 
     def _move(self, joined: _Joined, push: Vector, time: Lanes) -> None:
         spring, weights, ends = joined.spring, read(joined.weights), self._ends(joined)
-        deformation = dot(weights, [end.x.value for end in ends])
+        deformation = dot(weights, [end.x for end in ends])
         speed = dot(weights, [end.v.value for end in ends])
         sums = [end.a[1].value + end.guess.value for end in ends]
-        bend = 0.5 * dot(weights, sums) - dot(read(joined.shaken), push)  # in the middle of the last step
+        bend = 6 * dot(weights, sums) - dot(read(joined.shaken), push)  # in the middle of the last step
 
         def owe(corner: Corner) -> None:
             drop, kink, since = corner.drop, corner.kink, 1 - corner.share
             x = 0.5 * since * since * fused(since * (1 / 3), kink, drop)
             v, now = since * fused(0.5 * since, kink, drop), fused(kink, since, drop)
-            write(joined.owed, plus(1, [x, v, now, now - kink], read(joined.owed)))
+            guess, last = now * (1 / 12), (now - kink) * (1 / 12)
+            owed = [x - guess, fused(-5, guess, v - last), v, guess, last]
+            write(joined.owed, plus(1, owed, read(joined.owed)))
             self._last_corner.value = time
 
         spring.move(deformation, fused(-0.5, bend, speed), time, bend, owe)
-        spring.stir(deformation)
-        spring.calm(fused(0.5, speed, deformation))
+        spring.coast(deformation, speed)
         self._last_stirred.value = time
 
     def _rewrite(self, joined: _Joined) -> None:
         owed = read(joined.owed)
         with in_every_lane():
             for end, weight in zip(self._ends(joined), joined.weights, strict=True):
-                past = [end.x, end.v, end.guess, end.a[1]]
+                past = [end.y, end.w, end.v, end.guess, end.a[1]]
                 write(past, plus(weight.value * end.give.value, owed, read(past)))
             write(joined.owed, [0.0] * len(owed))
 
@@ -169,7 +178,7 @@ class Cowell(Motion):
         for (row, name), weights, places in zip(some, rows, used, strict=True):
             spring = copy(self.springs[name][row])
             spring.rule, spring.damping = copied(spring.rule), copied(spring.damping)
-            joined = _Joined(spring, cells(width), cells(width), cells(max(equations.axes) + 1), cells(4))
+            joined = _Joined(spring, cells(width), cells(width), cells(max(equations.axes) + 1), cells(5))
             for place, unknown, weight in zip(places, joined.unknowns, joined.weights, strict=False):
                 unknown.value, weight.value = float(place), weights[place]
             for axis, shaken in enumerate(joined.shaken):

@@ -39,7 +39,7 @@ class Equations:
     step: Lanes
     iterates: bool
     lower: Lanes  # with the left side as L D Lᵀ in the order of elimination, I − L
-    pivots: Lanes  # −h²/D
+    pivots: Lanes  # −h²/D, or a twelfth of that for Cowell's method
     inertia: Lanes  # M ü from Newmark's Δ, which in an explicit scheme is a mean over two steps. Else None
     lag: float  # Newmark's u − x, in units of Δ
 
@@ -78,7 +78,7 @@ def equations(system: System, scheme: Scheme, step: float, highest_frequency: Fl
     return Equations(
         system.mass, 1 / system.mass, system.axes, system.order, system.rows, system.stages, system.heights,
         links, symmetric(apart) / step, elements, steps, iterates,
-        lower=-np.tril(cholesky / root[:, None, :], -1), pivots=-((step / root) ** 2),
+        lower=-np.tril(cholesky / root[:, None, :], -1), pivots=-((step / root) ** 2) / (12 if scheme is COWELL else 1),
         inertia=None if scheme is COWELL else inertia / step**2, lag=scheme.beta * scheme.implicit,
     )  # fmt: skip
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
-from quakesweep_engine.solvers.compiler.flow import Cell, Index, Ring, cells, loop, only, read, when, write
+from quakesweep_engine.solvers.compiler.flow import Cell, Index, Ring, cells, holding, loop, only, read, when, write
 from quakesweep_engine.solvers.compiler.kernels import Named, Series
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, everywhere, where
 from quakesweep_engine.solvers.nonlinear.cowell import Cowell
@@ -57,9 +57,13 @@ def shake(record: Series, task: Task, building: Building, factors: Lanes) -> Nam
     peaks = Peaks(motion, task.gauges, task.sensitivities, task.rebound, ring)
     ledger = Ledger(equations.step) if task.energy else None
     settling = None if task.window is None else Settling(motion, task.window)
-    limits = {rows: cells(len(heights)) for rows, heights in equations.heights.items()}
-    for rows, heights in equations.heights.items():
-        write(limits[rows], [building.drift_limit * height for height in heights])
+    limits = {
+        rows: [holding(building.drift_limit * height) for height in heights]
+        for rows, heights in equations.heights.items()
+    }
+    for name, springs in motion.springs.items():
+        for spring, limit in zip(springs, limits.get(equations.elements[name].rows, ()), strict=False):
+            spring.limit.value = limit.value
     clock, fell, ending = cells(3)
     kept: dict[str, list[Cell]] = {}
 
@@ -80,10 +84,6 @@ def shake(record: Series, task: Task, building: Building, factors: Lanes) -> Nam
         peaks.look_closer(time)
         if ledger:
             ledger.balance(signals, time)
-        if task.tracing:
-            record.trace(
-                steps.index, values | {f"{name}.peak": read(each) for name, each in peaks.cells.items()}
-            )
 
         with motion.when_stirred(time):
             pairs = (pair for rows in limits for pair in zip(peaks.cells[rows], limits[rows], strict=True))
@@ -95,8 +95,8 @@ def shake(record: Series, task: Task, building: Building, factors: Lanes) -> Nam
             state = motion.recalled(state)
             with when(ending.value < STOOD):
                 ending.value = where(fallen, COLLAPSED, STOOD)
+                peaks.close(state)
                 keep({name: read(each) for name, each in peaks.cells.items()})
-                peaks.close()
                 keep({"time": [time], **_dissipated(motion, state)})
                 if ledger:
                     keep({"energy": [ledger.most_imbalance.value, ledger.most_supplied.value]})
@@ -110,6 +110,10 @@ def shake(record: Series, task: Task, building: Building, factors: Lanes) -> Nam
             with when(failed | (settling.is_settled.value > 0) if settling else is_over):
                 keep({"displacement.last": state.displacement, "fallen": [fell.value]})
                 keep(settling.branches(state) if settling else {})
+        if task.tracing:
+            record.trace(
+                steps.index, values | {f"{name}.peak": read(each) for name, each in peaks.cells.items()}
+            )
         steps.again = ~(failed | (settling.is_settled.value > 0)) if settling else ~is_over
     return {name: read(each) for name, each in kept.items()} | {"ending": [ending.value]}
 

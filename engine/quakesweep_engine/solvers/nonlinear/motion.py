@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections import ChainMap, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import ClassVar
 
-from quakesweep_engine.solvers.compiler.flow import Cell, read, when
+from quakesweep_engine.solvers.compiler.flow import Cell, when
 from quakesweep_engine.solvers.compiler.inputs import mapped
 from quakesweep_engine.solvers.compiler.listing import in_every_lane
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused
@@ -133,9 +133,9 @@ class Motion(ABC):
             values[i] = dot(lower[:i:-1, i], values[:i:-1], self.equations.pivots[i] * values[i])
         return [value for _, value in sorted(zip(order, values, strict=True))]
 
-    def _move_dampers(self, displacement: Sequence[Cell]) -> None:
+    def _move_dampers(self, displacement: Callable[[], Vector]) -> None:
         for name, dampers in self.dampers.items():
-            dampers.move(applied(self.equations.rows[self.equations.elements[name].rows], read(displacement)))
+            dampers.move(applied(self.equations.rows[self.equations.elements[name].rows], displacement()))
 
     def _at(self, displacement: Vector) -> State:
         """With the elements as they were last moved."""

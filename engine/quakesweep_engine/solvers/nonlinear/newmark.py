@@ -79,7 +79,7 @@ class Newmark(Motion):
                 with when(each.spring.is_stirred(deformation)), in_every_lane():
                     self._last_stirred.value = time
                     each.advance(deformation, _read(row, self._w), _read(row, self._change), time)
-        self._move_dampers(self._x)
+        self._move_dampers(lambda: read(self._x))
 
     def _finish(self, change: Vector) -> None:
         keeps_change = any(each.tangent_damping is not None for each in self.equations.elements.values())

@@ -29,7 +29,7 @@ from quakesweep_engine.solvers.compiler.values import (
     where,
 )
 from quakesweep_engine.solvers.nonlinear.matrices import applied, product, symmetric
-from quakesweep_engine.solvers.nonlinear.motion import Motion
+from quakesweep_engine.solvers.nonlinear.motion import Motion, State
 from quakesweep_engine.solvers.nonlinear.signals import Signals
 from quakesweep_engine.solvers.nonlinear.springs import Spring
 from quakesweep_engine.solvers.nonlinear.system import Gauge, System
@@ -204,8 +204,12 @@ class Peaks:
                             )
                         row.set_gates(row.ago(0), NEAR_A_JUMP if among else NEAR if row.springs else 1.0)
 
-    def close(self) -> None:
-        """At the end of a run. A collapsed one would go on setting peaks, and hold up the other lanes."""
+    def close(self, state: State) -> None:
+        """At the end of a run, when a spring may be on its way to a peak."""
+        for name, springs in self._motion.springs.items():
+            for spring, deformation in zip(springs, state.responses[name].deformation, strict=True):
+                spring.raise_peaks(deformation)
+        # A collapsed run would go on setting peaks, and hold up the other lanes.
         for gate in (gate for rows in self._rows.values() for row in rows for gate in row.gates):
             gate.value = math.inf
 

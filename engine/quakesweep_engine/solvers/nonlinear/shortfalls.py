@@ -39,7 +39,7 @@ class Withholding:
         self._net_offset.value = spring.offset.value - now
         spring.stir(deformation)
         with when(spring.softening.value + abs(spring.way.value) + abs(now) <= 0):
-            spring.calm()
+            spring.calm(deformation)
 
     def net_force(self, deformation: Lanes) -> Lanes:
         """After `advance`: the spring's force, less what it withholds."""

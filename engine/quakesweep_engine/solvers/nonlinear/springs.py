@@ -18,6 +18,7 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.flow import Cell, cells, holding, loop, only, read, repeated, when, write
 from quakesweep_engine.solvers.compiler.inputs import Derived, Shared, mapped
 from quakesweep_engine.solvers.compiler.kernels import Named, Series, run
+from quakesweep_engine.solvers.compiler.listing import in_every_lane
 from quakesweep_engine.solvers.compiler.values import (
     Lanes,
     Mask,
@@ -33,6 +34,7 @@ from quakesweep_engine.solvers.compiler.values import (
 
 MOST_CORNERS = 24  # in one step
 ONE_WAY = math.inf
+CLEAR = 0.99  # of the way to a peak. From nearer, a spring may pass it between two steps
 
 
 @dataclass(frozen=True)
@@ -137,14 +139,16 @@ class Spring:
     def __init__(self, rule: Rule, damping: Lanes = None) -> None:
         """`damping` times its initial stiffness is a dashpot beside it, which follows its tangent."""
         self.rule, self.damping = rule, damping
+        # It is calm within a reach of a centre, while it keeps any heading. What each step reads is together.
+        self._calm_centre, self._calm_reach_squared, self._heading = cells(3)
         # Its branch: force = offset + slope × deformation, from least to most. `way` is ±1 if it is one-way.
-        # It is calm within a reach of a centre. The cells that every step reads lie together.
-        self._calm_centre, self._calm_reach_squared, self.way, self.slope, self.offset = cells(5)
+        self.slope, self.offset = cells(2)
         self.softening = Cell()  # the initial stiffness less the slope, or all of it if the slope is negative
-        self._least, self._most, self._work_offset, self._turn_time = cells(4)
+        self._least, self._most, self.way, self._work_offset, self._turn_time = cells(5)
+        self.limit = holding(math.inf)  # of its deformation, beyond which it is never calm
         # Its last corner: when, the rate of force lost there, and the damping's force and rate lost there.
         self.corner_time, self.kink, self.drop, self.damping_kink, self.earlier_corner_time = cells(5)
-        self.peak_deformation, self.peak_force = cells(2)  # kept by `stir`
+        self.peak_deformation, self.peak_force = cells(2)
         self._memory = {name: cells(2) for name in rule.memory}
         self._memory |= {name: cells(1) for name in rule.shared_memory}
         self.slope.value, self._most.value = rule.stiffness, rule.elastic_limit
@@ -158,35 +162,55 @@ class Spring:
         return fused(mean_force, deformation, self._work_offset.value)
 
     def is_stirred(self, deformation: Lanes) -> Mask:
-        """Elsewhere it is calm: it keeps to its branch unless it reverses, and sets no peak."""
+        """For one that is never left to `coast`."""
         stirred: Mask = self._room(deformation) < 0
         return stirred
 
     def margins(self, deformation: Lanes, speed: Lanes) -> Vector:
-        """One is negative if it is stirred, or reverses."""
-        onward = fused(self.way.value, speed, sys.float_info.min)  # never −0
+        """One is negative if it is stirred."""
+        onward = fused(self._heading.value, speed, sys.float_info.min)  # never −0
         return [self._room(deformation), onward]
 
     def _room(self, deformation: Lanes) -> Lanes:
         away = deformation - self._calm_centre.value
         return fused(-away, away, self._calm_reach_squared.value)
 
+    def raise_peaks(self, deformation: Lanes) -> None:
+        self.peak_deformation.value = maximum(abs(deformation), self.peak_deformation.value)
+        self.peak_force.value = maximum(abs(self.force(deformation)), self.peak_force.value)
+
     def stir(self, deformation: Lanes) -> None:
         """After it has moved: raises its peaks, and leaves it stirred."""
-        self._raise_peaks(deformation)
+        self.raise_peaks(deformation)
         self._calm_reach_squared.value = -1.0
 
-    def calm(self, ahead: Lanes = None) -> None:
-        """After `stir`: finds how far it can go before it is stirred again. It stays so if `ahead` is further."""
+    def coast(self, deformation: Lanes, speed: Lanes) -> None:
+        """In place of `stir`: leaves it alone until it turns, for till then it can pass no peak."""
+        self.raise_peaks(deformation)
+        way, far = self.way.value, minimum(8 * self.peak_deformation.value, self.limit.value)
+        least, most = maximum(-far, self._least.value), minimum(far, self._most.value)
+        self._confine(0.5 * (least + most), fused(-1e-15, far, 0.5 * (most - least)))  # less any rounding
+        self._heading.value = where(abs(way) > 0, way, with_sign(1.0, speed))
+        is_free = abs(way) <= 0
+        if self.rule.memory:  # it may graze a corner between two steps, and that would change its loop
+            is_free &= self.corner_time.value <= 0
+        with when(is_free):
+            self.calm(deformation)
+
+    def calm(self, deformation: Lanes) -> None:
+        """Leaves it alone whichever way it goes, if it is well short of its corners and its peaks."""
         slope, farthest = self.slope.value, self.peak_deformation.value
         give = 1 / with_sign(maximum(abs(slope), 1e-9 * self.rule.stiffness), slope)
-        reach, centre = abs(give) * self.peak_force.value * (1 - 1e-9), give * self.offset.value
+        reach, centre = abs(give) * self.peak_force.value, give * self.offset.value
         least = maximum(-reach - centre, maximum(-farthest, self._least.value))
         most = minimum(reach - centre, minimum(farthest, self._most.value))
-        centre = 0.5 * (least + most)
-        reach = fused(-1e-15, farthest, 0.5 * (most - least))  # so that rounding hides neither end
-        squared = where(abs(ahead - centre) > reach, -1.0, reach * reach) if ahead is not None else reach * abs(reach)
-        self._calm_centre.value, self._calm_reach_squared.value = centre, squared
+        centre, reach = 0.5 * (least + most), 0.5 * CLEAR * (most - least)
+        with only(abs(deformation - centre) <= reach):
+            self._confine(centre, reach)
+            self._heading.value = 0.0
+
+    def _confine(self, centre: Lanes, reach: Lanes) -> None:
+        self._calm_centre.value, self._calm_reach_squared.value = centre, reach * abs(reach)
 
     def move(
         self,
@@ -208,7 +232,9 @@ class Spring:
             self._walk(_Leg(start, deformation, stretch, 0.0, 1.0), note)
             return
         speed = fused(0.5, bend, stretch)
-        leg = [holding(each) for each in (start, deformation, speed, 0.0, 1.0)]
+        self.raise_peaks(clip(start, self._least.value, self._most.value))  # it may have turned just there
+        with in_every_lane():
+            leg = [holding(each) for each in (start, deformation, speed, 0.0, 1.0)]
         turns = speed * (speed - bend) < 0
         with when(turns):
             share = 1 - speed / bend
@@ -220,7 +246,7 @@ class Spring:
             self._walk(own, note)
             legs.again = own.until < 1
             with when(legs.again):
-                self._raise_peaks(own.end)
+                self.raise_peaks(own.end)
                 write(leg, [own.end, deformation, speed, own.until, 1.0])
 
     def _walk(self, leg: "_Leg", note: Callable[[Lanes, Lanes, Lanes, Lanes], None]) -> None:
@@ -240,10 +266,6 @@ class Spring:
                 part = clip((corner - leg.start) / (leg.end - leg.start), 0.0, 1.0)
                 note(corner, fused(part, leg.until - leg.since, leg.since), slope, jump)
 
-    def _raise_peaks(self, deformation: Lanes) -> None:
-        self.peak_deformation.value = maximum(abs(deformation), self.peak_deformation.value)
-        self.peak_force.value = maximum(abs(self.force(deformation)), self.peak_force.value)
-
     def _noted(
         self, corner: Lanes, share: Lanes, last_slope: Lanes, jump: Lanes, stretch: Lanes, bend: Lanes
     ) -> Corner:
@@ -260,7 +282,7 @@ class Spring:
     def _turn(self, corner: Lanes, forwards: Mask) -> tuple[Lanes, Lanes]:
         """Takes the next branch. Gives its mirrored end, and the jump of the force."""
         way, force, work = where(forwards, 1.0, -1.0), self.force(corner), self.work(corner)
-        self._raise_peaks(corner)
+        self.raise_peaks(corner)
         sides = Side(self._memory, forwards), Side(self._memory, ~forwards)
         branch = self.rule.branch(Point(way * corner, way * force, work), *sides)
         end = maximum(branch.end, way * corner)
