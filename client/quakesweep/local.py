@@ -51,7 +51,8 @@ def claimed(
     else:
         found = find_study(study)
         checked = found.checked()
-        workers.connection()  # a wrong address leaves no store behind
+        if workers.scheduler:
+            workers.connection()  # a wrong address leaves no store behind
         folder = folder_at(default_out(found.stem) if out is None else out)
         claim = Store.claimed(folder, checked, block_shape(checked, workers.threads), overwrite)
         written = checked.plan.study

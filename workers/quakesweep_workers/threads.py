@@ -11,6 +11,7 @@ from quakesweep_workers.workers import BLOCKS_A_THREAD, DRAIN_SECONDS, embedded_
 
 
 class Threads:
+    scheduler: str | None = None
     blocks_a_thread = BLOCKS_A_THREAD
 
     def __init__(self, workers: int | None = None) -> None:

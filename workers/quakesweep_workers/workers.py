@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol, Self
@@ -11,7 +11,7 @@ from quakesweep_engine.common.errors import InputError
 
 DRAIN_SECONDS = 10
 BLOCKS_A_THREAD = 3  # in flight, where the workers are this process's own
-_QUOTAS = ("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us")  # of cgroups 2 and 1
+CGROUPS, OWN_CGROUP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 class Unreachable(ConnectionError):
@@ -24,6 +24,8 @@ class Died(Exception):
 
 class Workers(Protocol):
     """A future has `add_done_callback`. All else about it is for the workers who gave it to say."""
+
+    scheduler: str | None  # its address, if they are ours to connect to
 
     @property
     def threads(self) -> int:
@@ -57,9 +59,15 @@ def embedded_count(workers: int | None) -> int:
             raise InputError(f"workers must be from 1 to 1024, found {workers}")
         return workers
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    for files in _QUOTAS:
+    for files in _quota_files():
         with suppress(OSError, ValueError):  # no such files, or a quota of "max"
-            words = " ".join(Path("/sys/fs/cgroup", name).read_text() for name in files).split()
-            quota, period = map(int, words)
+            quota, period = map(int, " ".join((CGROUPS / name).read_text() for name in files).split())
             cores = min(cores, math.ceil(quota / period)) if quota > 0 else cores
     return cores
+
+
+def _quota_files() -> Iterator[list[str]]:
+    """Of cgroups 1 and 2. Dask reads them too, but takes long to import."""
+    yield ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]
+    with suppress(OSError):
+        yield [f".{OWN_CGROUP.read_text().strip().rpartition(':')[2]}/cpu.max"]
