@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from quakesweep_engine.models.base import Status
+from quakesweep_engine.solvers.linear.spectra import response_spectra
 from tests.rules.test_twins import RULES
 from tests.stick.support import FIFTEEN_STOREYS, THREE_STOREYS, assemble, record, run
 from tests.stick.test_devices_opensees import BUILDING, BY_STOREY
@@ -60,6 +61,44 @@ def test_the_spikes_of_tangent_damping_on_soil_are_within_two_percent(vs):
     building = FIVE_STOREYS | soil | {"storeys": 15, "T1": 1.5, "damping": 0.05, "damping_model": "tangent"}
     for cy in np.linspace(0.06, 0.2, 8):
         assert errors(building | {"cy": cy}, record(seconds=6), exact_dt=5e-5)["acceleration"] < 0.02
+
+
+ELASTIC = {"storeys": 1, "mass": 1e5, "height": 4.0, "T1": 0.73, "hysteresis": "elastic"}
+
+
+def test_peaks_of_drift_and_shear_are_found_between_the_steps():
+    """The exact linear solver is the reference. The steps alone would be up to 0.1% low."""
+    motion, periods = record(seconds=8), np.linspace(0.7, 1.0, 16)
+    found = assemble(*(ELASTIC | {"T1": each} for each in periods)).respond(motion, np.ones(1), PEAKS[:2])
+    exact = response_spectra(motion, periods, 0.02, ["Sd"])["Sd"]
+    np.testing.assert_allclose(4.0 * found.values["drift_ratio"].ravel(), exact, rtol=1e-4)
+    stiffness = 1e5 * (2 * np.pi / periods) ** 2
+    np.testing.assert_allclose(found.values["shear"].ravel(), stiffness * exact, rtol=1e-4)
+
+
+def test_a_corner_that_is_grazed_between_two_steps_is_turned():
+    motion = record(seconds=8)
+    for period in np.linspace(0.7, 1.0, 8):
+        elastic = run(ELASTIC | {"T1": period}, motion, ["drift_ratio", "shear"])
+        strength = elastic["shear"][0] * (1 - 1e-4)  # for most, more than the force at any step
+        building = ELASTIC | {"T1": period, "hysteresis": "bilinear", "yield_shear": strength, "r": 0}
+        slip = 1e-4 * 4.0 * elastic["drift_ratio"][0]
+        energy = run(building, motion, ["hysteretic_energy"])["hysteretic_energy"][0]
+        assert energy == pytest.approx(strength * slip, rel=0.05)
+
+
+@pytest.mark.parametrize("rule", ["elastic", "bilinear"])
+def test_a_record_that_ends_on_the_way_to_a_peak_leaves_that_as_the_peak(rule):
+    building = FIVE_STOREYS | {"hysteresis": rule, "cy": 0.05, "r": 0.01}
+    for seconds in np.linspace(1.5, 2.4, 10):
+        assert max(errors(building, record(seconds=seconds), PEAKS[:2]).values()) < 0.003
+
+
+@pytest.mark.parametrize("rule", slow_after(1, ["flag", "origin-oriented", "trilinear", "imk-pinching"]))
+def test_rules_that_set_a_tall_building_ringing_keep_accelerations_within_one_percent(rule):
+    for cy in np.linspace(0.06, 0.16, 6):
+        building = FIFTEEN_STOREYS | of_rules(rule) | {"cy": cy}
+        assert errors(building, record(seconds=8), exact_dt=2e-4)["acceleration"] < 0.01
 
 
 def test_cowells_method_is_closer_than_numerovs_at_the_same_step():

@@ -92,6 +92,7 @@ def add(
         structure.traces[frame, f"spring_{variable}"] = Trace(
             gauge, STOREY, unit, f"{description} the spring"
         )
+    structure.gauges[f"{frame}tangent"] = Gauge({f"{name}.tangent": None})
     structure.traces[frame, "drift_ratio"] = Trace(drift, STOREY, "1", "Drift ratio", height)
     beside = {"beside.force": None} if "beside" in structure.system.links else {}
     structure.watch(SHEAR, Gauge({f"{name}.force": None, **beside}), frame)

@@ -33,7 +33,7 @@ class Hysteresis(Rule):
     name: ClassVar[str]
     parameters: ClassVar[tuple[Number, ...]] = (R,)  # one without a default must be given, unless optional
     optional: ClassVar[tuple[str, ...]] = ()
-    # Times the long steps that it needs. A spring that stiffens while it moves fast sets the floors ringing.
+    # Times the long steps that it needs. Sharp corners that are met at speed set the floors ringing.
     refinement: ClassVar[float] = 1
 
     r: Lanes

@@ -11,6 +11,7 @@ from quakesweep_engine.solvers.nonlinear.springs import Branch, Point, Side
 class Trilinear(TwoBreaks):
     name = "trilinear"
     memory = ("crack_slip", "yield_slip")
+    refinement = 1.5
 
     def branch(self, at: Point, ahead: Side, behind: Side) -> Branch:
         here, cracks, yields = at.deformation, self.elastic_limit, self.yield_deformation

@@ -17,7 +17,7 @@ from quakesweep_engine.models.stick.outputs import watch_floors, watch_shears
 from quakesweep_engine.models.yielding.structure import Structure, Trace
 from quakesweep_engine.solvers.compiler.inputs import take
 from quakesweep_engine.solvers.nonlinear.matrices import symmetric
-from quakesweep_engine.solvers.nonlinear.system import UNSHAKEN, Gauge, Link, Springs, System
+from quakesweep_engine.solvers.nonlinear.system import UNSHAKEN, Link, Springs, System
 
 
 def structure_of(batch: Batch, storeys: Storeys) -> Structure:
@@ -87,5 +87,4 @@ def _add_frame(structure: Structure, batch: Batch, storeys: Storeys) -> None:
 
     frame = Springs("drift", storeys.springs, own.on_tangent, storeys.in_series)
     springs.add(structure, "", batch, frame, strength if "cy" in batch.given else None)
-    structure.gauges["tangent"] = Gauge({"springs.tangent": None})
     structure.traces["", "tangent"] = Trace("tangent", STOREY, "N/m", "Tangent stiffness of the spring")

@@ -20,7 +20,7 @@ def history_of(structure: Structure, run: Runs, stepping: Stepping, record: Reco
     """At the run's own steps, up to its end or its collapse."""
     form, storeys, traces = run.form[run.building[0]], structure.storeys, structure.traces
     limits.ANSWER_VALUES.check(float(stepping.steps(record)[form]) * len(traces) * (storeys + 1))
-    traced = {each.gauge for each in traces.values()}
+    traced = {each.gauge for each in traces.values()} | {f"{frame}tangent" for frame in structure.frames}
     wanted = Wanted({name: gauge for name, gauge in structure.gauges.items() if name in traced})
     (found,) = histories(structure.system, run, record, stepping, wanted)
 
@@ -33,7 +33,10 @@ def history_of(structure: Structure, run: Runs, stepping: Stepping, record: Reco
     data = {"ground_acceleration": xr.Variable(dims, values, described("m/s^2", "Ground acceleration"))}
     for (frame, name), trace in traces.items():
         values, peaks = _values(found, trace.gauge, take(structure.gauges.get(trace.gauge), [form]), ground)
-        if found.converged and name != "spring_force":  # which stays on its loop
+        if found.converged and name == "spring_force":  # it follows its deformation, to stay on its loop
+            own = found.gauges[f"{frame}spring_deformation"], found.peaks[f"{frame}spring_deformation"]
+            values += found.gauges[f"{frame}tangent"] * (_with_peaks(*own) - own[0])
+        elif found.converged:
             values = _with_peaks(values, peaks)
         values = values / take(trace.over, [form])
         values = values.reshape(len(time), *(len(labels[dim]) for dim in trace.dims))

@@ -28,12 +28,16 @@ class Mask:
 
     @classmethod
     def of(cls, comparison: str) -> "Mask":
-        return cls(comparison if HAS_MASK_REGISTERS else f"sext {FLAGS} {current().emit(comparison)} to {MASK}")
+        if HAS_MASK_REGISTERS:
+            return cls(comparison)
+        return cls(f"sext {FLAGS} {current().emit(comparison)} to {MASK}")
 
     @property
     def flags(self) -> str:
         """Its name as one bit a lane."""
-        return self.name if HAS_MASK_REGISTERS else current().emit(f"icmp slt {MASK} {self.name}, zeroinitializer")
+        if HAS_MASK_REGISTERS:
+            return self.name
+        return current().emit(f"icmp slt {MASK} {self.name}, zeroinitializer")
 
     def __and__(self, other: "Mask") -> "Mask":
         return Mask(f"and {MASK} {self.name}, {other.name}")

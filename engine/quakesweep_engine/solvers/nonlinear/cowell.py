@@ -4,7 +4,7 @@ Time is in steps, and accelerations are absolute and in twelfths: A = h² a/12. 
 
     w ← w + 12 A₁        y ← y + w        P = 2 A₁ − A₂        x = y + P        v = w + A₁ + 5 P
 
-less the ground's share of w and y, which is exact. The elements move to x, and one solve corrects the guess P:
+less the ground's share of w and y, which is exact. The elements move to x, and one solve corrects P:
 
     (12 M + 5 C + K) (A − P) = −(12 M P + the forces at x and v)
 
@@ -13,6 +13,7 @@ its damping. Both need a smooth past, which a corner breaks. There the past is r
 always been on its new branch, and x and v get what the change has done since.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -25,19 +26,20 @@ from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen, 
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero
 from quakesweep_engine.solvers.nonlinear.equations import Equations
 from quakesweep_engine.solvers.nonlinear.motion import Motion, State, plus
-from quakesweep_engine.solvers.nonlinear.springs import Corner, Spring
+from quakesweep_engine.solvers.nonlinear.springs import Corner
 from quakesweep_engine.solvers.nonlinear.system import Rules
+from quakesweep_engine.solvers.nonlinear.watches import Watch
 
 
 @dataclass(frozen=True)
 class _Unknown:
+    a: list[Cell]  # this step's, and the last two
+    give: Cell  # h²/m
+    inertia: Cell  # 12 m/h²
     y: Cell
     w: Cell
     v: Cell
-    guess: Cell
-    inertia: Cell  # 12 m/h²
-    give: Cell  # h²/m
-    a: list[Cell]  # this step's, and the last two
+    guess: Cell  # P
 
     @property
     def x(self) -> Lanes:
@@ -48,7 +50,8 @@ class _Unknown:
 class _Joined:
     """A spring and its row of B, kept where a kernel can look them up by number."""
 
-    spring: Spring
+    watch: Watch
+    limit: Cell
     unknowns: list[Cell]  # their positions
     weights: list[Cell]
     shaken: list[Cell]  # B ι, by axis
@@ -58,18 +61,21 @@ class _Joined:
 class Cowell(Motion):
     takes_long_steps = True
 
-    def __init__(self, equations: Equations, rules: Mapping[str, Rules], ring: Ring) -> None:
+    def __init__(
+        self, equations: Equations, rules: Mapping[str, Rules], limits: Mapping[str, list[Cell]], ring: Ring
+    ) -> None:
+        """`limits` are the deformations of some rows at which a run ends."""
         super().__init__(equations, rules)
         squared = equations.step * equations.step
         self._unknowns = [
-            _Unknown(*cells(4), holding(12 * mass / squared), holding(squared / mass), ring.cells())
+            _Unknown(ring.cells(), holding(squared / mass), holding(12 * mass / squared), *cells(4))
             for mass in equations.mass
         ]
-        self._per_step_squared, self._last_corner = holding(12 / squared), Cell()
+        self._to_acceleration, self._last_corner = holding(12 / squared), Cell()
         self._gangs = [  # each is served by one copy of its rule's code
-            self._joined(list(alike)[first : first + MOST_MARKS])
+            (some, self._joined(some, limits))
             for alike in self.alike
-            for first in range(0, len(alike), MOST_MARKS)
+            for some in (alike[first : first + MOST_MARKS] for first in range(0, len(alike), MOST_MARKS))
         ]
 
     def step(self, ground: Sequence[Vector], time: Lanes, running: Mask) -> State:
@@ -93,7 +99,7 @@ class Cowell(Motion):
         inertias = [each.inertia.value for each in self._unknowns]
         errors = self._solve(list(map(fused, inertias, read(guesses), resisting)))
         write([each.a[0] for each in self._unknowns], found := plus(1, errors, read(guesses)))
-        scale = self._per_step_squared.value
+        scale = self._to_acceleration.value
         absolute, shaking = [scale * each for each in found], self._shaking(acceleration)
         return replace(state, responses=responses, travel=travel, acceleration=absolute, shaking=shaking)
 
@@ -122,13 +128,13 @@ class Cowell(Motion):
 
     def _move_springs(self, x: Vector, v: Vector, push: Vector, time: Lanes, running: Mask) -> None:
         deformation, speed, stirred = self.on_rows(x), self.on_rows(v), []
-        for gang in self._gangs:
-            places = [(self.equations.elements[name].rows, row) for row, name in gang]
+        for some, joined in self._gangs:
+            places = [(self.equations.elements[name].rows, row) for row, name in some]
             margins = [
-                joined.spring.margins(deformation[rows][row], speed[rows][row])
-                for joined, (rows, row) in zip(gang.values(), places, strict=True)
+                each.watch.margins(deformation[rows][row], speed[rows][row])
+                for each, (rows, row) in zip(joined, places, strict=True)
             ]
-            stirred.append((list(gang.values()), Marks(margins, running)))
+            stirred.append((joined, Marks(margins, running)))
         with when(reduce(or_, (marks.lanes for _, marks in stirred))), in_every_lane():
             for joined, marks in stirred:
                 with marks.each() as position:
@@ -139,7 +145,7 @@ class Cowell(Motion):
                         self._rewrite(chosen(joined, position))
 
     def _move(self, joined: _Joined, push: Vector, time: Lanes) -> None:
-        spring, weights, ends = joined.spring, read(joined.weights), self._ends(joined)
+        weights, ends = read(joined.weights), self._ends(joined)
         deformation = dot(weights, [end.x for end in ends])
         speed = dot(weights, [end.v.value for end in ends])
         sums = [end.a[1].value + end.guess.value for end in ends]
@@ -154,8 +160,8 @@ class Cowell(Motion):
             write(joined.owed, plus(1, owed, read(joined.owed)))
             self._last_corner.value = time
 
-        spring.move(deformation, fused(-0.5, bend, speed), time, bend, owe)
-        spring.coast(deformation, speed)
+        joined.watch.spring.move(deformation, fused(-0.5, bend, speed), time, bend, owe)
+        joined.watch.coast(deformation, speed, joined.limit.value)
         self._last_stirred.value = time
 
     def _rewrite(self, joined: _Joined) -> None:
@@ -169,19 +175,19 @@ class Cowell(Motion):
     def _ends(self, joined: _Joined) -> list[_Unknown]:
         return [chosen(self._unknowns, whole(each.value)) for each in joined.unknowns]
 
-    def _joined(self, some: Sequence[tuple[int, str]]) -> dict[tuple[int, str], _Joined]:
-        """By row and group."""
-        equations, found = self.equations, {}
-        rows = [equations.rows[equations.elements[name].rows][row] for row, name in some]
-        used = [[place for place, each in enumerate(row) if not is_zero(each)] for row in rows]
-        width = max(map(len, used))
-        for (row, name), weights, places in zip(some, rows, used, strict=True):
+    def _joined(self, some: Sequence[tuple[int, str]], limits: Mapping[str, list[Cell]]) -> list[_Joined]:
+        axes, rows = self.equations.axes, [self.equations.elements[name].rows for _, name in some]
+        weights = [self.equations.rows[own][row] for own, (row, _) in zip(rows, some, strict=True)]
+        used = [[place for place, each in enumerate(own) if not is_zero(each)] for own in weights]
+        width, found = max(map(len, used)), []
+        for i, (row, name) in enumerate(some):
             spring = copy(self.springs[name][row])
             spring.rule, spring.damping = copied(spring.rule), copied(spring.damping)
-            joined = _Joined(spring, cells(width), cells(width), cells(max(equations.axes) + 1), cells(5))
-            for place, unknown, weight in zip(places, joined.unknowns, joined.weights, strict=False):
-                unknown.value, weight.value = float(place), weights[place]
+            limit = holding(limits[rows[i]][row].value if rows[i] in limits else math.inf)
+            joined = _Joined(Watch(spring), limit, cells(width), cells(width), cells(max(axes) + 1), cells(5))
+            for place, unknown, weight in zip(used[i], joined.unknowns, joined.weights, strict=False):
+                unknown.value, weight.value = float(place), weights[i][place]
             for axis, shaken in enumerate(joined.shaken):
-                shaken.value = sum(weights[place] for place in places if equations.axes[place] == axis)
-            found[row, name] = joined
+                shaken.value = sum(weights[i][place] for place in used[i] if axes[place] == axis)
+            found.append(joined)
         return found

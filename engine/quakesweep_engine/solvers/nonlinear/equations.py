@@ -74,11 +74,12 @@ def equations(system: System, scheme: Scheme, step: float, highest_frequency: Fl
     apart = system.assembled(
         [(link.damping, link.rows) for link in system.links.values() if link.rows not in shared]
     )
+    unit = 1 / 12 if scheme is COWELL else 1
     inertia = diagonal(system.mass) + (0 if scheme.implicit else symmetric(held))
     return Equations(
         system.mass, 1 / system.mass, system.axes, system.order, system.rows, system.stages, system.heights,
         links, symmetric(apart) / step, elements, steps, iterates,
-        lower=-np.tril(cholesky / root[:, None, :], -1), pivots=-((step / root) ** 2) / (12 if scheme is COWELL else 1),
+        lower=-np.tril(cholesky / root[:, None, :], -1), pivots=-unit * (step / root) ** 2,
         inertia=None if scheme is COWELL else inertia / step**2, lag=scheme.beta * scheme.implicit,
     )  # fmt: skip
 

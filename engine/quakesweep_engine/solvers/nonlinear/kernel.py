@@ -5,7 +5,18 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
-from quakesweep_engine.solvers.compiler.flow import Cell, Index, Ring, cells, holding, loop, only, read, when, write
+from quakesweep_engine.solvers.compiler.flow import (
+    Cell,
+    Index,
+    Ring,
+    cells,
+    holding,
+    loop,
+    only,
+    read,
+    when,
+    write,
+)
 from quakesweep_engine.solvers.compiler.kernels import Named, Series
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, everywhere, where
 from quakesweep_engine.solvers.nonlinear.cowell import Cowell
@@ -49,21 +60,18 @@ def shake(record: Series, task: Task, building: Building, factors: Lanes) -> Nam
         row, components = record[step], factors.shape[1]
         return [applied(factors, row[i : i + components]) for i in range(0, len(row), components)]
 
+    limits = {
+        rows: [holding(building.drift_limit * height) for height in heights]
+        for rows, heights in equations.heights.items()
+    }
     motion: Motion
     if equations.inertia is None:
-        motion = Cowell(equations, building.rules, ring)
+        motion = Cowell(equations, building.rules, limits, ring)
     else:
         motion = Newmark(equations, building.rules, ground_at(0)[1])
     peaks = Peaks(motion, task.gauges, task.sensitivities, task.rebound, ring)
     ledger = Ledger(equations.step) if task.energy else None
     settling = None if task.window is None else Settling(motion, task.window)
-    limits = {
-        rows: [holding(building.drift_limit * height) for height in heights]
-        for rows, heights in equations.heights.items()
-    }
-    for name, springs in motion.springs.items():
-        for spring, limit in zip(springs, limits.get(equations.elements[name].rows, ()), strict=False):
-            spring.limit.value = limit.value
     clock, fell, ending = cells(3)
     kept: dict[str, list[Cell]] = {}
 

@@ -1,7 +1,7 @@
 """Inside a kernel: what every way of taking a step has in common."""
 
 from abc import ABC, abstractmethod
-from collections import ChainMap, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -60,22 +60,19 @@ class Motion(ABC):
         self.dampers = {
             name: Stroking(each.dampers) for name, each in equations.elements.items() if each.dampers
         }
-        kinds: dict[str, list[tuple[int, str, Rule]]] = defaultdict(list)
+        kinds: dict[str, dict[tuple[int, str], Rule]] = defaultdict(dict)
         for name, own in rules.items():
             for rows, rule in own:
                 kind = repr((mapped(rule, lambda _: 0), equations.elements[name].tangent_damping is None))
-                kinds[kind] += [(row, name, mapped(rule, itemgetter(i))) for i, row in enumerate(rows)]
-        # Springs that can share their code, by row and group. They lie in memory as a step meets them.
-        self.alike = [
-            {
-                (row, name): Spring(rule, equations.elements[name].tangent_damping)
-                for row, name, rule in sorted(kind, key=itemgetter(0))
-            }
+                kinds[kind] |= {(row, name): mapped(rule, itemgetter(i)) for i, row in enumerate(rows)}
+        # The rows and groups of springs that can share their code. They lie in memory in this order.
+        self.alike = [sorted(kind) for kind in kinds.values()]
+        placed = {
+            (row, name): Spring(kind[row, name], equations.elements[name].tangent_damping)
             for kind in kinds.values()
-        ]
-        self.springs: dict[str, list[Spring]] = {name: [] for name in rules}
-        for (_, name), spring in sorted(ChainMap(*self.alike).items(), key=itemgetter(0)):
-            self.springs[name].append(spring)
+            for row, name in sorted(kind)
+        }
+        self.springs = {name: [placed[key] for key in sorted(placed) if key[1] == name] for name in rules}
 
     @abstractmethod
     def step(self, ground: Sequence[Vector], time: Lanes, running: Mask) -> State:

@@ -76,7 +76,7 @@ class Newmark(Motion):
         for name, own in self._withholding.items():
             for each, row in zip(own, self.equations.rows[self.equations.elements[name].rows], strict=True):
                 deformation = _read(row, self._x)
-                with when(each.spring.is_stirred(deformation)), in_every_lane():
+                with when(each.watch.is_stirred(deformation)), in_every_lane():
                     self._last_stirred.value = time
                     each.advance(deformation, _read(row, self._w), _read(row, self._change), time)
         self._move_dampers(lambda: read(self._x))

@@ -8,6 +8,7 @@ from quakesweep_engine.solvers.nonlinear.equations import Elements
 from quakesweep_engine.solvers.nonlinear.matrices import applied
 from quakesweep_engine.solvers.nonlinear.motion import Response, plus
 from quakesweep_engine.solvers.nonlinear.springs import Corner, Spring
+from quakesweep_engine.solvers.nonlinear.watches import Watch
 
 TOLERANCE = 1e-8  # on the change of an element's force, as a share of its greatest
 
@@ -24,6 +25,7 @@ class Withholding:
 
     def __init__(self, spring: Spring, correction: Lanes) -> None:
         self.spring, self._correction = spring, correction
+        self.watch = Watch(spring)
         self._so_far, self._withheld, self._net_offset = cells(3)
 
     @staticmethod
@@ -37,9 +39,9 @@ class Withholding:
         spring.move(deformation, stretch, time, None if spring.damping is None else bend, self._note)
         now = self._withhold(deformation, stretch, spring.softening.value * (0.5 * (stretch + bend)))
         self._net_offset.value = spring.offset.value - now
-        spring.stir(deformation)
+        self.watch.stir(deformation)
         with when(spring.softening.value + abs(spring.way.value) + abs(now) <= 0):
-            spring.calm(deformation)
+            self.watch.calm(deformation)
 
     def net_force(self, deformation: Lanes) -> Lanes:
         """After `advance`: the spring's force, less what it withholds."""

@@ -5,7 +5,6 @@ multiplication and a check, and it asks the rule for the next only at a corner o
 """
 
 import math
-import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -15,26 +14,32 @@ from typing import Any, ClassVar
 import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
-from quakesweep_engine.solvers.compiler.flow import Cell, cells, holding, loop, only, read, repeated, when, write
+from quakesweep_engine.solvers.compiler.flow import (
+    Cell,
+    cells,
+    holding,
+    loop,
+    only,
+    read,
+    repeated,
+    when,
+    write,
+)
 from quakesweep_engine.solvers.compiler.inputs import Derived, Shared, mapped
 from quakesweep_engine.solvers.compiler.kernels import Named, Series, run
 from quakesweep_engine.solvers.compiler.listing import in_every_lane
 from quakesweep_engine.solvers.compiler.values import (
     Lanes,
     Mask,
-    Vector,
     clip,
     everywhere,
     fused,
     maximum,
-    minimum,
     where,
-    with_sign,
 )
 
 MOST_CORNERS = 24  # in one step
 ONE_WAY = math.inf
-CLEAR = 0.99  # of the way to a peak. From nearer, a spring may pass it between two steps
 
 
 @dataclass(frozen=True)
@@ -139,20 +144,16 @@ class Spring:
     def __init__(self, rule: Rule, damping: Lanes = None) -> None:
         """`damping` times its initial stiffness is a dashpot beside it, which follows its tangent."""
         self.rule, self.damping = rule, damping
-        # It is calm within a reach of a centre, while it keeps any heading. What each step reads is together.
-        self._calm_centre, self._calm_reach_squared, self._heading = cells(3)
         # Its branch: force = offset + slope × deformation, from least to most. `way` is ±1 if it is one-way.
-        self.slope, self.offset = cells(2)
+        self.slope, self.offset, self.least, self.most, self.way, self._work_offset = cells(6)
         self.softening = Cell()  # the initial stiffness less the slope, or all of it if the slope is negative
-        self._least, self._most, self.way, self._work_offset, self._turn_time = cells(5)
-        self.limit = holding(math.inf)  # of its deformation, beyond which it is never calm
         # Its last corner: when, the rate of force lost there, and the damping's force and rate lost there.
         self.corner_time, self.kink, self.drop, self.damping_kink, self.earlier_corner_time = cells(5)
-        self.peak_deformation, self.peak_force = cells(2)
+        self.peak_deformation, self.peak_force, self._turn_time = cells(3)
         self._memory = {name: cells(2) for name in rule.memory}
         self._memory |= {name: cells(1) for name in rule.shared_memory}
-        self.slope.value, self._most.value = rule.stiffness, rule.elastic_limit
-        self._least.value = -rule.elastic_limit
+        self.slope.value, self.most.value = rule.stiffness, rule.elastic_limit
+        self.least.value = -rule.elastic_limit
 
     def force(self, deformation: Lanes) -> Lanes:
         return fused(self.slope.value, deformation, self.offset.value)
@@ -161,56 +162,9 @@ class Spring:
         mean_force = fused(self.slope.value, 0.5 * deformation, self.offset.value)
         return fused(mean_force, deformation, self._work_offset.value)
 
-    def is_stirred(self, deformation: Lanes) -> Mask:
-        """For one that is never left to `coast`."""
-        stirred: Mask = self._room(deformation) < 0
-        return stirred
-
-    def margins(self, deformation: Lanes, speed: Lanes) -> Vector:
-        """One is negative if it is stirred."""
-        onward = fused(self._heading.value, speed, sys.float_info.min)  # never −0
-        return [self._room(deformation), onward]
-
-    def _room(self, deformation: Lanes) -> Lanes:
-        away = deformation - self._calm_centre.value
-        return fused(-away, away, self._calm_reach_squared.value)
-
     def raise_peaks(self, deformation: Lanes) -> None:
         self.peak_deformation.value = maximum(abs(deformation), self.peak_deformation.value)
         self.peak_force.value = maximum(abs(self.force(deformation)), self.peak_force.value)
-
-    def stir(self, deformation: Lanes) -> None:
-        """After it has moved: raises its peaks, and leaves it stirred."""
-        self.raise_peaks(deformation)
-        self._calm_reach_squared.value = -1.0
-
-    def coast(self, deformation: Lanes, speed: Lanes) -> None:
-        """In place of `stir`: leaves it alone until it turns, for till then it can pass no peak."""
-        self.raise_peaks(deformation)
-        way, far = self.way.value, minimum(8 * self.peak_deformation.value, self.limit.value)
-        least, most = maximum(-far, self._least.value), minimum(far, self._most.value)
-        self._confine(0.5 * (least + most), fused(-1e-15, far, 0.5 * (most - least)))  # less any rounding
-        self._heading.value = where(abs(way) > 0, way, with_sign(1.0, speed))
-        is_free = abs(way) <= 0
-        if self.rule.memory:  # it may graze a corner between two steps, and that would change its loop
-            is_free &= self.corner_time.value <= 0
-        with when(is_free):
-            self.calm(deformation)
-
-    def calm(self, deformation: Lanes) -> None:
-        """Leaves it alone whichever way it goes, if it is well short of its corners and its peaks."""
-        slope, farthest = self.slope.value, self.peak_deformation.value
-        give = 1 / with_sign(maximum(abs(slope), 1e-9 * self.rule.stiffness), slope)
-        reach, centre = abs(give) * self.peak_force.value, give * self.offset.value
-        least = maximum(-reach - centre, maximum(-farthest, self._least.value))
-        most = minimum(reach - centre, minimum(farthest, self._most.value))
-        centre, reach = 0.5 * (least + most), 0.5 * CLEAR * (most - least)
-        with only(abs(deformation - centre) <= reach):
-            self._confine(centre, reach)
-            self._heading.value = 0.0
-
-    def _confine(self, centre: Lanes, reach: Lanes) -> None:
-        self._calm_centre.value, self._calm_reach_squared.value = centre, reach * abs(reach)
 
     def move(
         self,
@@ -220,59 +174,67 @@ class Spring:
         bend: Lanes = None,
         turned: Callable[[Corner], None] = lambda corner: None,
     ) -> None:
-        """With `bend` its path is a parabola, which may turn back within the step."""
+        """With `bend` its path is a parabola, and has two legs if it turns back within the step."""
 
         def note(corner: Lanes, share: Lanes, last_slope: Lanes, jump: Lanes) -> None:
-            self.earlier_corner_time.value = self.corner_time.value
-            self.corner_time.value = time - 1 + share
-            turned(self._noted(corner, share, last_slope, jump, stretch, 0.0 if bend is None else bend))
+            earlier, curve = self.corner_time.value, 0.0 if bend is None else bend
+            self.earlier_corner_time.value, self.corner_time.value = earlier, time - 1 + share
+            turned(self._noted(corner, share, earlier - (time - 1), last_slope, jump, stretch, curve))
 
         start = deformation - stretch
         if bend is None:
             self._walk(_Leg(start, deformation, stretch, 0.0, 1.0), note)
             return
+        self.raise_peaks(clip(start, self.least.value, self.most.value))  # it may have turned just there
         speed = fused(0.5, bend, stretch)
-        self.raise_peaks(clip(start, self._least.value, self._most.value))  # it may have turned just there
         with in_every_lane():
             leg = [holding(each) for each in (start, deformation, speed, 0.0, 1.0)]
-        turns = speed * (speed - bend) < 0
-        with when(turns):
+        with when(speed * (speed - bend) < 0):
             share = 1 - speed / bend
-            with only(time - 1 + share > self._turn_time.value + 0.5):
+            with only(time - 1 + share > self._turn_time.value + 0.5):  # or the last step saw this turn too
                 self._turn_time.value = time - 1 + share
-                write(leg[1:], [fused(0.5 * share, speed - bend, start), -speed, 0.0, minimum(share, 1 - 1e-9)])
+                write(leg, [start, fused(0.5 * share, speed - bend, start), -speed, 0.0, share])
         with repeated(2, everywhere()) as legs:
             own = _Leg(*read(leg))
             self._walk(own, note)
-            legs.again = own.until < 1
+            legs.again = own.heading * speed < 0
             with when(legs.again):
                 self.raise_peaks(own.end)
                 write(leg, [own.end, deformation, speed, own.until, 1.0])
 
-    def _walk(self, leg: "_Leg", note: Callable[[Lanes, Lanes, Lanes, Lanes], None]) -> None:
+    def _walk(self, leg: _Leg, note: Callable[[Lanes, Lanes, Lanes, Lanes], None]) -> None:
         reverses = self.way.value * leg.heading < 0
-        leaves = reverses | (leg.end < self._least.value) | (leg.end > self._most.value)
-        with when(leaves):
-            turn = clip(leg.start, self._least.value, self._most.value)
+        is_beyond = (leg.end < self.least.value) | (leg.end > self.most.value)
+        with when(reverses | is_beyond):
+            turn = clip(leg.start, self.least.value, self.most.value)
             reverses &= self.way.value * (turn - leg.end) >= 0
-            leaves = reverses | (leg.end < self._least.value) | (leg.end > self._most.value)
-            forwards = where(reverses, leg.heading, leg.end - self._most.value) > 0
+            forwards = where(reverses, leg.heading, leg.end - self.most.value) > 0
             with only(reverses):
-                self._least.value = self._most.value = turn
-            with repeated(MOST_CORNERS, leaves) as walk:
-                corner, slope = clip(leg.end, self._least.value, self._most.value), self.slope.value
+                self.least.value = self.most.value = turn
+            with repeated(MOST_CORNERS, reverses | is_beyond) as walk:
+                corner, slope = clip(leg.end, self.least.value, self.most.value), self.slope.value
                 end, jump = self._turn(corner, forwards)
                 walk.again = where(forwards, leg.end, -leg.end) > end
                 part = clip((corner - leg.start) / (leg.end - leg.start), 0.0, 1.0)
                 note(corner, fused(part, leg.until - leg.since, leg.since), slope, jump)
 
     def _noted(
-        self, corner: Lanes, share: Lanes, last_slope: Lanes, jump: Lanes, stretch: Lanes, bend: Lanes
+        self,
+        corner: Lanes,
+        share: Lanes,
+        earlier: Lanes,
+        slope: Lanes,
+        jump: Lanes,
+        stretch: Lanes,
+        bend: Lanes,
     ) -> Corner:
+        """`earlier` is the share of the corner before, and `slope` that of the branch between them."""
         speed = fused(share - 0.5, bend, stretch)
         softening = self.rule.stiffness - maximum(self.slope.value, 0.0)
         gained, self.softening.value = softening - self.softening.value, softening
-        self.kink.value = kink = (last_slope - self.slope.value) * speed
+        kink = (slope - self.slope.value) * speed
+        # Peaks are looked for at a step's last corner alone, so it stands in for the others.
+        self.kink.value = fused(clip(earlier / share, 0.0, 1.0), self.kink.value, kink)
         if self.damping is None:
             return Corner(corner, share, speed, gained, -jump, kink)
         self.drop.value = drop = self.damping * gained * speed
@@ -290,7 +252,7 @@ class Spring:
         back = where(is_one_way, -math.inf, branch.back)
         offset = force + way * branch.jump - branch.slope * corner
         self.slope.value, self.offset.value = branch.slope, offset
-        self._least.value, self._most.value = where(forwards, back, -end), where(forwards, end, -back)
+        self.least.value, self.most.value = where(forwards, back, -end), where(forwards, end, -back)
         self.way.value = where(is_one_way, way, 0.0)
         self._work_offset.value = work - corner * fused(branch.slope, 0.5 * corner, offset)
         return end, way * branch.jump
