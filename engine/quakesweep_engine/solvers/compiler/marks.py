@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
+from dataclasses import is_dataclass
 from functools import cache, partial, reduce
 from itertools import pairwise
 from typing import Any, TypeVar, cast
@@ -64,10 +65,10 @@ def _shifted_in(bits: str, margins: Vector) -> str:
 
 
 def copied(constants: T) -> T:
-    """A constant, or an object's, in new cells. Copies that are made in turn can be `chosen` among."""
+    """A constant, or a dataclass's, in new cells. Copies that are made in turn can be `chosen` among."""
     if isinstance(constants, Constant):
         return cast(T, Constant(holding(constants).place.slot))
-    if constants is None:
+    if not is_dataclass(constants):
         return constants
     one = copy(constants)
     vars(one).update({name: copied(each) for name, each in vars(constants).items()})

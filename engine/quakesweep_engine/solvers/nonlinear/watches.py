@@ -53,7 +53,8 @@ class Watch:
         is_two_way = abs(way) <= 0
         self._heading.value = where(is_two_way, with_sign(1.0, speed), way)
         # Once a rule has something to remember, even a corner that is grazed may change its loop.
-        with when(is_two_way & (spring.corner_time.value <= 0) if spring.rule.memory else is_two_way):
+        remembers = spring.rule.memory or spring.rule.shared_memory
+        with when(is_two_way & (spring.corner_time.value <= 0) if remembers else is_two_way):
             self.calm(deformation)
 
     def calm(self, deformation: Lanes) -> None:
