@@ -1,1 +1,1 @@
-"""Cutting a study into blocks, the Dask task, and driving a study to its end."""
+"""Cutting a study into blocks, running them in threads or on Dask, and driving a study to its end."""

@@ -41,7 +41,7 @@ class Cluster:
     """With no `scheduler` and no `client`, it is embedded, and starts when it is first needed.
 
     Embedded workers are threads. Kernels release the GIL, so they lose nothing by that; they start at
-    once, die with their parent, and need no `__main__` guard in a user's script.
+    once and die with their parent.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""What a Dask worker runs. Records come from the store and results go to it, never through the scheduler.
+"""What a worker runs. Records come from the store and results go to it, never through the scheduler.
 
 A driver of any version calls `run_block` by name, so its first argument stays the driver's version.
 """
