@@ -26,7 +26,7 @@ from benchmarks.measuring import (
     whole_command,
 )
 
-IMPORTS = "import distributed, llvmlite.binding, pydantic, scipy.linalg, xarray, zarr"
+IMPORTS = "import llvmlite.binding, numcodecs, numpy, pydantic, typer, yaml"
 
 TURNS = 5  # the machine's speed drifts, so the two sides of a ratio are timed in turn, and the median counts
 
@@ -50,10 +50,11 @@ def eccentric() -> None:
 
 def yielding(name: str) -> None:
     case = yielding_speed.CASES[name]
-    runs = math.prod(case.runs)
-    (peer, found), (least, most) = _in_turn(case.peer, partial(whole_command, case.study()), runs / WORKERS)
+    runs, best = math.prod(case.runs), case.peer()
+    diagonal = partial(case.timed, best.setup, yielding_speed.SAMPLED + 1)
+    (peer, found), (least, most) = _in_turn(diagonal, partial(whole_command, case.study()), runs / WORKERS)
     _ours(name, found, runs, peer.seconds, *case.own_errors(), spread=f" ({least:,.0f} to {most:,.0f})")
-    _peer(f"OpenSeesPy: {peer.setup}", peer.seconds, peer.error, peer.seconds)
+    _peer(f"OpenSeesPy: {peer.setup}", peer.seconds, best.error, peer.seconds)
 
 
 def variations() -> None:

@@ -72,12 +72,13 @@ class Case:
         return tuple(np.max(found, axis=0))
 
     def peer(self) -> Peer:
-        """Its time is the median over the sampled buildings."""
-        found = []
-        for setup in self.fastest:
-            seconds, errors = zip(*self._peer_runs(setup), strict=True)
-            found.append(Peer(setup, float(np.median(seconds)), float(np.max(errors))))
-        return min(found, key=lambda each: each.seconds)
+        """The faster set-up, over all the sampled buildings."""
+        return min(map(self.timed, self.fastest), key=lambda each: each.seconds)
+
+    def timed(self, setup: Setup, stride: int = 1) -> Peer:
+        """Its time is the median over those buildings."""
+        seconds, errors = zip(*self._peer_runs(setup, stride), strict=True)
+        return Peer(setup, float(np.median(seconds)), float(np.max(errors)))
 
     def search(self) -> Iterator[Peer]:
         """Each method at its longest step that is within the tolerances, unless a faster one is known."""
@@ -133,14 +134,14 @@ class Case:
         acceleration = errors.pop("acceleration", 0.0)
         return float(np.max(list(errors.values()))), float(acceleration)
 
-    def _peer_runs(self, setup: Setup) -> Iterator[tuple[float, tuple[float, float]]]:
+    def _peer_runs(self, setup: Setup, stride: int = 1) -> Iterator[tuple[float, tuple[float, float]]]:
         """The time and errors of each. What the buildings share is prepared once, off the clock."""
         (record,) = check(self.study()).plan.records
         samples = [each.acceleration.tolist() for each in record.components]
         model, motion = (Building, samples) if "frames" in self.building else (Frame, samples[0])
         like = model(self._sample[0])
         known = like.frequency if model is Building else like.frequencies
-        for building, exact in zip(self._sample, self._exact, strict=True):
+        for building, exact in zip(self._sample[::stride], self._exact[::stride], strict=True):
             start = time.process_time()
             found = model(building, known).envelopes(record.dt, motion, FACTOR, setup, len(self.outputs) == 1)
             seconds = time.process_time() - start
