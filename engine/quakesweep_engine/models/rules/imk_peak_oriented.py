@@ -12,6 +12,7 @@ from quakesweep_engine.solvers.nonlinear.springs import Branch, Point, Side
 class ImkPeakOriented(Imk):
     name = "imk-peak-oriented"
     memory: ClassVar[tuple[str, ...]] = (*Imk.memory, "farthest", "turn", "turn_force")
+    refinement: ClassVar[float] = 1.5  # the slightest reversal moves the turn that it reloads towards
 
     def peak(self, side: Side) -> Lanes:
         return maximum(side.farthest, self.yield_deformation)
