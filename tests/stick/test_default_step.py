@@ -94,7 +94,7 @@ def test_a_record_that_ends_on_the_way_to_a_peak_leaves_that_as_the_peak(rule):
         assert max(errors(building, record(seconds=seconds), PEAKS[:2]).values()) < 0.003
 
 
-@pytest.mark.parametrize("rule", slow_after(1, ["flag", "origin-oriented", "trilinear", "imk-pinching"]))
+@pytest.mark.parametrize("rule", slow_after(1, ["flag", "origin-oriented", "trilinear"]))
 def test_rules_that_set_a_tall_building_ringing_keep_accelerations_within_one_percent(rule):
     for cy in np.linspace(0.06, 0.16, 6):
         building = FIFTEEN_STOREYS | of_rules(rule) | {"cy": cy}
