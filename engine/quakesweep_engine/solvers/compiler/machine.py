@@ -49,10 +49,7 @@ def compiled(source: str, label: str, arguments: list[Any]) -> Callable[..., Non
     code = _kept(path) if path else None
     if code is None:
         log.info("Compiling %s. Later studies will reuse it.", label)
-        module = llvm.parse_assembly("\n".join(ordering.ordered(source.splitlines())))
-        module.triple = llvm.get_process_triple()
-        module.verify()
-        code = _target().emit_object(module)
+        code = _machine_code(source)
         if path:
             _keep(path, code)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target())
@@ -60,6 +57,20 @@ def compiled(source: str, label: str, arguments: list[Any]) -> Callable[..., Non
     engine.finalize_object()
     _loaded.append(engine)
     return ctypes.CFUNCTYPE(None, *arguments)(engine.get_function_address("kernel"))
+
+
+def _machine_code(source: str) -> bytes:
+    import llvmlite.binding as llvm
+
+    module = llvm.parse_assembly("\n".join(ordering.ordered(source.splitlines())))
+    module.triple = llvm.get_process_triple()
+    module.verify()
+    # LLVM's scheduler would undo that order. The option holds for the whole process, so it is put back.
+    llvm.set_option("quakesweep", "-enable-misched=false")
+    try:
+        return bytes(_target().emit_object(module))
+    finally:
+        llvm.set_option("quakesweep", "-enable-misched=true")
 
 
 def _kept(path: Path) -> bytes | None:

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from quakesweep_engine.solvers.compiler.listing import current
 
-FEW_USES = 8  # a value with more, such as the ground's motion, draws none of them after it
+FEW_USES = 12  # a value with more, such as the ground's motion, draws none of them after it
 
 _INTERLEAVE = "; interleave"
 _NAME = re.compile(r"%v\d+")
@@ -69,6 +69,8 @@ class _Block:
         self._earlier: list[list[int]] = []
         self._later: list[list[int]] = [[] for _ in lines]
         memory = _Memory()
+        # A maximum compares a value and then selects it, but is one instruction in the end.
+        compared = Counter(name for line in lines if " = fcmp " in line for name in _NAME.findall(line)[1:])
         for position, line in enumerate(lines):
             operands = _NAME.findall(line)[names[position] != "store" :]
             earlier = [positions[name] for name in operands if name in positions]
@@ -78,7 +80,8 @@ class _Block:
             is_source = names[position] != "store" and (
                 " = load " in line or all(self._is_cheap[each] for each in earlier)
             )
-            self._is_cheap.append(is_source and not 1 < uses[names[position]] <= FEW_USES)
+            count = uses[names[position]] - compared[names[position]]
+            self._is_cheap.append(is_source and not 1 < count <= FEW_USES)
             for each in self._earlier[-1]:
                 self._later[each].append(position)
 
