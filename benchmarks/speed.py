@@ -72,7 +72,7 @@ def variations() -> None:
 
 def growth() -> None:
     print_heading("Kernel", "A step of one run", "A spring")
-    for name, springs, heights in ("steel", 1, (5, 15, 50)), ("building", 4, (5, 50)):
+    for name, springs, heights in ("steel", 1, (5, 15, 50)), ("building", 4, (5, 25, 50)):
         for storeys in heights:
             stick = yielding_speed.STEEL | {"storeys": storeys, "T1": storeys / 10}
             building = yielding_speed.framed(storeys) if name == "building" else stick
