@@ -52,7 +52,7 @@ def claimed(
         found = find_study(study)
         checked = found.checked()
         if workers.scheduler:
-            workers.connection()  # a wrong address leaves no store behind
+            workers.client()  # a wrong address leaves no store behind
         folder = folder_at(default_out(found.stem) if out is None else out)
         claim = Store.claimed(folder, checked, block_shape(checked, workers.threads), overwrite)
         written = checked.plan.study

@@ -76,8 +76,6 @@ class Cluster:
             assert self._client is not None
             return self._client
 
-    connection = client
-
     @property
     def blocks_a_thread(self) -> int:
         return BLOCKS_A_THREAD if self._embedded_workers else BLOCKS_A_THREAD_ELSEWHERE

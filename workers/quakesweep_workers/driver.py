@@ -93,7 +93,7 @@ class _Drive:
         self._failed: list[str] = []
         self._recent: deque[tuple[float, int]] = deque(maxlen=200)  # times, and the runs done by then
         self._waiting_for: str | None = None
-        self._connection: object = None
+        self._client: object = None
         self._trial_runs, self._count_trials_at = 0, 0.0 if store.study.optimize else math.inf
         self._tell()
 
@@ -116,10 +116,10 @@ class _Drive:
             self._workers.drain(self._in_flight, permit)
 
     def _submit(self, permit: str) -> None:
-        if (connection := self._workers.connection()) is not self._connection:
+        if (client := self._workers.client()) is not self._client:
             self.pending.extendleft(self._in_flight.values())
             self._in_flight.clear()
-            self._connection = connection
+            self._client = client
         threads = self._workers.threads
         self._wait_for(None if threads else "workers")
         while self.pending and len(self._in_flight) < self._workers.blocks_a_thread * max(threads, 1):

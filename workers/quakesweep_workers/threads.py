@@ -26,7 +26,7 @@ class Threads:
         self._pool.shutdown(wait=False, cancel_futures=True)
         self._limits.restore_original_limits()
 
-    def connection(self) -> object:
+    def client(self) -> object:
         return self._pool
 
     def submit(self, arguments: tuple[str, str, str, int], priority: int) -> Future[None]:

@@ -39,7 +39,7 @@ class Workers(Protocol):
 
     def __exit__(self, *_: object) -> None: ...
 
-    def connection(self) -> object:
+    def client(self) -> object:
         """Another one than before, once all that was in flight is lost. May raise Unreachable."""
 
     def submit(self, arguments: tuple[str, str, str, int], priority: int) -> Any:
