@@ -1,6 +1,6 @@
 """Inside a kernel: telling, in a few operations, which springs a step may skip.
 
-A spring is calm while it can neither leave its branch nor pass a peak of its deformation or its force.
+A spring is calm while it keeps to its branch, and is either short of its peaks or coasting one way.
 """
 
 import sys
