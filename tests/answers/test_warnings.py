@@ -1,5 +1,7 @@
 """Studies that are valid but probably not meant get a warning, and ordinary ones get none."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import yaml
@@ -18,6 +20,9 @@ SPRINGS = {"T1": None, "stiffness": "500 kN/mm"}
 FLOOR = {"mass": "100 t", "kx": 2e7, "ky": 2e7, "k_theta": 1e9, "lx": 10, "ly": 10}
 TABLE = {"periods": [0, 5], "sa": [3, 3]}
 WAVE = {"synthetic": {"spectrum": TABLE, "duration": 20, "dt": 0.02}}
+
+FADING = np.sin(np.arange(500)) * np.exp(-np.arange(500) / 100)
+PULSE = qs.Record("pulse", 0.01, 3 * np.sin(np.linspace(0, 2 * np.pi, 101)))
 
 
 def stick(parameters=(), **keys):
@@ -70,7 +75,15 @@ def floor(**parameters):
         (stick(scale={"pga": "0.5 gal"}), "outside practice"),
         (stick(records=[WAVE], scale={"factor": 2}), "scaled again"),
         (stick(records=[WAVE | {"scale": {"pga": 5}}]), "scaled again"),
-        (stick(records=[qs.Record("up", 0.01, np.sin(np.arange(99)), vertical=True)]), "horizontal: up."),
+        (stick(records=[qs.Record("up", 0.01, FADING, vertical=True)]), "horizontal: up."),
+        (stick(records=[PULSE]), "still strong at the end of pulse."),
+        (stick(records=[PULSE], solver={"tail": 0.1}), "Add solver: {tail: 20 s}"),
+        (stick(records=[NS, {"record": NS, "trim": [0, 5], "name": "cut"}]), "at the end of cut."),
+        (floor() | {"records": [PULSE]}, "still strong"),
+        (
+            framed(records=[replace(PULSE, acceleration=FADING[-101:], second=PULSE.acceleration)]),
+            "still strong",
+        ),
         (framed({"stiffness": {"profile": [1e8, 2e8, 3e8]}}), "frames.east.stiffness: the profile of east_"),
         (framed({"damper_c": [3e6, 2e6, 1e6]}), "frames.east.damper_c: a list is a sweep"),
         (framed({"damper_c": 1e6}, outputs=["shear"]), "dampers' forces are left out of shear"),
@@ -105,6 +118,7 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick(records=["classic"], scale={"pgv": {"start": 0.01, "stop": 3, "num": 20}}),
         stick(records=[NS, WAVE | {"scale": "none"}], scale={"pgv": 0.5}),
         stick(records=[WAVE], scale={"factor": [1, 1.5, 2]}),
+        stick(records=[PULSE], solver={"tail": 20}),
         floor(spectrum=TABLE),
         framed({"damper_c": [0, 2e6, 4e6]}),
         stick({"damper_c": 1e6}, outputs=["shear", "total_shear"]),
@@ -114,6 +128,38 @@ def test_a_doubtful_study_gets_one_warning(study, words):
 )
 def test_an_ordinary_study_gets_none(study):
     assert check(study).warnings == []
+
+
+def test_the_tail_that_a_pulse_is_told_to_add_finds_the_peak_that_it_missed():
+    study = stick({"T1": 2, "p_delta": False}, records=[PULSE], outputs=["max_drift_ratio"])
+    cut, whole = (qs.run(study | {"solver": {"tail": tail}}) for tail in (0, 20))
+    assert whole["max_drift_ratio"].item() > 1.3 * cut["max_drift_ratio"].item()
+    assert "still strong" in str(cut.attrs["warnings"])
+    assert not whole.attrs.get("warnings")
+
+
+@pytest.mark.parametrize(
+    ("parameters", "dt", "limit", "is_told"),
+    [
+        ({"damping_model": "tangent"}, None, "acceleration <= 1 g", True),
+        ({"damping_model": {"cases": {"a": "mass", "b": "tangent"}}}, 0.005, "acceleration <= 1 g", True),
+        ({"damping_model": "tangent"}, 0.001, "acceleration <= 1 g", False),
+        ({"damping_model": "tangent"}, None, "drift_ratio <= 1/100", False),
+        (
+            {"damping_model": "tangent", "hysteresis": "elastic", "cy": None},
+            None,
+            "acceleration <= 1 g",
+            False,
+        ),
+        ({}, None, "acceleration <= 1 g", False),
+    ],
+)
+def test_a_verdict_on_an_acceleration_under_tangent_damping_says_how_it_may_miss(
+    parameters, dt, limit, is_told
+):
+    results = qs.run(stick(parameters, outputs=["drift_ratio", "acceleration"], solver={"dt": dt}))
+    notes = qs.query(results, "criteria", limits=[limit]).attrs["notes"]
+    assert any("low as well as high" in each for each in notes) == is_told
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)

@@ -1,5 +1,6 @@
 """Warnings of ground motions that are probably not used as was meant."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from quakesweep_engine.study.plan import Plan
 
 USUAL_FACTORS = (0.02, 10.0)
+LAST_SECONDS, QUIET = 1.0, 0.25  # a record has died away if it ends below that share of its peak for so long
 _FEW_LEVELS = 3  # more are a sweep, whose ends are meant to be extreme
 _NAMED = 5
 
@@ -19,6 +21,7 @@ def motion_warnings(plan: Plan) -> list[str]:
         f"records: vertical motion is analysed as if it were horizontal: {_listed(vertical)}. "
         "Leave it out, or choose component: horizontal"
     ] * bool(vertical)
+    warnings += _cut_short(plan)
     if plan.finding and plan.finding.is_level:  # its factors are the answer
         return warnings
     is_one_way = plan.model.takes_pairs and all(record.second is None for record in plan.records)
@@ -28,6 +31,18 @@ def motion_warnings(plan: Plan) -> list[str]:
             "Use pairs, or give angle, such as [0, 90]"
         )
     return warnings + _rescaled(plan) + _far_scaled(plan)
+
+
+def _cut_short(plan: Plan) -> list[str]:
+    window, names = LAST_SECONDS - plan.study.solver.tail, []
+    for record in plan.records if window > 0 else ():
+        sizes = np.abs([each.acceleration for each in record.components])
+        if sizes[:, -math.ceil(window / record.dt) :].max() > QUIET * sizes.max():
+            names.append(record.name)
+    return [
+        f"records: the shaking is still strong at the end of {_listed(names)}. A run ends there, and misses "
+        "any peak that comes afterwards. Add solver: {tail: 20 s}"
+    ] * bool(names)
 
 
 def _rescaled(plan: Plan) -> list[str]:

@@ -30,7 +30,7 @@ from quakesweep_engine.queries.summary import SUMMARY
 from quakesweep_engine.queries.words import REASONS, group_notes, outcome_notes, own_scale_notes
 from quakesweep_engine.results import Results
 from quakesweep_engine.results.selection import selectable
-from quakesweep_engine.study.caveats import damper_caveats
+from quakesweep_engine.study.caveats import damper_caveats, spike_caveats
 from quakesweep_engine.study.loading import plain
 from quakesweep_engine.study.plan import Plan
 from quakesweep_engine.study.releases import corrections
@@ -86,8 +86,11 @@ def applicable(results: Results) -> list[Query[Any]]:
 
 
 def _caveats(results: Results, outputs: list[str]) -> list[str]:
-    of_dampers = damper_caveats(results.outline, outputs) if "study" in results.dataset.attrs else []
-    return [f"Warning: {each}." for each in of_dampers] + corrections(results.dataset.attrs, outputs)
+    caveats = []
+    if "study" in results.dataset.attrs:
+        caveats += [f"Warning: {each}." for each in damper_caveats(results.outline, outputs)]
+        caveats += spike_caveats(results.outline, outputs)
+    return caveats + corrections(results.dataset.attrs, outputs)
 
 
 def _used(results: Results, keys: Schema, answer: xr.Dataset) -> list[str]:

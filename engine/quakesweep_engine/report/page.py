@@ -20,6 +20,12 @@ from quakesweep_engine.study.releases import corrections
 # The page runs nothing and loads nothing. It says so itself, and the service says so too.
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _LOADED_BYTES = 64e6
+_ACCURACY = (
+    "The default step keeps most peaks within 1% of the converged answer. That is measured, and is no bound. "
+    "Some accelerations miss it, and so can any peak near collapse, or where a spring all but starts a new "
+    "loop: low as well as high, and at times by tens of percent. Confirm a narrow pass with a shorter "
+    "solver.dt."
+)
 
 _templates = Environment(
     loader=PackageLoader(__package__, "."),
@@ -99,12 +105,15 @@ def _method(results: Results, outcomes: Mapping[str, int]) -> Section:
             f"Nonlinear time history, by {scheme}, at {step}. The ground acceleration is straight between "
             "samples. A run stops, as collapsed, when a storey's drift ratio passes collapse_drift."
         )
+    ending = (
+        f"{solver.tail:g} s of free vibration follow each record."
+        if solver.tail
+        else "Peaks are taken up to each record's end."
+    )
     rows = [
         ["Model", f"{outline.model.name}, with only the parts that are listed under The building."],
-        [
-            "Analysis",
-            stepping + f" {solver.tail:g} s of free vibration follow each record." * bool(solver.tail),
-        ],
+        ["Analysis", f"{stepping} {ending}"],
+        *[["Accuracy", _ACCURACY]] * (not outline.model.exact),
         ["Runs", " × ".join(f"{dim} ({sizes[dim]:,})" for dim in results.run_dims) or "1"],
         [
             "Outcomes",

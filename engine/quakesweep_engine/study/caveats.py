@@ -1,4 +1,4 @@
-"""What an output leaves out, in a study where that matters."""
+"""What an output leaves out or may miss, in a study where that matters."""
 
 from collections.abc import Collection
 
@@ -7,6 +7,7 @@ from quakesweep_engine.study.outline import Outline
 _STOREY_DAMPERS = ("damper_c", "damper_inertance", "hysteretic_damper_k")
 _TOTALS = {"shear": "total_shear", "shear_coefficient": "total_shear"}
 _TOTALS["overturning_moment"] = "total_overturning_moment"
+_SPIKES_STEP = 0.001  # s
 
 
 def damper_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
@@ -20,4 +21,18 @@ def damper_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
     return [
         f"the dampers' forces are left out of {' and '.join(partial)}. For what the columns and the "
         f"foundation carry, ask for {' and '.join(totals)}"
+    ]
+
+
+def spike_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
+    """The miss is too rare to warn a whole study of, but an answer that rests on such a peak tells of it."""
+    grid, dt = outline.grid, outline.study.solver.dt
+    is_tangent = any(name == "damping_model" and "tangent" in str(each) for name, _, each in grid.sources)
+    jumps = is_tangent and grid.labels.get("hysteresis") != ((), "elastic")
+    if not jumps or (dt and dt <= _SPIKES_STEP) or not {"acceleration", "max_acceleration"} & set(outputs):
+        return []
+    return [
+        "With tangent damping, a yielding building's peak acceleration is a spike. About one run in a "
+        "hundred misses it by over 2%, and a few in a thousand by up to 25%, low as well as high. Where it "
+        f"governs, confirm it with solver: {{dt: {_SPIKES_STEP}}}."
     ]
