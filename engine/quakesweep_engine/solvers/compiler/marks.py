@@ -57,9 +57,18 @@ class Marks:
         listing.begin(after)
 
 
+def any_negative(margins: Vector) -> Mask:
+    """The lanes in which one has a minus sign."""
+    return Mask.of(f"icmp slt {BITS} {_signs(margins)}, zeroinitializer")
+
+
+def _signs(margins: Vector) -> str:
+    return reduce(partial(integer, "or"), map(bits_of, margins))
+
+
 def _shifted_in(bits: str, margins: Vector) -> str:
     """One more bit, which is set if any has a minus sign."""
-    function, signs = f"{BITS} @llvm.fshl.v{LANES}i64", reduce(partial(integer, "or"), map(bits_of, margins))
+    function, signs = f"{BITS} @llvm.fshl.v{LANES}i64", _signs(margins)
     current().declarations.add(f"declare {function}({BITS}, {BITS}, {BITS})")
     return current().emit(f"call {function}({BITS} {bits}, {BITS} {signs}, {BITS} {splat('i64 1')})")
 

@@ -104,7 +104,7 @@ class Cowell(Motion):
         return replace(state, responses=responses, travel=travel, acceleration=absolute, shaking=shaking)
 
     def recalled(self, state: State) -> State:
-        return self._now()
+        return replace(self._now(), travel=[each.v.value for each in self._unknowns])
 
     def felt(self, corner: Lanes) -> Lanes:
         return 1 - corner

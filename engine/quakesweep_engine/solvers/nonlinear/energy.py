@@ -12,10 +12,9 @@ STEPS_A_BALANCE = 13
 class Ledger:
     """The springs' work is exact. What the ground supplies and damping takes follow the trapezoidal rule."""
 
-    def __init__(self, step: Lanes) -> None:
-        self._supplied, self._lost, self._stored, self._kinetic, self._due = cells(5)
+    def __init__(self) -> None:
+        self._supplied, self._lost, self._kept, self._due = cells(4)
         self.most_supplied, self.most_imbalance = cells(2)
-        self._kinetic.value = 0.5 / (step * step)
 
     def account(self, signals: Signals) -> None:
         state, equations = signals.state, signals.motion.equations
@@ -32,24 +31,27 @@ class Ledger:
         pairs: list[tuple[Vector, Vector]] = [(applied(equations.damping, state.travel), state.travel)]
         pairs += [(forces, signals.travel[rows]) for rows, forces in dissipating.items()]
         loss = sum(dot(*pair) for pair in pairs)
-        momentum = applied(equations.mass, state.travel)
-        supply = -dot(state.shaking, momentum)
+        momenta: dict[Lanes, Lanes] = {}  # by the shaking, which all unknowns along an axis share
+        for shaking, mass, travel in zip(state.shaking, equations.mass, state.travel, strict=True):
+            momenta[shaking] = fused(mass, travel, momenta.get(shaking, 0.0))
+        supply = -dot(momenta, momenta.values())
         supplied, lost = fused(0.5, supply, self._supplied.value), fused(0.5, loss, self._lost.value)
         self._supplied.value += supply
         self._lost.value += loss
         self.most_supplied.value = maximum(abs(supplied), self.most_supplied.value)
-        self._stored.value = supplied - lost - self._kinetic.value * dot(momentum, state.travel)
+        self._kept.value = supplied - lost
 
     def balance(self, signals: Signals, time: Lanes) -> None:
         with when(time >= self._due.value):
             self._due.value = time + STEPS_A_BALANCE
-            imbalance = self._stored.value - _stored(signals.motion, signals.motion.recalled(signals.state))
+            imbalance = self._kept.value - _stored(signals.motion, signals.motion.recalled(signals.state))
             self.most_imbalance.value = maximum(abs(imbalance), self.most_imbalance.value)
 
 
 def _stored(motion: Motion, state: State) -> Lanes:
-    """The work done on all that is not a damper."""
+    """The kinetic energy, and the work done on all that is not a damper."""
     equations, work, twice_elastic = motion.equations, 0.0, 0.0
+    twice_kinetic = dot(applied(equations.mass, state.travel), state.travel) / equations.step / equations.step
     for name, force in state.link_force.items():
         twice_elastic = dot(force, state.deformation[equations.links[name].rows], twice_elastic)
     for name, response in state.responses.items():
@@ -58,4 +60,4 @@ def _stored(motion: Motion, state: State) -> Lanes:
         if equations.elements[name].series:
             bent = plus(-1, response.deformation, state.deformation[equations.elements[name].rows])
             twice_elastic = dot(response.force, bent, twice_elastic)
-    return fused(0.5, twice_elastic, work)
+    return fused(0.5, twice_kinetic + twice_elastic, work)

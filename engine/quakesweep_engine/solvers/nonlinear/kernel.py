@@ -70,7 +70,7 @@ def shake(record: Series, task: Task, building: Building, factors: Lanes) -> Nam
     else:
         motion = Newmark(equations, building.rules, ground_at(0)[1])
     peaks = Peaks(motion, task.gauges, task.sensitivities, task.rebound, ring)
-    ledger = Ledger(equations.step) if task.energy else None
+    ledger = Ledger() if task.energy else None
     settling = None if task.window is None else Settling(motion, task.window)
     clock, fell, ending = cells(3)
     kept: dict[str, list[Cell]] = {}

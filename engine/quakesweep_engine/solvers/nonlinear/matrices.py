@@ -43,6 +43,11 @@ def differences(size: int) -> Floats:
     return np.eye(size) - np.eye(size, k=-1)
 
 
+def in_full(matrix: Any, size: int) -> Any:
+    """Inside a kernel: with its rows in full, where a diagonal or None stands for it."""
+    return np.eye(size) if matrix is None else np.diag(matrix) if matrix.ndim == 1 else matrix
+
+
 def applied(matrix: Any, values: Sequence[Lanes], onto: Sequence[Lanes] | None = None) -> list[Lanes]:
     """Inside a kernel: `onto` plus matrix × values. None is the identity."""
     if matrix is None:

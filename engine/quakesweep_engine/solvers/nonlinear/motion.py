@@ -80,7 +80,7 @@ class Motion(ABC):
 
     @abstractmethod
     def recalled(self, state: State) -> State:
-        """The state's displacements and forces again, from memory, for a rare branch after its step.
+        """The state's displacements, speeds and forces again, from memory, for a rare branch after its step.
 
         To keep a value for that would cost every step a register.
         """

@@ -66,7 +66,9 @@ class Newmark(Motion):
         return replace(state, travel=travel, acceleration=acceleration, shaking=shaking)
 
     def recalled(self, state: State) -> State:
-        return state if self.equations.iterates else self._at(plus(-1, read(self._w), read(self._x)))
+        if self.equations.iterates:
+            return state
+        return replace(self._at(plus(-1, read(self._w), read(self._x))), travel=state.travel)
 
     def felt(self, corner: Lanes) -> Lanes:
         return fused(-0.5, corner, 0.75)

@@ -16,7 +16,7 @@ import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.flow import Cell, Ring, cells, holding, read, when, write
-from quakesweep_engine.solvers.compiler.marks import Marks, chosen
+from quakesweep_engine.solvers.compiler.marks import Marks, any_negative, chosen
 from quakesweep_engine.solvers.compiler.values import (
     Lanes,
     Mask,
@@ -94,7 +94,7 @@ class _Row:
         # A plain row raises its peak at every step. The others only test whether they pass a gate.
         self.is_plain = not self.springs and gauge.pairs is None
         self.recent = [] if self.is_plain else [ring.cells() for _ in weights]
-        self.gates = cells(0 if self.is_plain else min(len(self.peaks), 3))
+        self.gates = cells(0 if self.is_plain else min(len(self.peaks), 3))  # squared
 
     def ago(self, steps: int) -> Vector:
         return [each[steps].value for each in self.recent]
@@ -104,8 +104,9 @@ class _Row:
             if not is_zero(size):
                 peak.value = maximum(size, peak.value)
 
-    def passes_gate(self, values: Vector) -> Mask:
-        return self._may_pass(values, read(self.gates))
+    def margins(self, values: Vector) -> Vector:
+        """One is negative if it passes a gate."""
+        return self._margins(values, read(self.gates))
 
     def may_peak(self, values: Vector) -> Mask:
         passes: Mask = reduce(or_, map(gt, self._sizes(self._gauge.pairs, values), read(self.peaks)))
@@ -113,23 +114,17 @@ class _Row:
 
     def set_gates(self, values: Vector, near: float) -> None:
         """While it is near its peak they stay open, for the step in which it leaves."""
-        gates = [
-            share * least for share, least in zip((near, near, near**2), self._least_peaks(), strict=False)
-        ]
-        gates[0] = where(self._may_pass(values, gates), -1.0, gates[0]) if self.springs else gates[0]
+        least = [reduce(minimum, read(self.peaks[first::3])) for first in range(len(self.gates))]
+        gates = [near**2 * square for square in [each * each for each in least[:2]] + least[2:]]
+        if self.springs:
+            gates[0] = where(any_negative(self._margins(values, gates)), -1.0, gates[0])
         write(self.gates, gates)
 
-    def _least_peaks(self) -> Vector:
-        return [reduce(minimum, read(self.peaks[first::3])) for first in range(len(self.gates))]
-
-    def _may_pass(self, values: Vector, limits: Vector) -> Mask:
-        bounds = (
-            self._sizes(None, values)
-            if self._gauge.pairs is None
-            else _with_resultants(applied(self._gauge.reach, list(map(abs, values))))
-        )
-        passes: Mask = reduce(or_, map(gt, bounds, limits))
-        return passes
+    def _margins(self, values: Vector, gates: Vector) -> Vector:
+        if self._gauge.pairs is None:
+            return [fused(-values[0], values[0], gates[0])]
+        x, y = applied(self._gauge.reach, list(map(abs, values)))
+        return [fused(-x, x, gates[0]), fused(-y, y, gates[1]), dot((-x, -y), (x, y), gates[2])]
 
     @staticmethod
     def _sizes(pairs: Lanes, values: Vector) -> Vector:
@@ -171,7 +166,8 @@ class Peaks:
         return values
 
     def _observe(self, name: str, gauge: Gauge, values: Vector) -> None:
-        weights, passing = _by_row(self._motion, self._weights[name], len(values)), []
+        weights = _by_row(self._motion, self._weights[name], len(values))
+        margins: list[Lanes] = []
         width = 1 if gauge.pairs is None else gauge.pairs.shape[1]
         firsts = range(0, len(values), width)
         rows = self._rows[name] = [_Row(gauge, weights[i : i + width], self._ring) for i in firsts]
@@ -182,27 +178,31 @@ class Peaks:
                 row.raise_peaks(own)
             else:
                 write([each[0] for each in row.recent], own)
-                passing.append(row.passes_gate(own))
-        if passing:
-            self._passing[name] = reduce(or_, passing)
+                margins += row.margins(own)
+        if margins:
+            self._passing[name] = any_negative(margins)
 
     def look_closer(self, time: Lanes) -> None:
         """After `observe`, at the rows that passed their gates."""
+        if not self._passing:
+            return
+        with when(reduce(or_, self._passing.values())):  # or LLVM puts off some tests, and spills their terms
+            for name, passing in self._passing.items():
+                with when(passing):
+                    self._look_at(name, time)
+
+    def _look_at(self, name: str, time: Lanes) -> None:
         jumping = [
             each for group in self._motion.springs.values() for each in group if each.damping is not None
         ]
-        for name, passing in self._passing.items():
-            is_damped = not any(signal.endswith(".force") for signal in self._gauges[name].terms)
-            with when(passing):
-                for row in (row for row in self._rows[name] if not row.is_plain):
-                    among = [jumping.index(each) for each in row.springs if is_damped and each in jumping]
-                    with when(row.passes_gate(row.ago(0))):
-                        row.raise_peaks(row.ago(0))
-                        if row.springs:
-                            self._look_between(
-                                row, time - 1, self._rebound[np.ix_(among, among)] if among else None
-                            )
-                        row.set_gates(row.ago(0), NEAR_A_JUMP if among else NEAR if row.springs else 1.0)
+        is_damped = not any(signal.endswith(".force") for signal in self._gauges[name].terms)
+        for row in (row for row in self._rows[name] if not row.is_plain):
+            among = [jumping.index(each) for each in row.springs if is_damped and each in jumping]
+            with when(any_negative(row.margins(row.ago(0)))):
+                row.raise_peaks(row.ago(0))
+                if row.springs:
+                    self._look_between(row, time - 1, self._rebound[np.ix_(among, among)] if among else None)
+                row.set_gates(row.ago(0), NEAR_A_JUMP if among else NEAR if row.springs else 1.0)
 
     def close(self, state: State) -> None:
         """At the end of a run, when a spring may be on its way to a peak."""

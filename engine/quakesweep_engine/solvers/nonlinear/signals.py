@@ -2,8 +2,8 @@
 
 from functools import cached_property
 
-from quakesweep_engine.solvers.compiler.values import Lanes, Vector
-from quakesweep_engine.solvers.nonlinear.matrices import applied
+from quakesweep_engine.solvers.compiler.values import Lanes, Vector, dot
+from quakesweep_engine.solvers.nonlinear.matrices import in_full
 from quakesweep_engine.solvers.nonlinear.motion import ByRows, Motion, State
 from quakesweep_engine.solvers.nonlinear.system import Gauge
 
@@ -29,12 +29,13 @@ class Signals:
         return self._known[signal]
 
     def measure(self, name: str, gauge: Gauge) -> Vector:
-        rows: list[Lanes] | None = None
-        for signal, matrix in gauge.terms.items():
-            rows = applied(matrix, self[signal], rows)
-        assert rows is not None
-        for row in reversed(range(len(rows) - gauge.adds_row)) if gauge.adds_row else ():
-            rows[row] = rows[row] + rows[row + gauge.adds_row]
+        terms = [(in_full(matrix, len(self[signal])), self[signal]) for signal, matrix in gauge.terms.items()]
+        rows: list[Lanes] = [0.0] * len(terms[0][0])
+        for row in reversed(range(len(rows))):
+            total = rows[row + gauge.adds_row] if row + gauge.adds_row < len(rows) else 0.0
+            for matrix, values in terms:
+                total = dot(matrix[row], values, total)
+            rows[row] = total
         self._known.setdefault(name, rows)
         return rows
 
