@@ -47,7 +47,7 @@ def run(
         )
     with (
         workers_of(workers, scheduler, client) as pool,
-        claimed(study, out, _temporary, pool, overwrite) as (store, _),
+        claimed(study, out, _temporary, pool, overwrite) as store,
     ):
         drive(store, pool)
     return dataset_of(store)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from quakesweep.studies import StudyLike, find_study
 from quakesweep_engine.common.errors import InputError
-from quakesweep_engine.study.schema import Study
 from quakesweep_storage.folders import folder_at
 from quakesweep_storage.store import Store
 from quakesweep_workers.blocks import block_shape
@@ -36,18 +35,17 @@ def claimed(
     default_out: Callable[[str], str],
     workers: Workers,
     overwrite: bool,
-) -> Iterator[tuple[Store, Study]]:
-    """The store, locked; and the study as now written, whose queries may be newer than the store's.
+) -> Iterator[Store]:
+    """The store, locked. It may stand for its own study.
 
-    `default_out` makes a place from the stem of the study's file. A store may stand for its own study.
+    `default_out` makes a place from the stem of the study's file.
     """
     if isinstance(study, str | os.PathLike) and ("://" in os.fspath(study) or os.path.isdir(study)):
         if out is not None or overwrite:
             raise InputError(
                 f"{study} is a store: it is resumed where it is, so it takes no out or overwrite"
             )
-        store = Store(folder_at(study))
-        claim, written = store.locked(), store.study
+        claim = Store(folder_at(study)).locked()
     else:
         found = find_study(study)
         checked = found.checked()
@@ -55,8 +53,7 @@ def claimed(
             workers.client()  # a wrong address leaves no store behind
         folder = folder_at(default_out(found.stem) if out is None else out)
         claim = Store.claimed(folder, checked, block_shape(checked, workers.threads), overwrite)
-        written = checked.plan.study
     with claim as store:
         for warning in store.warnings:
             log.warning("%s", warning)
-        yield store, written
+        yield store

@@ -1,4 +1,4 @@
-"""The part of a store that is written once: its metadata, coordinates and records.
+"""The part of a store that blocks do not write: its metadata, coordinates and records.
 
 Not all of it can be computed again, so the store keeps a spare copy, which is read only after damage.
 """
@@ -82,6 +82,16 @@ class FixedPart:
             folder.write(key, data)
         folder.delete(_CREATING)
         return list(mended)
+
+    def restate(self, changes: Mapping[str, Any]) -> None:
+        """Of a sound store's attributes. No spare stands meanwhile, so none can bring the old ones back."""
+        files = {key: self.folder.read(key) or b"" for key in self.constants.values()}
+        self.attributes |= layout.resealed(self.attributes | dict(changes), self.members)
+        root = zarr_format.encode_node(self.root)
+        self.folder.delete(SPARE)
+        self.folder.write(METADATA, root)
+        if "seal" in self.attributes:
+            self.folder.write(SPARE, _zipped(files | {METADATA: root}))
 
     def _restored(self, name: str, work_out: Callable[[str], NDArray[Any]]) -> NDArray[Any]:
         with suppress(Damaged):

@@ -66,13 +66,10 @@ def initial_files(checked: Checked, block: Mapping[str, int]) -> dict[str, bytes
     attributes = {
         "format_version": FORMAT_VERSION,
         "quakesweep_version": __version__,
-        "name": plan.study.name,
         "model": plan.study.model,
-        "study": json.dumps(plan.resolved, ensure_ascii=False),
+        **wording(checked, plan.resolved),
         "fingerprint": plan.fingerprint,
         "default_outputs": plan.study.outputs is None,
-        "warnings": checked.warnings,
-        TYPED: typed_units(plan.study),
         "created": datetime.now(UTC).isoformat(timespec="milliseconds"),
         "seconds_per_run": checked.seconds_per_run,
     }
@@ -87,6 +84,16 @@ def initial_files(checked: Checked, block: Mapping[str, int]) -> dict[str, bytes
     root = zarr_format.group(attributes | {"seal": _seal(attributes, nodes)}, nodes)
     described = metadata_files(nodes) | {METADATA: root}
     return files | {key: zarr_format.encode_node(node) for key, node in described.items()}
+
+
+def wording(checked: Checked, study: Mapping[str, Any]) -> dict[str, Any]:
+    """The root's attributes that may change while the results stay."""
+    return {
+        "name": checked.plan.study.name,
+        "study": json.dumps(study, ensure_ascii=False),
+        "warnings": checked.warnings,
+        TYPED: typed_units(checked.plan.study),
+    }
 
 
 def metadata_files(members: Mapping[str, Node]) -> dict[str, Node]:
@@ -114,6 +121,13 @@ def sealed_members(root: Node) -> dict[str, Node]:
     if seal != _seal(kept, members):
         raise ValueError("the seal is broken")
     return members
+
+
+def resealed(attributes: Mapping[str, Any], members: Mapping[str, Node]) -> dict[str, Any]:
+    if "seal" not in attributes:
+        return dict(attributes)
+    sealed = {key: attributes[key] for key in attributes["seal"]["attributes"]}
+    return {**attributes, "seal": _seal(sealed, members)}
 
 
 def _seal(attributes: Mapping[str, Any], members: Mapping[str, Node]) -> dict[str, Any]:

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from quakesweep_engine.results import Results
 
 _PERMIT = "permit"
+_WORDING = ("name", "description", "queries")
 _ROUNDING = 1e-6  # of a motion's peak: part of the fitting is in single precision
 
 log = logging.getLogger(__name__)
@@ -50,7 +51,7 @@ class Store:
     def claimed(
         cls, folder: Folder, checked: Checked, block: Mapping[str, int], overwrite: bool = False
     ) -> Iterator["Store"]:
-        """The study's store, locked: created, or else mended if it is there already."""
+        """The study's store, locked: created, or else mended and brought up to date."""
         if fixed.holds_something_else(folder):
             raise InputError(f"{folder.url} exists and is not a quakesweep store; choose another place")
         folder.make([layout.INPUTS])
@@ -60,6 +61,7 @@ class Store:
                 store = cls(folder)
             elif (store := cls(folder)).holds(checked.plan):
                 store.mend(checked.plan)
+                store._reword(checked)
             else:
                 raise InputError(
                     f"{folder.url} holds another study's results, or this one's before a change. "
@@ -184,6 +186,16 @@ class Store:
         elif name in self._chunks.nodes and (place := self._chunks.place_of(name, file)) is not None:
             values = self._chunks.read(name, place)
         return None if values is None else zarr_format.encode_chunk(members[name], values)
+
+    def _reword(self, checked: Checked) -> None:
+        """Takes what decides no result from the study as now written, so that a verdict is by its limits."""
+        plan, stored = checked.plan, json.loads(self.attributes["study"])
+        before = validated(Study, stored)
+        if all(getattr(before, key) == getattr(plan.study, key) for key in _WORDING):
+            return
+        study = {key: each for key, each in stored.items() if key not in _WORDING}
+        study |= {key: each for key, each in plan.resolved.items() if key in _WORDING}
+        self._fixed.restate(layout.wording(checked, study))
 
     def _with_stored_motions(self, plan: Plan) -> Plan:
         """A synthetic motion is fitted anew each time, and another release or processor rounds otherwise."""

@@ -62,7 +62,7 @@ def test_an_optimisation_shows_its_trials_and_can_be_cancelled(cluster, tmp_path
     monkeypatch.setattr(task, "JOURNAL_SECONDS", 0)
     endless = OPTIMISED | {"records": ["classic"], "optimize": OPTIMISED["optimize"] | {"budget": 10**7}}
     stop, path = threading.Event(), tmp_path / "study.zarr"
-    with claimed(endless, path, str, cluster, False) as (store, _):
+    with claimed(endless, path, str, cluster, False) as store:
         drive(store, cluster, lambda progress: progress.trial_runs and stop.set(), stop)
     assert stop.is_set()
     assert journals(path)

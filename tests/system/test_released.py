@@ -6,9 +6,12 @@ import shutil
 import numpy as np
 import pytest
 import xarray as xr
+import yaml
 
 import quakesweep as qs
+from quakesweep.datasets import results_of
 from quakesweep_engine.checking.check import check
+from quakesweep_engine.report.judgement import judge
 from quakesweep_storage.folders import folder_at
 from quakesweep_storage.store import Store
 from tests.support.processes import cli, service_within
@@ -63,6 +66,29 @@ def test_an_unchanged_file_resumes_with_the_outputs_of_its_store(first_release, 
     assert any("Do not rely on residual_drift_ratio" in each for each in results.attrs["warnings"])
     assert "Do not rely on damping_ratio" in cli("run", store).stderr
     assert qs.history(results.isel(dict.fromkeys(results.status.dims, 0))).sizes["time"] > 300
+
+
+@pytest.mark.parametrize("is_old", [True, False])
+def test_a_store_takes_edited_criteria_and_runs_nothing(first_release, run, tmp_path, caplog, is_old):
+    study, store = (
+        yaml.safe_load(first_release[0].read_text()),
+        first_release[1] if is_old else tmp_path / "a",
+    )
+    expected = run(study, out=store).load()
+    before = finished(store)
+    for limit, verdict in ("1/2", "The criteria are met"), ("1e-9", "The criteria are not met"):
+        run(
+            study | {"name": limit, "queries": [{"criteria": {"limits": [f"drift_ratio <= {limit}"]}}]},
+            out=store,
+        )
+        assert judge(results_of(store)).headline == verdict
+        assert xr.open_zarr(store).attrs["name"] == limit
+    xr.testing.assert_equal(run(store), expected)
+    assert finished(store) == before
+    assert "damaged" not in caplog.text
+    if not is_old:  # the spare has them too
+        (store / "zarr.json").unlink()
+        assert judge(results_of(store)).outcome == "fail"
 
 
 def test_an_eccentric_store_of_the_first_release_resumes(tmp_path, run):

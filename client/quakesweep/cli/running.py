@@ -56,14 +56,14 @@ def run(
 
     with (
         workers_of(workers, scheduler) as pool,
-        claimed(study, out, "{}.zarr".format, pool, overwrite) as (store, written),
+        claimed(study, out, "{}.zarr".format, pool, overwrite) as store,
     ):
         gc.freeze()  # all so far lives to the end
         before, start = Progress.of(store), time.monotonic()
         if before.runs_done:
             print(f"{before.runs_done:,} of {before.runs_total:,} runs are in the store already.")
         try:
-            with display.progress_bar(written.name or written.model) as show:
+            with display.progress_bar(store.study.name or store.study.model) as show:
                 drive(store, pool, lambda progress: show(vars(progress)))
         except KeyboardInterrupt:
             print("Stopped. What was finished is kept, and the same command resumes it.", file=sys.stderr)
@@ -77,7 +77,7 @@ def run(
 
         return answer_json(ask(store.results(), name, keys), PRINTED_ROWS)
 
-    _print_answers(written.questions, answer)
+    _print_answers(store.study.questions, answer)
     print(f"Results: {store.folder.url}")
 
 
