@@ -1,5 +1,7 @@
 """Linear devices against SciPy's exact solution and plain eigenvalues, from matrices written out here."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import integrate, linalg, signal
@@ -143,3 +145,26 @@ def test_chopras_isolated_building():
         0.0589,
     ]
     assert ours["damping_ratio"][0] == pytest.approx(0.1 * (2 / 2.030) ** 3, rel=0.01)
+
+
+@pytest.mark.parametrize("spring", [{}, {"damper_k": 1e20}], ids=["rigid", "all but rigid"])
+@pytest.mark.parametrize(("start", "dt"), [(200, None), (0, 2e-5)], ids=["shaking start", "short step"])
+def test_a_rigid_inerters_force_has_no_sawtooth(start, dt, spring):
+    motion, (a, b) = record(seconds=20), state_space(INERTER)
+    motion = replace(motion, acceleration=motion.acceleration[start:])
+    time = np.linspace(0, motion.duration, 5 * (motion.npts - 1) + 1)
+    stroke = np.hstack([np.zeros((3, 3)), matrices(INERTER)[-1]])
+    viscous, inertial = (np.diag(INERTER[name]) @ stroke for name in ("damper_c", "damper_inertance"))
+    ground = np.interp(time, motion.time, motion.acceleration)
+    force = signal.lsim((a, b, viscous + inertial @ a, inertial @ b), ground, time)[1]
+    ours = solved(BUILDING | INERTER | spring, motion, ["damper_force"], dt=dt)
+    assert_agree(ours, {"damper_force": np.abs(force).max(axis=0)}, 0.002)
+
+
+@pytest.mark.parametrize("inertance", [1e3, 4e4, 1.02e5])
+def test_an_overdamped_inerter_adds_no_mode(inertance):
+    devices = {"damper_c": [2e7] * 3, "damper_k": [1e9] * 3, "damper_inertance": [inertance] * 3}
+    roots = np.linalg.eigvals(state_space(devices)[0])
+    swinging = sorted(roots[roots.imag > 0], key=abs)
+    ours = solved(BUILDING | devices, record(seconds=1), ["damping_ratio"])["damping_ratio"]
+    assert ours == pytest.approx([-each.real / abs(each) for each in swinging])

@@ -15,6 +15,7 @@ from quakesweep_engine.solvers.compiler.ordering import interleave
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, clip, fused, power
 
 RIGID = 1e30  # N/m
+NO_GIVE = 1e-4  # of a damper's stretch in a step
 MOST_ITERATIONS, TOLERANCE = 200, 1e-4  # for a power law's force
 SIDE_BY_SIDE = 4  # power laws at once, as the registers allow
 
@@ -92,7 +93,8 @@ class DamperStep:
     give: Lanes  # G
     compliance: Lanes
     half_step: Lanes
-    inertia: Lanes | None  # 2b/h
+    inertia: Lanes  # 2b/h, or None
+    rigid: Lanes  # 1 for an inerter whose spring gives next to nothing within a step, and else 0
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,10 @@ class Dampers:
             a, b = np.where(of_force, 1, give * c), np.where(of_force, give * c, 1)
             n = np.maximum(exponent, 1 / exponent) - 1
             dashpot = PowerLaw(a, b, n, np.where(of_force, c, -by_free), np.where(of_force, 0, by_free))
-        return DamperStep(dashpot, per_stretch, give, self.compliance, half_step, inertia)
+        rigid = None
+        if inertia is not None and self.exponent is None:
+            rigid = 1.0 * (self.compliance * (c + inertia) < NO_GIVE * half_step)
+        return DamperStep(dashpot, per_stretch, give, self.compliance, half_step, inertia, rigid)
 
 
 class Stroking:
@@ -148,6 +153,18 @@ class Stroking:
         self._step, self._dashpot_forces = step, step.dashpot.solver()
         # From the last step: what is carried, as a deformation; and the inerter's momentum, as a force.
         self._carried, self._momentum, self.forces = (cells(len(step.give)) for _ in range(3))
+
+    def follow(self, x: Vector, w: Vector) -> None:
+        """Before a step of average acceleration: rigid inerters take their past from its predictor.
+
+        Their own would keep every rounding error, and any start from a shaking ground, as a sawtooth.
+        """
+        step = self._step
+        for i, rigid in enumerate(() if step.rigid is None else step.rigid):
+            momentum = step.inertia[i] * w[i] * 0.5 / step.half_step
+            carried = fused(step.compliance[i], momentum, 0.5 * w[i] - x[i])
+            for cell, value in (self._momentum[i], momentum), (self._carried[i], carried):
+                cell.value = fused(rigid, value, (1 - rigid) * cell.value)
 
     def move(self, deformation: Vector) -> None:
         step = self._step

@@ -28,10 +28,11 @@ def damping_ratios(system: System, elastic: Collection[str], count: int, devices
     return np.array([_ratios(*each, system.mass.shape[1], devices)[:count] for each in matrices])
 
 
-def _state_matrix(system: System, stiffness: Floats, damping: Floats) -> tuple[Floats, int]:
+def _state_matrix(system: System, stiffness: Floats, damping: Floats) -> tuple[Floats, int, float]:
     """For states whose squares are energies: displacements, velocities, dampers' springs, their inerters.
 
-    With it comes the number of dampers that only relax, each of which adds one real root.
+    With it comes the number of dampers that only relax, each of which adds one real root, and the greatest
+    c/b: an inerter that is overdamped adds two, both slower than that.
     """
     size, mass = len(stiffness), np.diag(system.mass[0])
     sprung = []
@@ -57,10 +58,11 @@ def _state_matrix(system: System, stiffness: Floats, damping: Floats) -> tuple[F
         else:
             losses[state, state] = 1 / (compliance * c)
         state += 1 + (b > 0)
-    return np.asarray(matrix - matrix.T - losses), sum(not b > 0 for _, _, b, _ in sprung)
+    rates = [c / b for _, c, b, _ in sprung if b > 0]
+    return np.asarray(matrix - matrix.T - losses), len(sprung) - len(rates), max(rates, default=0)
 
 
-def _ratios(matrix: Floats, relaxing: int, size: int, devices: int) -> Floats:
+def _ratios(matrix: Floats, relaxing: int, fastest: float, size: int, devices: int) -> Floats:
     """A mode is a pair of roots with ω² = λ₁λ₂ and 2hω = −(λ₁ + λ₂): conjugate, or real if overdamped."""
     inverses, vectors = np.linalg.eig(np.linalg.inv(matrix))  # the inverse keeps the slow roots exact
     roots = 1 / np.where(inverses == 0, -1e-150, inverses).astype(complex)
@@ -75,7 +77,9 @@ def _ratios(matrix: Floats, relaxing: int, size: int, devices: int) -> Floats:
         # A locked damper's spring holds most of a mode's energy, yet the mode is the building's.
         relaxations = by_share[roots[by_share].imag == 0][:relaxing]
         kept[relaxations], spare = False, spare - len(relaxations)
-        for root in by_share:
+        is_slow = kept & (roots.imag == 0) & (abs(roots) < fastest)
+        creeping = np.isin(state, by_share[is_slow[by_share]][: len(matrix) - 2 * size - relaxing])
+        for root in np.lexsort((-share, -np.maximum(share, SHARED * creeping))):
             takes = 1 + (roots[root].imag > 0)
             is_last_real = takes == 1 and spare % 2 == 0 and (kept & (roots.imag == 0)).sum() == 1
             if kept[root] and takes <= spare and not is_last_real:
