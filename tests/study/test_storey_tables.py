@@ -22,6 +22,7 @@ ENGLISH = (TABLES / "bottom-first.csv").read_text()
 JAPANESE = (TABLES / "top-first-shift-jis.csv").read_text("cp932")
 HEADINGS, *ROWS = ENGLISH.splitlines()
 UNLABELLED = "\n".join(line.partition(",")[2] for line in [HEADINGS, *ROWS[::-1]])
+BOTTOM_FIRST = {"order": "bottom-first"}
 SMALL = "Storey,W (kN),H (m),K (kN/mm),Qy (kN)\n2,980.665,3,100,500\n1,1961.33,4,200,900"
 
 
@@ -181,6 +182,14 @@ def test_slopes_give_what_their_ratios_do_and_one_break_is_bilinear():
         (relabelled("1", "2", "2F", "3", "4", "5"), {}, "cell A4: the storey 2F is repeated"),
         (relabelled("1", "2", "", "3", "4", "5"), {}, "cell A4: the storey's label is blank"),
         (relabelled("1", "M2", "2", "3", "4", "5"), {}, "cell A3: 'M2' is no storey's label"),
+        (relabelled("1", "M2", "2", "3", "5", "6"), BOTTOM_FIRST, "missing between 3 and 5"),
+        (relabelled("1", "2", "3", "4", "基準階", "10"), BOTTOM_FIRST, "missing between 4 and 10"),
+        (relabelled("1", "2", "3", "4", "5", "6F～RF"), BOTTOM_FIRST, "cell A7: 6F~RF stands for several"),
+        (relabelled("1-2", "3-4", "5-6", "7-8", "9-10", "11-12"), BOTTOM_FIRST, "stands for several"),
+        (ENGLISH + "7 to 10,see 6", {}, "cell A8: 7 to 10 stands for several"),
+        (ENGLISH + "Upper floors,same as 6", {}, "cell A8: 'Upper floors' is no storey's label"),
+        (ENGLISH.replace("7000", "7000①"), {}, "cell B4 .*expected a number, found '7000①'"),
+        (ENGLISH.replace("7000", "②7000"), {}, "cell B4 .*found '②7000'"),
         (ENGLISH.replace("7000", ""), {}, r"cell B4 \(Weight \(kN\)\): it is blank"),
         (ENGLISH.replace(ROWS[5], "6"), {}, "cell B7 .*blank"),
         (JAPANESE.replace('"7,000"', "同上"), {}, "cell C8 .*expected a number, found '同上'"),
@@ -247,6 +256,8 @@ def test_a_table_must_fit_its_study(study, message):
         (ENGLISH.replace("Weight (kN)", "Weight (N)"), "column B (Weight (N)) is implausible"),
         (headed(HEADINGS + ",R").replace("0.008", "0.008,1/200"), "left out: column I (R)"),
         (FORMS["floors"], "2F is 1, and RF is 6"),
+        (SMALL.replace(",3,", ",7,"), "looks like heights above the ground"),
+        (SMALL.replace(",4,", ",8,").replace(",3,", ",11,") + "\n3,900,14,50,300", "above the ground"),
         (SMALL.replace(",3,", ",7,") + "\n3,900,10,50,300", "looks like heights above the ground"),
         (
             SMALL.replace("Qy (kN)", "Qy (kN),K2/K1").replace("00\n", "00,0.1\n") + ",0.1",
@@ -319,3 +330,21 @@ def test_a_frame_s_table_gives_the_building_what_it_lacks():
 def test_and_must_agree_with_what_it_has(written, message):
     with pytest.raises(qs.InputError, match=message):
         framed(**written)
+
+
+@pytest.mark.parametrize("labels", ["1-2 2-3 3-4 4-5 5-6 6-R", "B-2 B-1 1 2 3 PH-1", "1 M2 3 4 5 6"])
+def test_labels_that_only_look_like_several_storeys_or_a_gap(labels):
+    assert_is_the_tables_building(checked(relabelled(*labels.split()), **BOTTOM_FIRST).plan.resolved)
+
+
+@pytest.mark.parametrize("name", ["mass", "weight"])
+def test_a_cases_own_weights_replace_the_factor_on_the_tables(name):
+    def study(case):
+        return study_of({"text": SMALL}, {"a": {}, "b": case}, **{name: {"times": 4}})
+
+    periods = [
+        each["periods"][0] for each in check(study({"mass": {"profile": [2e5, 1e5]}})).summary()["buildings"]
+    ]
+    assert periods[0] == pytest.approx(2 * periods[1])
+    with pytest.raises(qs.InputError, match=f"put its times on {name}"):
+        check(study({"weight" if name == "mass" else "mass": {"times": 2}}))

@@ -11,6 +11,8 @@ from quakesweep_engine.common.errors import InputError
 SEPARATORS = ("\t", ";", ",", "|", "、", " ")
 
 _SPACES = re.compile(r"[ \t]+(?![ \t(\[])")  # a unit in brackets stays with its name
+_MARK = "[₀-₉¼-¾⅐-⅟①-⒛⓪㉑-㉟㊱-㊿]"
+_MARK_BY_A_DIGIT = re.compile(rf"((?<=[\d.]){_MARK}|{_MARK}(?=\d))")  # 900① is not 9001
 _BRACKETED = re.compile(r"[(\[{<【〔]((?:[^()\[\]{}<>【】〔〕]|\([^()]*\))*)[)\]}>】〕]")
 
 
@@ -28,7 +30,9 @@ def split(text: str, separator: str) -> list[list[str]]:
 def folded(text: str) -> str:
     """With full-width characters and subscripts as plain ones, and no invisible ones."""
     text = re.sub("[⁺⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)  # or else 10⁶ would become 106
-    return re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", text)).replace("−", "-").strip()
+    parts = _MARK_BY_A_DIGIT.split(text)
+    parts[::2] = [unicodedata.normalize("NFKC", each) for each in parts[::2]]
+    return re.sub("[\u200b-\u200f\ufeff]", "", "".join(parts)).replace("−", "-").strip()
 
 
 def heading_parts(text: str) -> tuple[str, list[str]]:

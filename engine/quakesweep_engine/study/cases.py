@@ -58,8 +58,10 @@ def _merged(vocabulary: Vocabulary, shared: Stated, own: Stated, label: str) -> 
             raise InputError(f"cases.{label}: {name} varies under parameters, so no case can set it")
     for name in shared.factored:  # a fixed factor is replaced with the profile that it stands beside
         factor, storeys = shared.sweeps[factor_name(name)], shared.factored[name]
-        if name in shared.sweeps and meaning(name) in replaced:
+        if meaning(name) in replaced & set(map(meaning, shared.sweeps)):
             replaced |= {factor_name(name)} if isinstance(factor, Fixed) else set()
+        elif meaning(name) in map(meaning, own.factored.keys() - {name}):
+            raise InputError(f"cases.{label}: put its times on {name}, as the one under parameters is")
         elif own.factored.get(name, storeys) != storeys and factor.written != 1:
             raise InputError(
                 f"cases.{label}: its times on {name} would replace the one under parameters, which is on "

@@ -15,6 +15,7 @@ _FORMS = {
     _PENTHOUSE: r"(?:ph?|penthouse|塔屋)(\d?)",
     _PENTHOUSE_ROOF: r"ph?r",
 }
+_BETWEEN = re.compile(r"(?<=[^bp])(?<!ph)(?:[-‐–—ー~〜・,、&/]|\bto\b|\band\b|から)")  # B-1 is one storey
 _TOTAL = re.compile(r"(?:grand |sub)?totals?\b.*|sum|[σ∑]\w?|average|mean|[合総小]?\s?計|総重量|総和|平均")
 
 Rank = tuple[int, int]
@@ -30,6 +31,12 @@ def rank(label: str) -> Rank | None:
     return None
 
 
+def span(label: str) -> list[Rank]:
+    """The floors that a label such as 2F-9F or 2, 3F names; none if it names fewer than two."""
+    ranks = [rank(each) for each in _BETWEEN.split(label[:80].lower())]
+    return sorted(filter(None, ranks)) if len(ranks) > 1 and all(ranks) and not rank(label) else []
+
+
 def is_total(cell: str) -> bool:
     return bool(_TOTAL.fullmatch(cell.lower().rstrip(":")))
 
@@ -43,6 +50,7 @@ def bottom_first(labels: Sequence[tuple[str, str]], order: str | None) -> list[i
         if (key := rank(label) or label) in seen:
             raise InputError(f"{cell}: the storey {label} is repeated (it is also in {seen[key]})")
         seen[key] = cell
+    _refuse_spans(labels)
     ranks = {row: each for row, (_, label) in enumerate(labels) if (each := rank(label))}
     rising = sorted(ranks, key=ranks.__getitem__)
     if len(ranks) < len(labels) and not order:
@@ -54,8 +62,9 @@ def bottom_first(labels: Sequence[tuple[str, str]], order: str | None) -> list[i
     if order and rising != sorted(rising, reverse=order == "top-first"):
         raise InputError(f"order is {order}, but the labels, from {labels[0][0]} down, say otherwise")
     if len(ranks) < len(labels):
-        return in_order(len(labels), order)
-    _refuse_gaps([(*ranks[row], *labels[row]) for row in rising])
+        rising = in_order(len(labels), order)
+    if ranks:
+        _refuse_gaps([(place, *ranks[row], *labels[row]) for place, row in enumerate(rising) if row in ranks])
     return rising
 
 
@@ -68,16 +77,28 @@ def in_order(rows: int, order: str | None) -> list[int]:
     return list(range(rows))[:: -1 if order == "top-first" else 1]
 
 
-def _refuse_gaps(rising: Sequence[tuple[int, int, str, str]]) -> None:
+def _refuse_spans(labels: Sequence[tuple[str, str]]) -> None:
+    """Unless each storey is named for the two floors that it lies between."""
+    spans = [span(label) for _, label in labels]
+    is_chain = all(spans) and len({end for each in spans for end in each}) == len(spans) + 1
+    for (cell, label), ends in zip(labels, spans, strict=True):
+        if ends and (not is_chain or (ends[0][0] == ends[-1][0] and ends[-1][1] - ends[0][1] > 1)):
+            raise InputError(f"{cell}: {label} stands for several storeys; give each a row of its own")
+
+
+def _refuse_gaps(rising: Sequence[tuple[int, int, int, str, str]]) -> None:
+    """Each has its place among the rows, of which one with an unknown label may fill a gap."""
     # Rows that are named for the floor above them run from 2F to the roof.
-    has_roof = any(zone == _ROOF for zone, *_ in rising)
-    zone, number, cell, label = rising[0]
-    if zone == _ABOVE and number > 1 + has_roof:
+    has_roof = any(zone == _ROOF for _, zone, *_ in rising)
+    place, zone, number, cell, label = rising[0]
+    if zone == _ABOVE and number > 1 + has_roof + place:
         raise InputError(f"{cell}: the lowest storey is {label}, so the storey {number - 1} is missing")
-    for (zone, number, _, lower), (next_zone, next_number, cell, upper) in pairwise(rising):
+    for (place, zone, number, _, lower), (next_place, next_zone, next_number, cell, upper) in pairwise(
+        rising
+    ):
         if zone == next_zone:
-            is_whole = next_number == number + 1
+            missing = next_number - number - 1
         else:
-            is_whole = (zone != _BASEMENT or number == -1) and next_number <= 1
-        if not is_whole:
+            missing = (-1 - number) * (zone == _BASEMENT) + max(next_number - 1, 0)
+        if missing > next_place - place - 1:
             raise InputError(f"{cell}: a storey is missing between {lower} and {upper}")

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import InputError, brief, located
 from quakesweep_engine.common.units import conversion, is_unit, numeral_and_unit, respelled, tidy
 from quakesweep_engine.models.base import Model
@@ -20,6 +21,7 @@ from quakesweep_engine.study.tables.numbers import decimal_mark, is_number, ungr
 
 LEFT_OUT = "left out"
 _ROUNDING = 0.005  # by which a total may differ from the sum of rounded cells
+_LOW_STOREY = 2.0  # m
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,10 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
         for name, each in by_name.items()
     ]
     notes = _notes(found, names, numeric, mark)
+    if "height" in numbers and _are_levels(numbers["height"]):
+        notes.append(
+            f"{by_name['height']} looks like heights above the ground, but is read as each storey's own"
+        )
     notes += [
         f"{by_name[name]} is implausible: is its unit right?"
         for name, each in numbers.items()
@@ -189,7 +195,11 @@ def _notes(found: Layout, names: Sequence[str], numeric: Sequence[Column], mark:
                 f"{totals[0].cell(column)} ({totals[0][column]}) is not the sum of its column: "
                 "is a storey missing?"
             )
-        sizes = sorted(_numeral(row[column], mark) for row in rows)
-        if column.name == "height" and len(sizes) > 2 and min(np.diff(sizes)) > 0.4 * sizes[0]:
-            notes.append(f"{column} looks like heights above the ground, but is read as each storey's own")
     return notes
+
+
+def _are_levels(heights: Floats) -> bool:
+    """Whether each differs from the next by about a storey."""
+    if len(heights) < 3:
+        return bool(heights[-1] - heights[0] > _LOW_STOREY)
+    return bool(np.diff(np.sort(heights)).min() > min(0.4 * heights.min(), _LOW_STOREY))
