@@ -13,6 +13,7 @@ import pytest
 import quakesweep as qs
 from quakesweep.datasets import results_of
 from quakesweep_engine.report.judgement import judge
+from tests.support.processes import cli
 from tests.support.studies import SMALL
 
 HOSTILE = '<script>alert("x")</script> & {{ 7 * 7 }}'
@@ -151,6 +152,26 @@ def test_it_names_what_no_criterion_covers(run):
     page = Page(qs.report(results, h3=0.1))
     assert {"The criteria are met", "No criterion covers T0 = 0.6 s."} <= set(page.texts["p"])
     assert page.texts["strong"] == ["This report covers only h3 = 0.1."]
+
+
+def test_the_command_names_a_combination_that_no_criterion_covers(run, tmp_path):
+    limits = {"limits": ["d_flexible <= 100"]}
+    queries = [{"criteria": limits | {"T0": 0.3}}, {"criteria": limits | {"h3": [0.1, 0.3]}}]
+    run(SMALL | {"queries": queries}, out=tmp_path / "a.zarr")
+    assert cli("report", "a.zarr", "a.html", cwd=tmp_path).stdout.splitlines()[:4] == [
+        "The criteria are met.",
+        "In all 5 combinations of T0 and h3 that they cover.",
+        "No criterion covers T0 = 0.6 s, h3 = 0.02.",
+        "Warning: the limit on d_flexible is 100 m, as a bare number is SI. Did you mean '100 mm'?",
+    ]
+    assert Page((tmp_path / "a.html").read_text("utf-8")).texts["li"][0].startswith("The limit on d_flexible")
+
+
+@pytest.mark.parametrize(("second", "outcome"), [(1, "some"), (2, "fail"), (4, "undecided")])
+def test_a_design_that_may_yet_pass_leaves_the_verdict_undecided(run, second, outcome):
+    results = run(SMALL | {"queries": [{"criteria": {"h3": 0.1, "limits": ["d_flexible <= 1 m"]}}]}).load()
+    results["status"][0], results["status"][1] = 2, second
+    assert judge(results_of(results)).outcome == outcome
 
 
 @pytest.mark.parametrize(

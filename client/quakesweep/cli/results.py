@@ -120,7 +120,9 @@ def report(
     _require_suffix(file, ".html", ".htm")
     written = page.report(_opened(store), _pairs(keys))
     file.write_text(written.html, "utf-8")
-    print(f"{written.verdict}.", f"Report: {file.absolute()}", sep="\n")
+    judged = written.judgement
+    lines = f"{judged.headline}.", judged.detail, *judged.notes, *judged.warnings
+    print(*filter(None, lines), f"Report: {file.absolute()}", sep="\n")
 
 
 def history(store: StoreName, file: Annotated[Path, Argument(metavar="FILE.csv")], keys: Keys = None) -> None:

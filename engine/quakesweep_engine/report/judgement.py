@@ -55,6 +55,11 @@ class Judgement:
     answers: list[Answer]
     notes: list[str]  # what it does not cover
 
+    @property
+    def warnings(self) -> list[str]:
+        notes = (note for each in self.answers for note in each.found.attrs["notes"])
+        return list(dict.fromkeys(note for note in notes if note.startswith("Warning: ")))
+
 
 def judge(results: Results) -> Judgement:
     asked = [(name, keys) for name, keys in results.outline.study.questions if name in _JUDGES]
@@ -89,40 +94,50 @@ def place_text(results: Results, labels: Mapping[str, Any]) -> str:
 
 
 def _said(results: Results, answers: list[Answer]) -> _Said:
-    passing = _in_all(results, [each.passes for each in answers])
+    covered = ~_in_all(results, [xr.zeros_like(each.passes) for each in answers])
+    passing = covered & _in_all(results, [each.passes for each in answers])
     failing = ~_in_all(results, [each.passes | each.is_open for each in answers])
     subject = "The " + " and ".join(dict.fromkeys(_JUDGES[each.query][1] for each in answers))
-    dims, total, passed, failed = list(map(str, passing.dims)), passing.size, passing.sum(), failing.sum()
+    dims = list(map(str, passing.dims))
+    total, passed, failed = (int(each.sum()) for each in (covered, passing, failing))
     judged = replace(results, dataset=passing.to_dataset(name="passing"))  # which may be a selection
     over = f"{total:,} combinations of {' and '.join(dims)}" if len(dims) > 1 else counted(judged, dims)
+    over += " that they cover" * (total < covered.size)
     if passed == total:
         return "pass", f"{subject} are met", f"In all {over}." * bool(dims)
     if failed == total:
         return "fail", f"{subject} are not met", f"They fail in all {over}." * bool(dims)
     imposed = [dim for dim in dims if dim in (*_IMPOSED, results.scale_dim)]
-    still_open = f" Undecided at {_some(results, ~passing & ~failing)}." * bool(passed + failed < total)
+    still_open = f" Undecided at {_some(results, covered & ~passing & ~failing)}." * (passed + failed < total)
     if failed and imposed == dims:
         where = f"Not met at {_some(results, failing)}.{still_open}"
-        return "fail", f"{subject} are not met in {int(failed):,} of {over}", where
+        return "fail", f"{subject} are not met in {failed:,} of {over}", where
     if any(each.found.attrs["partial"] for each in answers):
         return "undecided", "No verdict yet", "Runs are missing: resume the study."
-    if not failed:
+    may_pass = covered.any(imposed) & ~failing.any(imposed)
+    designs = may_pass & (passing == covered).all(imposed)
+    if not failed or (may_pass.any() and not designs.any()):
         return "undecided", "Undecided: runs or values are missing", still_open.strip() * bool(dims)
-    designs, always = passing.all(imposed), f" for every {' and '.join(imposed)}" * bool(imposed)
+    always = f" for every {' and '.join(imposed)}" * bool(imposed)
     which = (
         f"Met{always} at {_some(results, designs)}." if designs.any() else f"No design meets them{always}."
     )
-    return "some", f"{subject} are met in only {int(passed):,} of {over}", which + still_open
+    if not passed:
+        return "fail", f"{subject} are not met", which + still_open
+    return "some", f"{subject} are met in only {passed:,} of {over}", which + still_open
 
 
 def _in_all(results: Results, flags: list[xr.DataArray]) -> xr.DataArray:
     """By point of the study. Where one question selects some of a dimension's labels, it binds no others."""
+    dims = [dim for dim in results.run_dims if any(dim in each.dims for each in flags)]
     by_point = (
-        each.reset_coords(drop=True).all([dim for dim in each.dims if dim not in results.run_dims])
+        each.expand_dims([dim for dim in dims if dim in each.coords and dim not in each.dims])
+        .reset_coords(drop=True)
+        .all([dim for dim in each.dims if dim not in dims])
         for each in flags
     )
     together: xr.DataArray = reduce(operator.and_, xr.align(*by_point, join="outer", fill_value=True))
-    return together.squeeze(drop=True)
+    return together.transpose(*dims).squeeze(drop=True)
 
 
 def _some(results: Results, flags: xr.DataArray) -> str:
@@ -138,11 +153,18 @@ def _some(results: Results, flags: xr.DataArray) -> str:
 
 
 def _unjudged(results: Results, answers: list[Answer]) -> str:
-    """The records, levels and cases that no question selects."""
+    """The records, levels and cases that no question selects, and the combinations of those that some do."""
     judged = [split_keys(results, QUERIES[each.query].keys, each.keys)[1].dataset for each in answers]
     dataset, labels, parts = results.dataset, Labels(results.dataset), []
+    missed, is_left = [xr.DataArray(False) for _ in judged], xr.DataArray(True)
     for dim in results.run_dims if judged else ():
-        is_left = ~np.isin(dataset[dim].values, np.concatenate([each[dim].values for each in judged]))
-        left = [labels.caption({dim: each}) for each in np.flatnonzero(is_left)[:7]]
+        omits = [xr.DataArray(~np.isin(dataset[dim].values, each[dim].values), dims=dim) for each in judged]
+        by_all = reduce(operator.and_, omits)
+        left = [labels.caption({dim: each}) for each in np.flatnonzero(by_all)[:7]]
         parts += [*left[:6], f"other values of {dim}"] if len(left) > 6 else left
-    return "; ".join(parts)
+        if any((each & ~by_all).any() for each in omits):
+            missed, is_left = list(map(operator.or_, missed, omits)), is_left & ~by_all
+    is_left = reduce(operator.and_, missed, is_left)
+    places = np.argwhere(is_left.values)[: 7 if is_left.dims else 0]
+    left = [labels.caption(dict(zip(map(str, is_left.dims), each, strict=True))) for each in places]
+    return "; ".join(parts + ([*left[:6], "other combinations"] if len(left) > 6 else left))

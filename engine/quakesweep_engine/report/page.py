@@ -12,7 +12,7 @@ from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.words import outcome_notes
 from quakesweep_engine.report import building, records, response
 from quakesweep_engine.report.criteria import criteria_tables
-from quakesweep_engine.report.judgement import judge
+from quakesweep_engine.report.judgement import Judgement, judge
 from quakesweep_engine.report.parts import Picture, Section, Table
 from quakesweep_engine.results import Results
 from quakesweep_engine.study.releases import corrections
@@ -42,7 +42,7 @@ _templates.tests |= {
 
 class Report(NamedTuple):
     html: str
-    verdict: str
+    judgement: Judgement
 
 
 def report(results: Results, selection: Mapping[str, Any]) -> Report:
@@ -52,7 +52,9 @@ def report(results: Results, selection: Mapping[str, Any]) -> Report:
         status = results.dataset["status"].variable.compute()  # first, as the study may still be running
         results = replace(results, dataset=results.dataset.assign(status=status).compute())
     attrs, study, outcomes = results.dataset.attrs, results.outline.study, count_outcomes(results.dataset)
+    judged = judge(results)
     warnings = [
+        *(each.removeprefix("Warning: ") for each in judged.warnings),
         *outcome_notes(outcomes, sum(outcomes.values()), results.seeks_collapse),
         *corrections(attrs, results.outputs),
         *attrs.get("warnings", ()),
@@ -65,7 +67,6 @@ def report(results: Results, selection: Mapping[str, Any]) -> Report:
         response.questions(results),
         _method(results, outcomes),
     ]
-    judged = judge(results)
     html = _templates.get_template("report.html").render(
         policy=POLICY,
         title=study.name or f"A study of the model {study.model}",
@@ -75,10 +76,10 @@ def report(results: Results, selection: Mapping[str, Any]) -> Report:
         selection=selection,
         verdict=judged,
         criteria=criteria_tables(results, judged),
-        warnings=[_as_sentence(results, each) for each in warnings],
+        warnings=list(dict.fromkeys(_as_sentence(results, each) for each in warnings)),
         sections=[each for each in sections if each.parts],
     )
-    return Report(html, judged.headline)
+    return Report(html, judged)
 
 
 def _as_sentence(results: Results, warning: str) -> str:
