@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import quakesweep as qs
 from quakesweep_engine.checking.check import check
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.models.base import Status
 from tests.building.support import FRAMES, PLAN, changed
 from tests.stick.support import record
-from tests.support.comparing import assert_agree, pair, solved, study_of, swept
+from tests.support.comparing import assert_agree, of_rules, pair, solved, study_of, swept
 
 ONE_STOREY = {"storeys": 1, "mass": 4e5, "height": 3.6, "lx": 24.0, "ly": 12.0}
 OUTPUTS = ("drift_ratio", "shear", "damper_force", "twist", "acceleration", "total_shear")
@@ -145,6 +146,8 @@ def test_a_run_is_bit_identical_in_any_batch():
         (changed(west={"damper_k": 1e8}), "west.*damper_k needs damper_c"),
         (changed(west={"flag_ratio": 0.3}), "west_flag_ratio has no effect"),
         (changed(**{f"f{i}": FRAMES["west"] for i in range(21)}), "frames.*24"),
+        (changed(east_residual=FRAMES["east"]), "rename 'east_residual': its drift_ratio would be"),
+        (changed(total=FRAMES["east"]), "rename 'total': its shear would be called total_shear"),
         (PLAN | {"frames": {}}, "frames"),
         (PLAN | {"mass": 4e8, "p_delta": True}, "unstable under its own weight"),
         (PLAN | {"damping_model": "mass", "rayleigh_period_ratio": 0.3}, "period_ratio has no effect"),
@@ -165,3 +168,26 @@ def test_a_pair_is_refused_with_its_cause(second, message):
 def test_a_corner_with_a_frame_outside_is_invalid_and_the_rest_runs():
     found = swept(changed(east={"at": (13.0, 12.0)}), pair(1), OUTPUTS)
     assert list(found["status"]) == [Status.INVALID, Status.OK]
+
+
+@pytest.mark.parametrize("rule", ["bilinear", "imk-pinching"])
+def test_a_set_back_frame_is_the_limit_of_a_slight_one_and_is_reported(run, rule):
+    def plan(stiffness, strength):
+        sizes = {"stiffness": [1e8, stiffness], "yield_shear": [5e5, strength]}
+        return changed(wing={"along": "x", "at": 0.0} | sizes | of_rules(rule))
+
+    results = run(study_of(plan(0, 5e5), pair(4), ["drift_ratio", "ductility"]))
+    assert_agree(
+        {"drift_ratio": results["drift_ratio"].values[0]},
+        {"drift_ratio": solved(plan(1e-2, 1e-4), pair(4))["drift_ratio"]},
+        1e-6,
+    )
+    assert "skeleton curve" in qs.report(results)
+
+
+def test_a_frame_with_a_hyphen_can_be_optimised_and_limited(run):
+    frames = changed(**{"Y-2": FRAMES["east"] | {"damper_c": {"between": (0, 1e7)}}})
+    aim = {"minimize": "sum(Y-2_damper_c)", "subject_to": ["Y-2_damper_c >= 2e6"], "budget": 200}
+    results = run(study_of(frames, pair(1)) | {"optimize": aim})
+    assert qs.query(results, "design")["Y-2_damper_c"] == pytest.approx(2e6, rel=0.05)
+    assert qs.query(results, "criteria", limits="Y-2_damper_c >= 1e6").passes

@@ -96,15 +96,17 @@ class Vocabulary:
         self.parts[kind.name] = parts
         # In one letter case, as they become folders of a store.
         taken = {name.casefold() for name in (*self.parameters, *(each.name for each in self.model.outputs))}
+        by_part = [each.name for each in self.model.outputs if "frame" in each.dims]
         for part in parts:
-            for own, declared in zip(kind.parameters, kind.of(part), strict=True):
-                names = {declared.name.casefold(), factor_name(declared.name).casefold()}
+            for name in dict.fromkeys([*(each.name for each in kind.parameters), *by_part]):
+                names = {f"{part}_{name}".casefold(), factor_name(f"{part}_{name}").casefold()}
                 if names & taken:
                     raise InputError(
-                        f"rename {brief(part)}: its {own.name} would be called {declared.name}, "
+                        f"rename {brief(part)}: its {name} would be called {part}_{name}, "
                         "and something else has that name"
                     )
                 taken |= names
+            for own, declared in zip(kind.parameters, kind.of(part), strict=True):
                 self.parameters[declared.name] = declared
                 self._paths[declared.name] = (kind.name, part, own.name)
 

@@ -149,7 +149,7 @@ def skeletons(rules: Rules, far: Floats) -> Floats:
         corners = corners if isinstance(rule, TwoBreaks) else corners[:1] + corners
         for number, (deformation, force) in enumerate(corners, 1):
             curves[0, ..., number][:, storeys], curves[1, ..., number][:, storeys] = deformation, force
-    return curves
+    return np.where(np.isfinite(curves[0, ..., 1:2]), curves, np.nan)  # a spring of no stiffness has none
 
 
 def refuse_no_strength(batch: Batch, frame: str) -> None:

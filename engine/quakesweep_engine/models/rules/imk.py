@@ -104,9 +104,13 @@ class Imk(Hysteresis):
         return self.height * (math.inf if self.ultimate_drift is None else self.ultimate_drift)
 
     def requirements(self) -> Iterator[tuple[Flags, str]]:
-        yield self.ultimate > self.yield_deformation, "ultimate_drift is below the drift at yield"
+        is_absent = self.stiffness == 0  # as above a set-back
         yield (
-            self.fall <= self.stiffness,
+            is_absent | (self.ultimate > self.yield_deformation),
+            "ultimate_drift is below the drift at yield",
+        )
+        yield (
+            is_absent | (self.fall <= self.stiffness),
             "post_cap_drift is so short that the fall is steeper than the stiffness",
         )
 
