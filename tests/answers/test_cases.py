@@ -211,3 +211,17 @@ def test_a_case_that_leaves_out_h1_has_h_in_its_damping_eccentricity(run):
     h, h3 = found["h"].values, found["h3_opt"].values
     h1 = np.array([h, [0.01, 0.01]])
     assert found["damping_eccentricity"].values == pytest.approx((h3 - h1) / (2 * (h1 + h + h3)))
+
+
+@pytest.mark.parametrize(
+    ("query", "keys", "is_warned"),
+    [
+        ("pareto", {"minimize": "c,drift"}, True),
+        ("optimum", {"minimize": "drift"}, True),
+        ("optimum", {"maximize": "drift"}, False),
+        ("pareto", {"minimize": "c,drift", "across": "angle", "statistic": "max"}, False),
+    ],
+)
+def test_the_mildest_angle_is_not_chosen_in_silence(query, keys, is_warned):
+    answer = qs.query(made_up([[4, 1], [3, 2]], angle=[0, 90], c=[0, 1]), query, **keys)
+    assert ("most favourable angle" in notes(answer)) == is_warned

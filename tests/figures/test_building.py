@@ -65,3 +65,13 @@ def test_the_report_has_every_figure(results):
     assert html.count("<img") == 5  # modes, spectra, storeys, plan and skeleton
     assert "west_damper_c" in html
     assert "flag_ratio" not in html  # of a rule that no frame has
+
+
+def test_a_spectrum_that_pools_places_is_not_labelled_as_each_ones(results):
+    keys = {"floor": [1, 2], "periods": [0.3], "statistic": "max", "angle": 0}
+    pooled = qs.query(results, "floor-spectra", across="record,floor,point", **keys)
+    assert set(pooled.dims) == {"component", "period"}
+    np.testing.assert_array_equal(
+        pooled.pSa, qs.query(results, "floor-spectra", **keys).pSa.max(["floor", "point"])
+    )
+    assert pooled.attrs["combined"] == "the greatest of 1 record × 2 floors × 5 points"

@@ -106,3 +106,20 @@ def test_a_real_study_with_an_output_of_the_building_alone(run):
     assert answer.value[:, 0].values == pytest.approx(study.drift_ratio.max(["record", "storey"]).values)
     assert answer.passes.values.tolist() == [[True, False]] * 2
     assert answer.attrs["combined"] == "the worst of 2 records"
+
+
+def test_a_lower_limit_says_which_fractile_it_took(framed):
+    answer = qs.query(framed, "criteria", limits="ductility <= 2, ductility >= 0.1", statistic="p84")
+    assert answer.attrs["combined"] == "the 84% fractile of 5 records, or the 16% under a lower limit"
+
+
+@pytest.mark.parametrize("limit", ["acceleration <= 1,000 gal", "ductility <= 1,5"])
+def test_a_comma_in_a_number_does_not_end_the_limit(framed, limit):
+    with pytest.raises(qs.InputError, match=f"found '{limit.partition('= ')[2]}'; write it with no comma"):
+        qs.query(framed, "criteria", limits=f"ductility <= 2,{limit}")
+
+
+@pytest.mark.parametrize(("limit", "is_warned"), [(">= 2", True), (">= 0.2 g", False), ("<= 2", False)])
+def test_a_bare_lower_limit_on_an_acceleration_may_be_in_g(framed, limit, is_warned):
+    notes = qs.query(framed, "criteria", limits=f"acceleration {limit}").attrs["notes"]
+    assert any("Did you mean '2 g'?" in each for each in notes) == is_warned

@@ -73,6 +73,12 @@ def test_a_point_is_not_judged_on_those_of_its_runs_that_found_a_value(found):
     assert qs.query(cut, "optimum", **keys).excluded == 2
 
 
+@pytest.mark.parametrize("query", ["ida", "fragility"])
+def test_found_levels_cannot_be_pooled_across_storeys(found, query):
+    with pytest.raises(qs.InputError, match="pgv does not vary along storey"):
+        qs.query(found, query, across="record,storey")
+
+
 def test_pelicun_gets_no_demands_of_buildings_that_differ_by_record(run, tmp_path):
     period = {"find": {"from": 0.1, "to": 1, "until": {"max_drift_ratio": 1e-4}}}
     results = run(DRIFTS | {"parameters": ELASTIC | {"T1": period}})

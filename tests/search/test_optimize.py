@@ -137,3 +137,12 @@ def test_the_seed_decides(run):
 def test_what_is_refused(written, cause):
     with pytest.raises(InputError, match=cause):
         check(written)
+
+
+@pytest.mark.parametrize(
+    ("statistic", "relation", "is_warned"), [("min", "<=", True), ("max", "<=", False), ("max", ">=", False)]
+)
+def test_a_limit_that_spares_the_worst_run_is_warned_of(run, statistic, relation, is_warned):
+    aim = {"subject_to": [f"max_drift_ratio {relation} 1/200"], "statistic": statistic, "budget": 16}
+    notes = qs.query(run(study(dampers(), **aim)), "design").attrs["notes"]
+    assert any("single runs may break them" in each for each in notes) == is_warned

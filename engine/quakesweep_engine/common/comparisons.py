@@ -7,11 +7,13 @@ from quakesweep_engine.common.errors import InputError, brief
 
 RELATIONS = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, ">": operator.gt}
 _SIGNS = str.maketrans({"≤": "<=", "≦": "<=", "≥": ">=", "≧": ">=", "＜": "<", "＞": ">", "＝": "="})
+NAME = r"\w[\w-]*"  # a frame's may hold a hyphen
+BETWEEN_COMPARISONS = r",(?=[^,]*[<>≤≦≥≧＜＞])"  # and not the comma of 5,000
 
 
 def comparison(written: str) -> tuple[str, str, str]:
     """The name, which may be as `sum(name)`, one of `RELATIONS`, and the quantity."""
-    match = re.fullmatch(r"\s*(\w+(?:\(\w+\))?)\s*(<=|>=|<|>)(.+)", written[:200].translate(_SIGNS))
+    match = re.fullmatch(rf"\s*({NAME}(?:\({NAME}\))?)\s*(<=|>=|<|>)(.+)", written[:200].translate(_SIGNS))
     if not match:
         raise InputError(f"expected a name, <= or >=, and a number; found {brief(written)}")
     return match[1], match[2], match[3]

@@ -20,7 +20,9 @@ def checked_statistic(name: str) -> str:
 def lower_tail(statistic: str) -> str:
     """What is as cautious for a lower limit as this is for an upper one: min for max, and p16 for p84."""
     share = _share(statistic)
-    return statistic if share is None or share <= 0.5 else f"p{100 * (1 - share):.6f}"
+    if share is None or share <= 0.5:
+        return statistic
+    return "min" if share == 1 else f"p{100 * (1 - share):.6f}".rstrip("0").rstrip(".")
 
 
 def of_last_axis(values: Floats, statistic: str) -> Floats:

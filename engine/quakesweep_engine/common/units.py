@@ -103,7 +103,10 @@ def tidy(number: float) -> float:
 def _from_text(text: str, unit: str) -> float:
     match = _QUANTITY.fullmatch(folded(text)) if len(text) <= 100 else None
     if not match or match[3].startswith((",", ".", "^")):
-        raise InputError(f"expected a finite number, with or without a unit, found {brief(text)}")
+        hint = "; write it with no comma" * bool(re.search(r"\d,\d", text[:100]))
+        raise InputError(
+            f"expected a finite number, with or without a unit, found {brief(text.strip())}{hint}"
+        )
     number, divisor = (float(part.lower().replace("d", "e")) for part in (match[1], match[2] or "1"))
     if divisor == 0:
         raise InputError(f"{brief(text)} divides by zero")

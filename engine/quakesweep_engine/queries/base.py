@@ -1,5 +1,6 @@
 """What a query declares, and the kinds of key that queries share."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Generic, TypeVar
@@ -15,15 +16,16 @@ from quakesweep_engine.results import Results
 K = TypeVar("K", bound=Schema)
 
 
-def _names(written: object) -> object:
+def listed(written: object, separator: str = ",") -> object:
     """A list, or text with commas, or a list of such."""
     parts: Any = written if isinstance(written, list | tuple) else [written]
     if not all(isinstance(part, str) for part in parts):
         return written
-    return list(dict.fromkeys(name.strip() for part in parts for name in part.split(",") if name.strip()))
+    names = (name.strip().strip(", ") for part in parts for name in re.split(separator, part))
+    return list(dict.fromkeys(filter(None, names)))
 
 
-Names = Annotated[list[str], BeforeValidator(_names)]
+Names = Annotated[list[str], BeforeValidator(listed)]
 Statistic = Annotated[str, AfterValidator(checked_statistic)]
 
 

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple, Self
@@ -17,7 +17,7 @@ from quakesweep_engine.queries.base import Across, Names, finite, labelled, like
 from quakesweep_engine.queries.found import ranked_for_limit
 from quakesweep_engine.queries.limits import (
     Limit,
-    limit_notes,
+    Limits,
     output_or_parameter,
     read_limit,
     worst_run_note,
@@ -29,7 +29,7 @@ from quakesweep_engine.results import Results
 
 class ChoosingKeys(Across):
     over: Names = Field([], description="The dimensions to search; by default, the building's and the aim")
-    subject_to: Names = Field([], description="Constraints such as max_drift_ratio <= 1/100")
+    subject_to: Limits = Field([], description="Constraints such as max_drift_ratio <= 1/100")
 
 
 class Judged(NamedTuple):
@@ -41,14 +41,14 @@ class Judged(NamedTuple):
 @dataclass(frozen=True)
 class Candidates:
     results: Results
-    aims: Sequence[str]
+    aims: Mapping[str, int]  # 1 if less is wanted, and -1 if more
     limits: Sequence[Limit]
     over: list[str]
     across: list[str]
     statistic: str
 
     @classmethod
-    def of(cls, results: Results, aims: Sequence[str], keys: ChoosingKeys) -> Self:
+    def of(cls, results: Results, aims: Mapping[str, int], keys: ChoosingKeys) -> Self:
         with located("subject_to"):
             limits = [read_limit(results, written) for written in keys.subject_to]
         over, across = results.dimensions(keys.over), keys.combines(results, keys.over)
@@ -136,6 +136,12 @@ class Candidates:
             columns.setdefault(limit.name, values)
         return Judged(columns | self._worst_runs(slab, bound), is_known, passes)
 
+    @property
+    def _chooses_a_mild_angle(self) -> bool:
+        swept = [dim for dim in self.over if self.results.dataset.sizes[dim] > 1]
+        is_mild = bool(self.limits) or any(self.aims.get(name) == 1 for name in self.outputs)
+        return "angle" in swept and len(swept) > 1 and is_mild
+
     def _limited(self, slab: xr.Dataset, limit: Limit) -> xr.DataArray:
         return ranked_for_limit(self.results, slab, limit.name, limit.is_upper)
 
@@ -154,9 +160,7 @@ class Candidates:
         for name in columns.keys() & {*self.names, *self.labels}:
             values = columns[name]
             answer[name] = like(finite(values) if values.dtype.kind == "f" else values, results.dataset[name])
-        notes = [
-            note for each in self.limits for note in limit_notes(results, each.name, each.value, self.across)
-        ]
+        notes = [note for each in self.limits for note in each.notes(results, self.across)]
         words = combination(results, self.across, self.statistic, self.outputs) if self.outputs else ""
         for limit in self.averaged:
             source, worst, passing = (
@@ -175,6 +179,11 @@ class Candidates:
         ]
         if lucky and self.limits:
             notes.append(f"Warning: this chooses the {lucky[0]} too, so the limits may fail at the others.")
+        elif self._chooses_a_mild_angle:
+            notes.append(
+                "Warning: this takes the most favourable angle too, which no design can choose. For the "
+                "worst, ask with across=record,angle and statistic=max."
+            )
         elif self.limits and all(name in results.dataset.coords for name in self.aims):
             aimed = {dim for name in self.aims for dim in results.dataset[name].dims}
             if free := [dim for dim in self.over if dim not in aimed and results.dataset.sizes[dim] > 1]:

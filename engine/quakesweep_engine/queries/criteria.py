@@ -9,9 +9,9 @@ from pydantic import Field
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.statistics import lower_tail
 from quakesweep_engine.models.base import Status
-from quakesweep_engine.queries.base import Across, Names, Query, Statistic, finite, labelled, reasons
+from quakesweep_engine.queries.base import Across, Query, Statistic, finite, labelled, reasons
 from quakesweep_engine.queries.found import ranked_for_limit
-from quakesweep_engine.queries.limits import Limit, limit_notes, read_limit
+from quakesweep_engine.queries.limits import Limit, Limits, read_limit
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined
 from quakesweep_engine.queries.words import combination
@@ -31,7 +31,7 @@ _RUNS = {"worst": "The worst run's value", "passing": "Runs that meet the limit"
 
 
 class CriteriaKeys(Across):
-    limits: Names = Field(min_length=1, description="Such as max_drift_ratio <= 1/100, ductility <= 2")
+    limits: Limits = Field(min_length=1, description="Such as max_drift_ratio <= 1/100, ductility <= 2")
     statistic: Statistic = Field("max", description="How records are combined; by default, the worst")
 
 
@@ -63,13 +63,15 @@ def criteria(results: Results, keys: CriteriaKeys) -> xr.Dataset:
     for name in ("value", "limit", "worst"):
         del answer[name].attrs["units"]  # each criterion has its own
 
-    notes = [note for each in limits for note in limit_notes(results, each.name, each.value)]
+    notes = [note for each in limits for note in each.notes(results)]
     if (answer["passes"] & (answer["passing"] < answer["runs"])).any():
         notes.append(
             f"Warning: the {keys.statistic} passes where some runs do not: see worst and passing. "
             "With statistic=max, every run must pass."
         )
     words = combination(results, across, keys.statistic, [each.name for each in limits])
+    if (lower := lower_tail(keys.statistic)) not in ("min", keys.statistic) and "fractile" in words:
+        words += f", or the {lower[1:]}% under a lower limit" * any(not each.is_upper for each in limits)
     return answer.assign_coords(criterion=np.array(keys.limits, object)).assign_attrs(
         combined=words.replace("greatest", "worst"), notes=notes
     )

@@ -57,7 +57,7 @@ def design(results: Results, keys: DesignKeys) -> xr.Dataset:
     if (stored["settled"] == 0).any():
         notes.append("The budget ran out while a design was still improving. Raise optimize.budget.")
     notes += [note for name in goal.unknowns for note in _bound_notes(goal, name, stored[name])]
-    if runs and any(each.statistic not in ("max", "min") for each in goal.constraints):
+    if runs and any(each.statistic != ("max" if each.sign > 0 else "min") for each in goal.constraints):
         notes.append("Warning: the limits bind a statistic, so single runs may break them: ask criteria.")
     if trials := int(stored["trials"].sum()):
         notes.append(f"The search took {trials:,} runs. Another seed may find a better design.")

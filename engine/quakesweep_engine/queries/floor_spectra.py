@@ -1,6 +1,7 @@
 """The response spectrum of a floor's motion, for what stands on it or hangs from it."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -82,17 +83,19 @@ def floor_spectra(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
     labels = {
         name: each.variable for name, each in status.coords.items() if set(each.dims) <= set(found.dims)
     }
-    labels |= {dim: places[dim].variable for dim in places.dims}
+    labels |= {dim: places[dim].variable for dim in places.dims if dim not in across}
     labels["period"] = xr.Variable("period", periods, {"units": "s", "long_name": _PERIOD.description})
     answer = xr.Dataset(columns, labels)
-    if answer.sizes["floor"] == 1:
+    if answer.sizes.get("floor") == 1:
         answer = answer.squeeze("floor")
     floors = ", ".join(map(str, places["floor"].values))
     notes = [f"Floor {floors}, at {100 * keys.damping:g}% damping. The peaks are not broadened."]
     if "storeys" in status.coords and (status["storeys"] < places["floor"].max()).any():
         notes.append("A lower building has no such floor: select its storeys or case to get its own roof.")
     return answer.assign_attrs(
-        combined=combination(results, across, keys.statistic, ["status"]),
+        combined=combination(
+            replace(results, dataset=values.to_dataset(name="pSa")), across, keys.statistic, ["pSa"]
+        ),
         notes=notes,
     )
 

@@ -70,7 +70,7 @@ def found_capacities(results: Results, finding: Finding) -> xr.Dataset:
 def found_fractiles(
     results: Results, finding: Finding, across: Sequence[str], fractiles: Sequence[str]
 ) -> xr.Dataset:
-    _refuse_pooled_targets(across)
+    _check_pooled(results, finding, across)
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         levels = ranked(slab, finding.name)
@@ -88,7 +88,7 @@ def found_fractiles(
 
 
 def found_fragility(results: Results, finding: Finding, across: Sequence[str]) -> xr.Dataset:
-    _refuse_pooled_targets(across)
+    _check_pooled(results, finding, across)
     start, stop = finding.find.ends
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
@@ -121,9 +121,11 @@ def found_fragility(results: Results, finding: Finding, across: Sequence[str]) -
     return answer.assign_attrs(combined=words, notes=notes)
 
 
-def _refuse_pooled_targets(across: Sequence[str]) -> None:
+def _check_pooled(results: Results, finding: Finding, across: Sequence[str]) -> None:
     if "target" in across:
         raise InputError("across: the targets cannot be pooled")
+    if stray := set(across) - set(results.run_dims):
+        raise InputError(f"across: {finding.name} does not vary along {stray.pop()}")
 
 
 def _counts(levels: xr.DataArray, across: Sequence[str]) -> dict[str, xr.DataArray]:

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Annotated, Any
 
 import numpy as np
 import xarray as xr
+from pydantic import BeforeValidator
 
-from quakesweep_engine.common.comparisons import RELATIONS, comparison
+from quakesweep_engine.common.comparisons import BETWEEN_COMPARISONS, RELATIONS, comparison
 from quakesweep_engine.common.errors import InputError, unknown
 from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.common.units import numeral_and_unit
+from quakesweep_engine.queries.base import listed
 from quakesweep_engine.queries.statistics import combined
 from quakesweep_engine.results import Results
 
@@ -18,11 +21,15 @@ from quakesweep_engine.results import Results
 _VAST = {"m": (5.0, "mm"), "m/s": (10.0, "cm/s"), "m/s^2": (50.0, "gal")}
 
 
+Limits = Annotated[list[str], BeforeValidator(partial(listed, separator=BETWEEN_COMPARISONS))]
+
+
 @dataclass(frozen=True)
 class Limit:
     name: str
     relation: str
     value: float
+    written: str = ""  # the value, with any unit
 
     @property
     def is_upper(self) -> bool:
@@ -35,6 +42,13 @@ class Limit:
     def worst(self, values: xr.DataArray, dims: Sequence[str]) -> xr.DataArray:
         return combined(values, dims, self.worst_statistic)
 
+    def notes(self, results: Results, across: Sequence[str] = ()) -> list[str]:
+        notes = limit_notes(results, self.name, self.value, across)
+        if not self.is_upper:
+            unit = results.dataset[self.name].attrs.get("units", "1")
+            notes += bare_level_notes(f"the limit on {self.name}", [self.written], unit)
+        return notes
+
     def is_met(self, ranked: Any) -> Any:
         """A collapse meets no limit, and nor does a run with no value."""
         return np.isfinite(ranked) & RELATIONS[self.relation](ranked, self.value)
@@ -44,7 +58,7 @@ def read_limit(results: Results, written: str) -> Limit:
     """Such as `max_drift_ratio <= 1/100`."""
     name, relation, value = comparison(written)
     output_or_parameter(results, name)  # refuses an unknown name
-    return Limit(name, relation, results.limit(name, value))
+    return Limit(name, relation, results.limit(name, value), value)
 
 
 def output_or_parameter(results: Results, name: str) -> xr.DataArray:
@@ -87,7 +101,7 @@ def limit_notes(results: Results, name: str, limit: float, across: Sequence[str]
 
 
 def bare_level_notes(key: str, written: Sequence[str], unit: str) -> list[str]:
-    """Accelerations in g look plausible in m/s², and make a site seem ten times calmer."""
+    """Accelerations in g look plausible in m/s², and make a site or a demand seem ten times milder."""
     bare = [number for number, stated in map(numeral_and_unit, written) if not stated]
     if unit != "m/s^2" or not bare or max(bare) > 3:
         return []

@@ -35,7 +35,7 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     aim, sign = keys.minimize or keys.maximize or "", 1 if keys.minimize else -1
     climbs = keys.maximize is not None and aim == results.scale_dim
     results = results.ascending(aim) if climbs else results
-    dataset, choice = results.dataset, Candidates.of(results, [aim], keys)
+    dataset, choice = results.dataset, Candidates.of(results, {aim: sign}, keys)
     over, labels = choice.over, choice.labels
     still = [dim for dim in over if dim not in dataset[aim].dims]
     if still == over or not set(still) <= set(results.run_dims):
@@ -89,7 +89,7 @@ def _holds_so_far(
     choice: Candidates, slab: xr.Dataset, bound: list[str], is_known: xr.DataArray
 ) -> xr.DataArray:
     """A building that stands again at a stronger level has still failed at the weaker one."""
-    level = choice.aims[0]
+    (level,) = choice.aims
     falls = (slab["status"] == Status.COLLAPSED).astype(float).where(lambda each: each == 0, np.inf)
     holds = is_known & ~np.isinf(combined(falls, choice.across, choice.statistic))
     for limit in choice.limits:

@@ -27,11 +27,15 @@ class ParetoKeys(ChoosingKeys, _Aims):
             raise InputError("give two or more different aims, as in minimize: [damper_c, max_drift_ratio]")
         return self
 
+    @property
+    def signs(self) -> dict[str, int]:
+        return dict.fromkeys(self.minimize, 1) | dict.fromkeys(self.maximize, -1)
+
 
 def pareto(results: Results, keys: ParetoKeys) -> xr.Dataset:
     """Fronts differ in length, so the answer is one list, with the other dimensions as columns."""
-    signs = dict.fromkeys(keys.minimize, 1) | dict.fromkeys(keys.maximize, -1)
-    choice = Candidates.of(results, list(signs), keys)
+    signs = keys.signs
+    choice = Candidates.of(results, signs, keys)
     if places := set(choice.over) - set(results.run_dims):
         raise InputError(f"over: an aim takes its worst {places.pop()}, so that cannot be searched")
     bound = list({dim for name in choice.names for dim in results.own_dims(name)})

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from quakesweep_engine.common.comparisons import comparison
+from quakesweep_engine.common.comparisons import NAME, comparison
 from quakesweep_engine.common.errors import InputError, brief, located, unknown
 from quakesweep_engine.common.statistics import lower_tail
 from quakesweep_engine.common.units import quantity
@@ -104,10 +104,10 @@ class Goal:
 
     def _term(self, written: str) -> Term:
         text = re.sub(r"\s+", "", written[:300])
-        is_sum = bool(re.fullmatch(r"sum\(\w+(([,+]|\)\+sum\()\w+)*\)", text))
-        if not is_sum and not re.fullmatch(r"\w+", text):
+        is_sum = bool(re.fullmatch(rf"sum\({NAME}(([,+]|\)\+sum\(){NAME})*\)", text))
+        if not is_sum and not re.fullmatch(NAME, text):
             raise InputError(f"expected a name, sum(name) or sum(name, name); found {brief(written)}")
-        sources = tuple(map(self._source, re.findall(r"\w+", text.replace("sum(", ""))))
+        sources = tuple(map(self._source, re.findall(NAME, text.replace("sum(", ""))))
         if len({each.unit for each in sources}) > 1:
             raise InputError(f"{text} adds values that have different units")
         return Term(text, sources, is_sum, self._written.statistic)
