@@ -5,6 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from quakesweep_engine.common.errors import InputError
+from quakesweep_engine.records.options import ReadOptions
+from quakesweep_engine.records.reading import read
 from tests.records.writers import A, B, C, column, records, timed, wrapped
 
 G = 9.80665
@@ -39,6 +41,7 @@ def columns(*series):
         ("time,acc\n(sec),(g)", G),
         ("# units: g\n# peak velocity 33 cm/s", G),
         ("PGA = 0.31 g\nunit = gal", 0.01),
+        ("Converted from g to gal\ntime,acc", 0.01),
         ("単位：ｇａｌ", 0.01),
         ("Acceleration in cm/sec2, g = 9.81 m/s2", 0.01),
         ("NS component\ntime,acc (gal)", 0.01),
@@ -53,6 +56,9 @@ def test_stated_units(header, size):
     [
         "t,acc",
         "Station G",
+        "Converted from m/s2 to g",
+        "m/s2 -> g",
+        "gravity [m/s2] 9.81",
         "t,a_g",
         "PGA (g): 0.31",
         "Max.acc=300 gal",
@@ -308,3 +314,53 @@ def test_sizes_are_limited(monkeypatch):
     for text in (TABLE, " ".join(map(str, A)), "1\n" * 5000):
         with pytest.raises(InputError, match="too many points"):
             records(text, unit="gal", dt=0.02)
+
+
+def sheet(header, *series):
+    return "\n".join(
+        [header, *(",".join(f"{each:.6g}" for each in row) for row in zip(*series, strict=True))]
+    )
+
+
+TIME = 0.01 * np.arange(len(A))
+
+
+@pytest.mark.parametrize("line", ["dt (s),0.01,0.02", "Sampling rate (Hz)\t100\t50"])
+def test_a_step_for_each_column(line):
+    text = sheet(f"{line}\nNo,NS (gal),EW (gal)", np.arange(len(A)) + 1, A, B)
+    found = records(text.replace(",", "\t") if "\t" in line else text)
+    assert [each.dt for each in found] == [0.01, 0.02]
+
+
+def test_a_unit_for_each_column():
+    first, second = records(sheet("Unit,gal,g\nTime,NS,EW", TIME, A, B / 1000))
+    assert_allclose([first.acceleration, second.acceleration], [A / 100, B * G / 1000], rtol=1e-5)
+    with pytest.raises(InputError, match="does not state its unit"):
+        records(sheet("Unit,gal,g\n" + "a remark\n" * 4 + "Time,NS,EW", TIME, A, B / 1000))
+
+
+def test_times_that_follow_their_values_must_agree():
+    assert len(records(sheet("NS (gal),Time (s),EW (gal),Time (s)", A, TIME, B, TIME))) == 2
+    with pytest.raises(InputError, match="time columns that differ"):
+        records(sheet("NS (gal),Time (s),EW (gal),Time (s)", A, TIME, B, 2 * TIME))
+
+
+@pytest.mark.parametrize(
+    ("header", "count"),
+    [
+        ("Time,BCJ-L2 (gal),Taft 50kine (gal),Kobe (PGV 50 cm/s) (gal)", 3),
+        ("unit: gal\nTime,BCJ-L2,Taft 50kine,Kobe 25 kine", 3),
+        ("Time,L (gal),T (gal),V (gal)", 3),
+        ("Time,A (gal),B (gal),D (gal)", 3),
+        ("Time,acc (gal),vel 50kine,Ch1 cm/s", 1),
+    ],
+)
+def test_an_acceleration_is_not_left_out_for_its_name(header, count):
+    assert len(records(sheet(header, TIME, A, B, C))) == count
+
+
+@pytest.mark.parametrize(("names", "is_warned"), [("Wave III,Wave IV,Wave V", True), ("X,Y,V", False)])
+def test_a_doubtful_vertical_is_not_left_out_in_silence(names, is_warned):
+    data = sheet(f"unit: gal\nTime,{names}", TIME, A, B, C).encode()
+    first, _ = read(data, "waves.csv", ReadOptions(), verticals=False)
+    assert any("left out as vertical" in each for each in first.warnings) == is_warned

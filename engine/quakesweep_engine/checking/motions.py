@@ -1,6 +1,7 @@
 """Warnings of ground motions that are probably not used as was meant."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,7 +22,7 @@ def motion_warnings(plan: Plan) -> list[str]:
         f"records: vertical motion is analysed as if it were horizontal: {_listed(vertical)}. "
         "Leave it out, or choose component: horizontal"
     ] * bool(vertical)
-    warnings += _cut_short(plan)
+    warnings += _cut_short(plan) + _repeated(plan)
     if plan.finding and plan.finding.is_level:  # its factors are the answer
         return warnings
     is_one_way = plan.model.takes_pairs and all(record.second is None for record in plan.records)
@@ -42,6 +43,20 @@ def _cut_short(plan: Plan) -> list[str]:
     return [
         f"records: the shaking is still strong at the end of {_listed(names)}. A run ends there, and misses "
         "any peak that comes afterwards. Add solver: {tail: 20 s}"
+    ] * bool(names)
+
+
+def _repeated(plan: Plan) -> list[str]:
+    """As when two synthetic entries differ in name, and not in seed."""
+    waves = Counter((each.checksum, each.group, each.factor) for each in plan.records if each.synthetic)
+    names = [
+        each.name
+        for each in plan.records
+        if waves[each.checksum, each.group, each.factor] > 1
+        or (each.second is not None and np.array_equal(each.acceleration, each.second))
+    ]
+    return [
+        f"records: the same wave stands twice, in {_listed(names)}. Give each synthetic one its own seed"
     ] * bool(names)
 
 

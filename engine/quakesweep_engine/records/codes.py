@@ -77,7 +77,7 @@ CODES: dict[str, type[Asce7 | Eurocode8]] = {"asce7": Asce7, "eurocode8": Euroco
 
 
 def unit_slips(written: object) -> Iterator[str]:
-    """Warnings of a valid study's bare code accelerations that were probably meant in g."""
+    """Warnings of a valid study's bare design accelerations that were probably meant in g."""
     if isinstance(written, list):
         for each in written:
             yield from unit_slips(each)
@@ -88,8 +88,18 @@ def unit_slips(written: object) -> Iterator[str]:
                     number, unit = numeral_and_unit(inner[key])
                     if not unit and number < _LEAST_USUAL[key]:
                         yield f"{name}.{key}: a bare number is in m/s^2; did you mean '{number:g} g'?"
+            elif name == "spectrum" and (most := _bare_peak(inner)) < _LEAST_USUAL["sds"]:
+                yield f"spectrum: its peak, {most:g} with no unit, is in m/s^2; did you mean '{most:g} g'?"
             else:
                 yield from unit_slips(inner)
+
+
+def _bare_peak(spectrum: object) -> float:
+    """Of a table that states no unit; infinite for any other spectrum."""
+    values = [row[1] for row in spectrum] if isinstance(spectrum, list) else []
+    if isinstance(spectrum, Mapping) and not spectrum.get("unit"):
+        values = spectrum.get("sa", [])
+    return max((np.inf if unit else number for number, unit in map(numeral_and_unit, values)), default=np.inf)
 
 
 def _branches(periods: Floats, ground: float, plateau: Floats | float, corners: tuple[float, ...]) -> Floats:

@@ -65,6 +65,10 @@ def _from_file(file: File, stem: str, verticals: bool) -> list[Record]:
             name = f"{name}-{_tag(components, index)}"
         record = processed(_record(components, index, options, f"{file.name} ({kind})"), options)
         records.append(replace(record, name=name, origin=whole or components[index].origin))
+    left = [components[index].label for index in chosen if index not in kept]
+    if left and records and kind == plain.NAME and all(components[index].vertical is None for index in kept):
+        doubt = f"left out as vertical, by name alone: {', '.join(left[:10])}; component: all takes them too"
+        records[0] = replace(records[0], warnings=(*records[0].warnings, doubt))
     return records
 
 

@@ -72,7 +72,7 @@ def separately(file: File, read: Reader) -> list[Component] | None:
         components.append(replace(found, unit=found.unit or stated.unit, dt=found.dt or stated.dt))
     has_notes = any(_notes(row, sheet.numeric) for row in sheet.rows[sheet.start :])
     is_ragged = len({len(each.values) for each in components}) > 1  # a fault leaves no values
-    is_side_by_side = len(set(time_of.values())) > 1
+    is_side_by_side = len(set(time_of.values())) > 1 or len({each.dt for each in components}) > 1
     # Otherwise it is one table after all, and what was wrong with that stands.
     return components if has_notes or is_side_by_side or is_ragged else None
 
@@ -167,6 +167,12 @@ def _alone(file: File, sheet: Sheet, time_of: dict[int, int | None], column: int
         is_by_column = (
             heading and not _VALUE.fullmatch(heading) and sum(map(bool, others)) >= min(len(others), 2)
         )
+        if (
+            _VALUE.fullmatch(heading)
+            and all(map(_VALUE.fullmatch, others))
+            and not _VALUE.fullmatch(cells[0])
+        ):
+            cells = [cells[0], heading]  # such as a step for each column
         lines.append(
             "\t".join(sheet.cell(row, each) for each in own)
             if is_by_column

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from quakesweep_engine.common.cells import SEPARATORS
 from quakesweep_engine.common.errors import InputError
-from quakesweep_engine.records.formats.statements import ACCELERATION, kind_in, plain, unit_in
+from quakesweep_engine.records.formats.statements import ACCELERATION, kind_in, plain, unit_in, without_levels
 
 _BRACKETS = re.compile(r"[(\[{<].*")
 _TIME = re.compile(
@@ -44,7 +44,8 @@ class Label:
 
     @property
     def is_time(self) -> bool:
-        return bool(_TIME.fullmatch(plain(self.name)))
+        is_transverse = plain(self.name) == "t" and self.unit
+        return bool(_TIME.fullmatch(plain(self.name))) and not is_transverse
 
     @property
     def seconds(self) -> float:
@@ -72,10 +73,10 @@ class Label:
         return bool(named or self.is_time or self.name in ("", "s") or is_vertical(self.name) is not None)
 
     def other_kind(self, row: list["Label"]) -> str | None:
-        """Velocity or displacement. Single letters mean those only beside an `a`."""
-        if any(plain(each.name) == "a" for each in row) and plain(self.name) in _SYMBOLS:
+        """Velocity or displacement. Single letters mean those only beside an `a`, and not in its unit."""
+        if any(plain(each.name) == "a" for each in row) and plain(self.name) in _SYMBOLS and not self.unit:
             return _SYMBOLS[plain(self.name)]
-        return kind_in(self.text)
+        return kind_in(without_levels(self.text, self.is_acceleration))
 
 
 def is_vertical(name: str) -> bool | None:
@@ -113,7 +114,7 @@ def spectrum_heading(header: list[str]) -> int | None:
 
 
 def column_labels(header: list[str], width: int) -> tuple[int, list[Label]] | None:
-    """The last header row with a cell for each column, and its index. A row of units under it joins it."""
+    """The last header row with a cell for each column, and its index. A row of units beside it joins it."""
     filled = [index for index, line in enumerate(header) if any(map(str.isalnum, line))]
     found = [(index, cells) for index in filled[-4:] if (cells := _cells(header[index], width))]
     if not found:
@@ -124,6 +125,10 @@ def column_labels(header: list[str], width: int) -> tuple[int, list[Label]] | No
     if len(found) > 1 and (in_seconds or all(map(_is_unit, cells[width > 1 :]))):
         index, names = found[-2]
         cells = [f"{name} ({unit.strip('()[]')})" for name, unit in zip(names, cells, strict=True)]
+    elif width > 2 and (above := [row for _, row in found[:-1] if all(map(_is_unit, row[1:]))]):
+        cells[1:] = [
+            f"{name} ({unit.strip('()[]')})" for name, unit in zip(cells[1:], above[-1][1:], strict=True)
+        ]
     return index, [Label(cell) for cell in cells]
 
 

@@ -84,6 +84,9 @@ def timed(
         else:  # pairs of time and value, wrapped over rows
             first, lines = np.stack(times, axis=1).ravel(), np.repeat(lines, len(times))
             columns = [columns[0], (columns[1][0], np.stack([each for _, each in columns[1::2]], 1).ravel())]
+    spans = [np.ptp(values) * each.seconds for each, values in columns if each.is_time]
+    if spans and not np.allclose(spans, spans[0], rtol=0.01):
+        raise InputError("the table has time columns that differ: put each before the values that it is of")
     dt, tolerance = time_step(first * label.seconds, lines, shared.dt or given)
     if shared.dt and abs(shared.dt - dt) > tolerance * dt:
         raise InputError(

@@ -27,13 +27,18 @@ _MULTIPLIED_BEFORE = re.compile(
 _MULTIPLIED_IN_BRACKETS = re.compile(r"[(\[][\d.,e*x×^/+\s-]*\d[\s*x×]*$")
 _MULTIPLIED_AFTER = re.compile(r"[)\]]?[\s,]*[*x×/÷]\s*[\d.]|\se[+-]?\d")
 _CONVERSION = re.compile(r"to convert|multiply|divide")  # whose unit may be either side's
+_CONVERTED_BEFORE = re.compile(r"\b(?:convert\w*|conversion)\b.*\bfrom\W*$")
+_CONVERTED_AFTER = re.compile(r"[)\]]?\s?(?:-+>|=>|→|⇒|から)")
+_CELL_BEFORE, _CELL_AFTER = re.compile(r'[,;\t][ "]*$'), re.compile(r'[ "]*(?:[,;\t]|$)')
 _AFTER_A_NUMBER = re.compile(r"(?<![\w.])[\d.]*\d\s?$")  # 280 gal is some quantity, not the values' unit
 _A_VELOCITY = re.compile(r"(?:速度)?[\d.]{1,12}\s?(?:kine|[cm]?m/s(?:ec)?)(?![a-z/^*\d])")
+_A_LEVEL = re.compile(r"(?:[1-9]\d{1,2}(?:kine|cm/s(?:ec)?)|(?<![\w.])[1-9]\d{1,2} kine)(?![a-z/^*\d])")
 _FACTOR = re.compile(rf"(?:scal(?:e|ing)(?:[ _]?factor)?|factor|multipl\w+(?: by)?|倍率)[\s:=,;]*({NUMBER})")
 # The unit of a peak or of gravity says nothing of the unit of the values.
 _ASIDE = re.compile(
     rf"(?:peak|max|min(?![a-z])|pg[avd]|rms|initial|wave vel|vs30|scaled to|最大|最小|峰值|{_START}g\s?=)"
     rf"[^\d\n]{{0,40}}{NUMBER}(?:,\d+)?\s?[(\[]?(?!unit|dt)[a-z%/^*]*2?[)\]]?"
+    r"|gravity[^,;\n]{0,40}?[\s,;:=]+(?:9\.8|98[01]|32\.[12]|386)[\d.]*"
 )
 
 ACCELERATION = re.compile(rf"{_START}acc|加速度")
@@ -63,7 +68,8 @@ _RATE = re.compile(
     rf"|采样频?率|取樣頻?率|サンプリング(?:周波数|レート)){_GAP}{_VALUE}{_AFTER}"
 )
 # After a step or rate, these show that its number or its unit has not been understood.
-_UNREAD = re.compile(r"\s?(?:[x×*]\s?10|\^|k\s?hz|[uμ]s(?:ec)?\b|(?:micro|nano)s|min(?:ute)?s?$)")
+_UNREAD = re.compile(r"\s?(?:[x×*]\s?10|[ed][+-]\d|\^|k\s?hz|[uμ]s(?:ec)?\b|(?:micro|nano)s|min(?:ute)?s?$)")
+_MORE_STEPS = re.compile(r"(?:[\s,;]+(?:0?\.\d{1,12}|\d{1,3})(?![\d.])){1,2000}[\s,;]*")  # or rates
 _RESAMPLED = re.compile(r"resampl|decimat|(?:down|up)-?sampl|リサンプ|間引")
 _COUNTS = (
     re.compile(r"^\W*(\d{1,12})[\s,]+[\d.e+-]+[\s,]+npts"),
@@ -100,6 +106,11 @@ def kind_in(text: str) -> str | None:
     """What a label names, if that is something other than acceleration."""
     text = plain(text)
     return next((kind for kind, pattern in _KINDS.items() if pattern.search(_UNIT.sub("", text))), None)
+
+
+def without_levels(text: str, is_acceleration: bool) -> str:
+    """A name such as Taft 50kine tells how a motion was scaled, and not what the values are."""
+    return (_A_VELOCITY if is_acceleration else _A_LEVEL).sub(" ", plain(text))
 
 
 def refuse_other_kinds(header: list[str]) -> None:
@@ -143,11 +154,15 @@ def _units(text: str) -> set[str | None]:
         before, after = text[max(match.start() - 30, 0) : match.start()], text[match.end() :]
         word = (match["word"] or "").replace(" ", "")
         is_multiplied = _MULTIPLIED_BEFORE.search(before) or _MULTIPLIED_IN_BRACKETS.search(before)
+        is_former = _CONVERTED_BEFORE.search(text[: match.start()]) or _CONVERTED_AFTER.match(after)
+        is_listed = units and _CELL_BEFORE.search(before) and _CELL_AFTER.match(after)  # as in gal,g
         if is_multiplied or _MULTIPLIED_AFTER.match(after) or _CONVERSION.search(text):
             units.add(None)
-        elif _AFTER_A_NUMBER.search(before):
+        elif is_former or (_AFTER_A_NUMBER.search(before) and not is_listed):
             continue
-        elif word not in ("g", "mg") or _ANNOUNCED.search(before) or text.strip(" .") == match[0]:
+        elif (
+            word not in ("g", "mg") or _ANNOUNCED.search(before) or is_listed or text.strip(" .") == match[0]
+        ):
             unit = _GRAVITIES[word] if word else f"{match['length'][:2]}/s^2"
             units.add("gal" if unit == "cm/s^2" else unit)
     return units
@@ -162,6 +177,11 @@ def _steps(line: str, index: int, patterns: list[re.Pattern[str]]) -> list[float
             if has_comma or _UNREAD.match(rest) or "original" in line[: match.start()]:
                 continue
             value = number(match["value"].replace(",", "."))
+            if _MORE_STEPS.fullmatch(rest) and {*map(number, re.findall(NUMBER, rest))} != {value}:
+                raise InputError(
+                    f"line {index + 1} states a step for each column, and they differ: "
+                    "give each record a time column before it, or a file of its own"
+                )
             divisor = float(match["divisor"] or 1)
             if not 0 < value < 1e30 or not divisor:
                 raise InputError(f"line {index + 1}: a step or rate of {match['value']} is impossible")
