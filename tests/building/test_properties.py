@@ -191,3 +191,14 @@ def test_a_frame_with_a_hyphen_can_be_optimised_and_limited(run):
     results = run(study_of(frames, pair(1)) | {"optimize": aim})
     assert qs.query(results, "design")["Y-2_damper_c"] == pytest.approx(2e6, rel=0.05)
     assert qs.query(results, "criteria", limits="Y-2_damper_c >= 1e6").passes
+
+
+def test_each_damping_ratio_is_that_of_the_mode_of_its_period():
+    """Braced dampers along y alone lift those modes past the ones along x, which keep their 2%."""
+    braced = {"damper_c": 1e7, "damper_k": 1.5e8}
+    frames = {"west": elastic("y", -12, 1.8e8, **braced), "east": elastic("y", 12, 1.8e8, **braced)}
+    frames |= {"south": elastic("x", -6, 2e8), "north": elastic("x", 6, 2e8)}
+    found = solved(PLAN | {"frames": frames, "damping_model": "modal"}, pair(1), ["period", "damping_ratio"])
+    along_x = 2 * np.pi / np.sqrt(1e3 * np.array([3 - np.sqrt(5), 3 + np.sqrt(5)]) / 2)
+    is_along_x = np.isclose(found["period"][:, None], along_x).any(axis=1)
+    assert found["damping_ratio"][is_along_x] == pytest.approx([0.02, 0.02])

@@ -161,6 +161,15 @@ def test_a_rigid_inerters_force_has_no_sawtooth(start, dt, spring):
     assert_agree(ours, {"damper_force": np.abs(force).max(axis=0)}, 0.002)
 
 
+def test_a_heavy_rigid_inerter_starts_from_rest_on_shaking_ground():
+    mass, inertance, stiffness, motion = 1e5, 1e6, 2.5e5, record(seconds=10)
+    motion = replace(motion, acceleration=motion.acceleration[np.abs(motion.acceleration).argmax() :])
+    exact = signal.lsim(([-mass], [mass + inertance, 0, stiffness]), motion.acceleration, motion.time)[1]
+    storey = BUILDING | {"storeys": 1, "mass": mass, "stiffness": stiffness, "damping": 0, "damper_c": 0}
+    ours = solved(storey | {"damper_inertance": inertance}, motion)
+    assert_agree(ours, {"drift_ratio": [np.abs(exact).max() / HEIGHT]}, 0.002)
+
+
 @pytest.mark.parametrize("inertance", [1e3, 4e4, 1.02e5])
 def test_an_overdamped_inerter_adds_no_mode(inertance):
     devices = {"damper_c": [2e7] * 3, "damper_k": [1e9] * 3, "damper_inertance": [inertance] * 3}

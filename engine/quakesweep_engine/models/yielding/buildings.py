@@ -157,7 +157,11 @@ class YieldingBuildings(ABC):
         if is_classical:
             return structure.modes.damping_ratios
         count = system.mass.shape[1] - structure.device_unknowns - len(structure.soil_unknowns)
-        return damping_ratios(system, [*structure.bare, *structure.fitted], count, structure.device_unknowns)
+        elastic, shapes = (
+            [*structure.bare, *structure.fitted],
+            self.modes[1] if any(structure.frames) else None,
+        )
+        return damping_ratios(system, elastic, count, structure.device_unknowns, shapes)
 
     def _heights(self, frame: str) -> Floats:
         return take(self.structure.system.heights[f"{frame}drift"], self.form)

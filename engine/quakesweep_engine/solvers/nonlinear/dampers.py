@@ -157,7 +157,7 @@ class Stroking:
     def follow(self, x: Vector, w: Vector) -> None:
         """Before a step of average acceleration: rigid inerters take their past from its predictor.
 
-        Their own would keep every rounding error, and any start from a shaking ground, as a sawtooth.
+        Their own would keep every rounding error as a sawtooth.
         """
         step = self._step
         for i, rigid in enumerate(() if step.rigid is None else step.rigid):

@@ -8,7 +8,7 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.values import Lanes
 from quakesweep_engine.solvers.nonlinear.dampers import DamperStep
 from quakesweep_engine.solvers.nonlinear.matrices import diagonal, symmetric
-from quakesweep_engine.solvers.nonlinear.schemes import COWELL, NUMEROV, Scheme
+from quakesweep_engine.solvers.nonlinear.schemes import AVERAGE_ACCELERATION, COWELL, NUMEROV, Scheme
 from quakesweep_engine.solvers.nonlinear.system import Link, System
 
 
@@ -42,6 +42,7 @@ class Equations:
     pivots: Lanes  # −h²/D, or a twelfth of that for Cowell's method
     inertia: Lanes  # M ü from Newmark's Δ, which in an explicit scheme is a mean over two steps. Else None
     lag: float  # Newmark's u − x, in units of Δ
+    falling: Lanes  # −ü at rest, for a unit of the ground's along each axis; None unless inerters share in it
 
 
 def equations(system: System, scheme: Scheme, step: float, highest_frequency: Floats) -> Equations:
@@ -81,7 +82,20 @@ def equations(system: System, scheme: Scheme, step: float, highest_frequency: Fl
         links, symmetric(apart) / step, elements, steps, iterates,
         lower=-np.tril(cholesky / root[:, None, :], -1), pivots=-unit * (step / root) ** 2,
         inertia=None if scheme is COWELL else inertia / step**2, lag=scheme.beta * scheme.implicit,
+        falling=_falling(system, elements) if scheme is AVERAGE_ACCELERATION else None,
     )  # fmt: skip
+
+
+def _falling(system: System, elements: dict[str, Elements]) -> Floats | None:
+    rigid = [
+        (step.rigid * each.inertance, each.rows)
+        for name, each in system.dampers.items()
+        if (step := elements[name].dampers) and step.rigid is not None
+    ]
+    if not rigid:
+        return None
+    shaken = np.equal.outer(system.axes, range(max(system.axes) + 1)) * system.mass[..., None]
+    return np.asarray(np.linalg.solve(diagonal(system.mass) + system.assembled(rigid), shaken))
 
 
 def _correction(system: System, beta: float, step: float, highest_frequency: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.inputs import take
-from quakesweep_engine.solvers.linear.modes import paired
+from quakesweep_engine.solvers.linear.modes import Complexes, paired
 from quakesweep_engine.solvers.nonlinear.matrices import per_unit_mass
 from quakesweep_engine.solvers.nonlinear.system import System
 
@@ -21,11 +21,30 @@ def undamped_modes(stiffness: Floats, mass: Floats, count: int) -> tuple[Floats,
     return 1 / np.sqrt(inverse_squares[:, lowest]), shapes[..., lowest] / np.sqrt(mass)[..., None]
 
 
-def damping_ratios(system: System, elastic: Collection[str], count: int, devices: int) -> Floats:
-    """Of the lowest modes, from the complex eigenvalues. The last `devices` unknowns are a device's."""
-    stiffness, damping = system.stiffness_of(elastic), system.damping
-    matrices = (_state_matrix(take(system, [i]), stiffness[i], damping[i]) for i in range(len(stiffness)))
-    return np.array([_ratios(*each, system.mass.shape[1], devices)[:count] for each in matrices])
+def damping_ratios(
+    system: System, elastic: Collection[str], count: int, devices: int, shapes: Floats | None = None
+) -> Floats:
+    """Of the lowest modes, from the complex eigenvalues. The last `devices` unknowns are a device's.
+
+    With `shapes`, they are those of the modes most like them: devices may reorder modes that lie close.
+    """
+    stiffness, damping, found = system.stiffness_of(elastic), system.damping, []
+    for i in range(len(stiffness)):
+        matrix = _state_matrix(take(system, [i]), stiffness[i], damping[i])
+        ratios, strains = _ratios(*matrix, system.mass.shape[1], devices)
+        if shapes is not None:
+            from scipy.optimize import linear_sum_assignment
+
+            likeness = _likeness(np.linalg.cholesky(stiffness[i]).T @ shapes[i], strains)
+            ratios = ratios[linear_sum_assignment(likeness, maximize=True)[1]]
+        found.append(ratios[:count])
+    return np.array(found)
+
+
+def _likeness(first: Floats | Complexes, second: Complexes) -> Floats:
+    """Of each column with each: 1 if they have one shape, and 0 if they are orthogonal."""
+    sizes = np.outer(np.linalg.norm(first, axis=0), np.linalg.norm(second, axis=0))
+    return np.asarray((abs(first.conj().T @ second) / np.maximum(sizes, 1e-300)) ** 2)
 
 
 def _state_matrix(system: System, stiffness: Floats, damping: Floats) -> tuple[Floats, int, float]:
@@ -62,8 +81,13 @@ def _state_matrix(system: System, stiffness: Floats, damping: Floats) -> tuple[F
     return np.asarray(matrix - matrix.T - losses), len(sprung) - len(rates), max(rates, default=0)
 
 
-def _ratios(matrix: Floats, relaxing: int, fastest: float, size: int, devices: int) -> Floats:
-    """A mode is a pair of roots with ω² = λ₁λ₂ and 2hω = −(λ₁ + λ₂): conjugate, or real if overdamped."""
+def _ratios(
+    matrix: Floats, relaxing: int, fastest: float, size: int, devices: int
+) -> tuple[Floats, Complexes]:
+    """By frequency, with each mode's first `size` states.
+
+    A mode is a pair of roots with ω² = λ₁λ₂ and 2hω = −(λ₁ + λ₂): conjugate, or real if overdamped.
+    """
     inverses, vectors = np.linalg.eig(np.linalg.inv(matrix))  # the inverse keeps the slow roots exact
     roots = 1 / np.where(inverses == 0, -1e-150, inverses).astype(complex)
     state = np.arange(len(matrix))
@@ -77,6 +101,7 @@ def _ratios(matrix: Floats, relaxing: int, fastest: float, size: int, devices: i
         # A locked damper's spring holds most of a mode's energy, yet the mode is the building's.
         relaxations = by_share[roots[by_share].imag == 0][:relaxing]
         kept[relaxations], spare = False, spare - len(relaxations)
+        # Likewise an overdamped inerter's real roots go before any that swings and may be a mode.
         is_slow = kept & (roots.imag == 0) & (abs(roots) < fastest)
         creeping = np.isin(state, by_share[is_slow[by_share]][: len(matrix) - 2 * size - relaxing])
         for root in np.lexsort((-share, -np.maximum(share, SHARED * creeping))):
@@ -87,11 +112,15 @@ def _ratios(matrix: Floats, relaxing: int, fastest: float, size: int, devices: i
                 shared += [root] * bool(takes == 2 and share[root] < SHARED)
     real = np.flatnonzero(kept & (roots.imag == 0))
     real = np.array(paired(list(real[np.argsort(np.abs(roots[real]))]), vectors[size : 2 * size].T), int)
-    swinging, half = roots[kept & (roots.imag > 0)], len(real) // 2
-    first, second = np.r_[swinging, roots[real[:half]]], np.r_[swinging.conj(), roots[real[::-1][:half]]]
+    swinging, half = np.flatnonzero(kept & (roots.imag > 0)), len(real) // 2
+    modes = np.r_[swinging, real[:half]]
+    first, second = roots[modes], np.r_[roots[swinging].conj(), roots[real[::-1][:half]]]
     frequency = np.sqrt(np.abs(first)) * np.sqrt(np.abs(second))
     found = np.abs((first + second).real) / (2 * frequency)
     for root in shared:  # a tuned device splits a mode in two, and the less damped stands for both
-        twin = np.argmin(np.abs(np.log(frequency / abs(roots[root]))))
+        (likeness,) = _likeness(vectors[: size - devices, [root]], vectors[: size - devices, modes])
+        distance = np.abs(np.log(frequency / abs(roots[root])))
+        twin = np.where(likeness >= 1e-9 * likeness.max(), distance, np.inf).argmin()  # not the other axis
         found[twin] = min(found[twin], ratios[root])
-    return np.asarray(found[np.argsort(frequency)])
+    order = np.argsort(frequency)
+    return found[order], vectors[:size, modes[order]].astype(complex)

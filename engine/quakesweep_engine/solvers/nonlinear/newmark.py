@@ -36,7 +36,8 @@ class Newmark(Motion):
             }
             iterated = equations.elements.items() if equations.iterates else ()
             self._last = {name: cells(len(equations.rows[each.rows])) for name, each in iterated}
-        for x, w, each in zip(self._x, self._w, self._shaking(ground), strict=True):
+        falling = self._shaking(ground) if equations.falling is None else applied(equations.falling, ground)
+        for x, w, each in zip(self._x, self._w, falling, strict=True):
             fall = equations.step * equations.step * each
             x.value, w.value = equations.lag * fall, 0.5 * fall
 
