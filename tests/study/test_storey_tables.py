@@ -72,6 +72,7 @@ FORMS = {
     "title, gaps and a footnote": "Height and weight, rev. 2\n\n"
     + ENGLISH.replace("\n", "\n,,\n")
     + "\n* by hand",
+    "footnotes like dittos": ENGLISH + "Note,Same as the 2019 model\n,※Y方向はX方向と同じ\n1F-5F are steel",
     "shifted right": "\n".join(f",,{line}" for line in JAPANESE.splitlines()),
     "merged headings": headed(
         "Storey,Weight,Height,Stiffness,Strength (kN),,Stiffness ratio,",
@@ -186,6 +187,15 @@ def test_slopes_give_what_their_ratios_do_and_one_break_is_bilinear():
         (relabelled("1", "2", "3", "4", "基準階", "10"), BOTTOM_FIRST, "missing between 4 and 10"),
         (relabelled("1", "2", "3", "4", "5", "6F～RF"), BOTTOM_FIRST, "cell A7: 6F~RF stands for several"),
         (relabelled("1-2", "3-4", "5-6", "7-8", "9-10", "11-12"), BOTTOM_FIRST, "stands for several"),
+        (relabelled("1", "2", "3", "4", "Floors 5-9", "RF"), BOTTOM_FIRST, "cell A6: Floors 5-9 stands for"),
+        (relabelled("1", "2", "3", "4", "5", "6F (6F-9F)"), {}, "stands for several"),
+        (relabelled("1", "2", "3", "4", "5", "6F (x7)"), {}, "stands for several"),
+        (
+            relabelled("B3F-1F", "1F-2F", "2F-3F", "3F-4F", "4F-5F", "5F-RF"),
+            BOTTOM_FIRST,
+            "B3F-1F stands for",
+        ),
+        (relabelled("1-2", "2-3", "3-4", "4-5", "5-6", "6-R"), {"order": "top-first"}, "say otherwise"),
         (ENGLISH + "7 to 10,see 6", {}, "cell A8: 7 to 10 stands for several"),
         (ENGLISH + "Upper floors,same as 6", {}, "cell A8: 'Upper floors' is no storey's label"),
         (ENGLISH.replace("7000", "7000①"), {}, "cell B4 .*expected a number, found '7000①'"),
@@ -332,7 +342,18 @@ def test_and_must_agree_with_what_it_has(written, message):
         framed(**written)
 
 
-@pytest.mark.parametrize("labels", ["1-2 2-3 3-4 4-5 5-6 6-R", "B-2 B-1 1 2 3 PH-1", "1 M2 3 4 5 6"])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "1-2 2-3 3-4 4-5 5-6 6-R",
+        "B-2 B-1 1 2 3 PH-1",
+        "1 M2 3 4 5 6",
+        "1 1.5 2 3 4 5",
+        "2F 3F 4F 5F 6F Terrace",
+        "B1F-1F 1F-M2F M2F-2F 2F-3F 3F-RF PH",
+        "B1F(-4500) 1F/GL 2F 3F 4F 5F/RF",
+    ],
+)
 def test_labels_that_only_look_like_several_storeys_or_a_gap(labels):
     assert_is_the_tables_building(checked(relabelled(*labels.split()), **BOTTOM_FIRST).plan.resolved)
 

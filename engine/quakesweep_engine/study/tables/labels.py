@@ -1,6 +1,7 @@
 """The storeys' labels, and the order that they give."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -15,7 +16,12 @@ _FORMS = {
     _PENTHOUSE: r"(?:ph?|penthouse|塔屋)(\d?)",
     _PENTHOUSE_ROOF: r"ph?r",
 }
-_BETWEEN = re.compile(r"(?<=[^bp])(?<!ph)(?:[-‐–—ー~〜・,、&/]|\bto\b|\band\b|から)")  # B-1 is one storey
+_TO = r"(?:[-‐–—ー~〜]|\.\.+|\b(?:to|thru|through)\b|から)"
+_BETWEEN = re.compile(rf"(?<=[^bp])(?<!ph)(?:{_TO}|[・,、&]|\band\b)")  # B-1 is one storey
+_NUMBERED = r"(b?)(?<![\d.+])(\d{1,3})(?!\d|\.\d)"
+_RANGE = re.compile(rf"{_NUMBERED} ?{_WORD}? ?(?:{_TO}|\(~) ?{_WORD}? ?{_NUMBERED}")
+_TIMES = re.compile(r"[(\s][x×] ?\d+\)?$")
+_DITTO = re.compile(r'同[上下]|〃|"|ditto|do\.|(?:same )?as (?:above|below)|same as (.+)|(.+)[とに]同じ')
 _TOTAL = re.compile(r"(?:grand |sub)?totals?\b.*|sum|[σ∑]\w?|average|mean|[合総小]?\s?計|総重量|総和|平均")
 
 Rank = tuple[int, int]
@@ -23,7 +29,7 @@ Rank = tuple[int, int]
 
 def rank(label: str) -> Rank | None:
     """Greater for a higher storey; None for what is no label."""
-    text = re.sub(r"\.0+$|(?<=.)\(.*\)|[\s_.]", "", label[:40].lower())
+    text = re.sub(r"\.0+$|(?<=.)\(.*\)|[\s_]|(?<!\d)\.|\.(?!\d)", "", label[:40].lower())
     for zone, form in _FORMS.items():
         if found := re.fullmatch(rf"{_WORD}?(?:{form}){_WORD}{{0,2}}", text):
             number = int((found.groups() or [""])[0] or zone in (_BASEMENT, _PENTHOUSE))
@@ -31,10 +37,25 @@ def rank(label: str) -> Rank | None:
     return None
 
 
-def span(label: str) -> list[Rank]:
-    """The floors that a label such as 2F-9F or 2, 3F names; none if it names fewer than two."""
-    ranks = [rank(each) for each in _BETWEEN.split(label[:80].lower())]
-    return sorted(filter(None, ranks)) if len(ranks) > 1 and all(ranks) and not rank(label) else []
+def is_span(label: str) -> bool:
+    """Whether it is nothing but two or more floors, as 2F-3F is."""
+    ends = _ends(label)
+    return len(ends) > 1 and all(map(rank, ends)) and not rank(label)
+
+
+def is_several(label: str) -> bool:
+    """Whether it holds a range of more than one storey, or a count of them."""
+    text = label[:80].lower()
+    ranges = (  # B1 lies just below 1
+        abs((1 - int(low) if below else int(low)) - (1 - int(high) if under else int(high)))
+        for below, low, under, high in _RANGE.findall(text)
+    )
+    return max(ranges, default=0) > 1 or bool(_TIMES.search(text))
+
+
+def is_ditto(cell: str) -> bool:
+    found = _DITTO.fullmatch(cell[:80].lower())
+    return found is not None and all(map(rank, filter(None, found.groups())))
 
 
 def is_total(cell: str) -> bool:
@@ -59,12 +80,14 @@ def bottom_first(labels: Sequence[tuple[str, str]], order: str | None) -> list[i
             f"{cell}: {brief(label)} is no storey's label, such as 3, 3F, RF or B1F; "
             "remove the row, or if it is a storey, add order: top-first or order: bottom-first"
         )
-    if order and rising != sorted(rising, reverse=order == "top-first"):
+    known = [each for _, label in labels if (each := rank(_ends(label)[0] if is_span(label) else label))]
+    if order and known != sorted(known, reverse=order == "top-first"):
         raise InputError(f"order is {order}, but the labels, from {labels[0][0]} down, say otherwise")
     if len(ranks) < len(labels):
         rising = in_order(len(labels), order)
     if ranks:
-        _refuse_gaps([(place, *ranks[row], *labels[row]) for place, row in enumerate(rising) if row in ranks])
+        placed = [(place, *ranks[row], *labels[row]) for place, row in enumerate(rising) if row in ranks]
+        _refuse_gaps(placed, may_have_roof=rising[-1] not in ranks)
     return rising
 
 
@@ -77,19 +100,24 @@ def in_order(rows: int, order: str | None) -> list[int]:
     return list(range(rows))[:: -1 if order == "top-first" else 1]
 
 
+def _ends(label: str) -> list[str]:
+    return [each.strip() for each in _BETWEEN.split(label[:80].lower())]
+
+
 def _refuse_spans(labels: Sequence[tuple[str, str]]) -> None:
-    """Unless each storey is named for the two floors that it lies between."""
-    spans = [span(label) for _, label in labels]
-    is_chain = all(spans) and len({end for each in spans for end in each}) == len(spans) + 1
-    for (cell, label), ends in zip(labels, spans, strict=True):
-        if ends and (not is_chain or (ends[0][0] == ends[-1][0] and ends[-1][1] - ends[0][1] > 1)):
+    """A storey may be named for the two floors that it lies between, if the next is named for one of them."""
+    ends = [{rank(end) or end for end in _ends(label)} for _, label in labels]
+    joints = Counter(end for each in ends if len(each) > 1 for end in each)
+    for (cell, label), own in zip(labels, ends, strict=True):
+        is_loose = len(labels) > 1 and is_span(label) and all(joints[end] == 1 for end in own)
+        if is_loose or is_several(label):
             raise InputError(f"{cell}: {label} stands for several storeys; give each a row of its own")
 
 
-def _refuse_gaps(rising: Sequence[tuple[int, int, int, str, str]]) -> None:
+def _refuse_gaps(rising: Sequence[tuple[int, int, int, str, str]], may_have_roof: bool) -> None:
     """Each has its place among the rows, of which one with an unknown label may fill a gap."""
     # Rows that are named for the floor above them run from 2F to the roof.
-    has_roof = any(zone == _ROOF for _, zone, *_ in rising)
+    has_roof = may_have_roof or any(zone == _ROOF for _, zone, *_ in rising)
     place, zone, number, cell, label = rising[0]
     if zone == _ABOVE and number > 1 + has_roof + place:
         raise InputError(f"{cell}: the lowest storey is {label}, so the storey {number - 1} is missing")

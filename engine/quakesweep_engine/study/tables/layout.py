@@ -1,6 +1,5 @@
 """Where in a text the headings and the storeys are, among titles, totals and notes."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -14,7 +13,6 @@ from quakesweep_engine.study.tables.headings import LABEL, Column, Headings
 from quakesweep_engine.study.tables.numbers import is_number
 
 _TOP, _WIDE = 60, 80  # the rows and columns among which the headings are looked for
-_DITTO = re.compile(r'(?i)^(同[上左右下]|[〃"]$|ditto|do\.$|same as|as (above|below))|[とに]同じ$')
 
 
 @dataclass(frozen=True)
@@ -145,7 +143,8 @@ def _storey_rows(
     def is_storey(row: Row) -> bool:
         """In doubt it is, so that a damaged row is refused and not passed over as a note."""
         cells, name = [row[column] for column in values], row[label] if label else row.cells[row.first]
-        if labels.rank(name) or labels.span(name) or any(is_number(x) or _DITTO.search(x) for x in cells):
+        is_labelled = labels.rank(name) or labels.is_span(name) or (labels.is_several(name) and any(cells))
+        if is_labelled or any(is_number(cell) or labels.is_ditto(cell) for cell in cells):
             return True
         return all(cells) if label else sum(map(bool, cells)) > 1
 
