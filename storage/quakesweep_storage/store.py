@@ -93,7 +93,12 @@ class Store:
         is_same |= plan.resolved["outputs"] == stored
         if is_same and any(record.synthetic for record in plan.records):
             plan = self._with_stored_motions(plan)
-        return bool(is_same and plan.fingerprint_with(stored) == self.attributes["fingerprint"])
+        if not is_same or plan.fingerprint_with(stored) != self.attributes["fingerprint"]:
+            return False
+        # The fingerprint has each entry's own scale, but not which records were scaled as one suite.
+        described = self._fixed.members[layout.INPUTS]["attributes"]["records"]
+        factors = [each.get("factor") or 0 for each in described]
+        return np.allclose([each.factor or 0 for each in plan.records], factors, rtol=1e-4, atol=0)
 
     def mend(self, plan: Plan | None = None) -> list[str]:
         """Reads every file, restores what it can, and leaves damaged blocks pending. Returns the keys."""

@@ -125,3 +125,34 @@ def test_groups_that_are_scaled_as_one_suite_are_warned_of(groups, is_warned):
     records = [{"record": name, "group": group} for name, group in zip(RECORDS, groups, strict=True)]
     study = DRIFTS | {"records": records, "scale": {"sa": "0.1 g", "period": 0.5, "together": True}}
     assert any("as one suite" in each for each in check(study).warnings) == is_warned
+
+
+def test_a_suite_that_is_split_is_another_study(run, tmp_path):
+    scale = {"sa": "1 g", "period": 0.5, "together": True}
+    run(DRIFTS | {"records": [{"records": RECORDS, "scale": scale}]}, out=tmp_path / "a")
+    with pytest.raises(qs.InputError, match="before a change"):
+        run(
+            DRIFTS | {"records": [{"records": [each], "scale": scale} for each in RECORDS]},
+            out=tmp_path / "a",
+        )
+
+
+@pytest.mark.parametrize(("seed", "is_warned"), [(0, True), (1, False)])
+def test_a_synthetic_motion_that_stands_twice_is_warned_of(seed, is_warned):
+    motion = {"spectrum": "notification", "duration": 20}
+    records = [{"synthetic": motion | {"name": "x"}}, {"synthetic": motion | {"name": "y", "seed": seed}}]
+    assert any("stands twice" in each for each in check(STUDY | {"records": records}).warnings) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("spectrum", "is_warned"),
+    [
+        ([[0.1, 1], [4, 0.125]], True),
+        ({"periods": [0.1, 4], "sa": [1, 0.125]}, True),
+        ({"periods": [0.1, 4], "sa": [1, 0.125], "unit": "g"}, False),
+        ([[0.1, 8], [4, 1]], False),
+    ],
+)
+def test_a_spectrums_table_may_be_in_g(spectrum, is_warned):
+    warnings = check(STUDY | {"scale": {"spectrum": spectrum, "periods": [0.2, 1]}}).warnings
+    assert any("did you mean '1 g'?" in each for each in warnings) == is_warned
