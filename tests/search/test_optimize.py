@@ -146,3 +146,23 @@ def test_a_limit_that_spares_the_worst_run_is_warned_of(run, statistic, relation
     aim = {"subject_to": [f"max_drift_ratio {relation} 1/200"], "statistic": statistic, "budget": 16}
     notes = qs.query(run(study(dampers(), **aim)), "design").attrs["notes"]
     assert any("single runs may break them" in each for each in notes) == is_warned
+
+
+def test_a_lower_limit_on_the_period_is_on_the_first_modes(run):
+    aim = {"minimize": "T1", "subject_to": ["period >= 0.5"], "budget": 400}
+    assert (
+        pytest.approx(0.5, rel=0.01)
+        == qs.query(run(study({"T1": {"between": [0.2, 3]}}, **aim)), "design").T1
+    )
+
+
+@pytest.mark.parametrize("name", ["damper_c", "damper_c_factor"])
+def test_a_factor_by_storey_beside_a_case_with_no_such_device(run, name):
+    damper = {"profile": [1e7] * 3, "times": {"between": [0.5, 2], "by_storey": True}}
+    aim = {"minimize": f"sum({name})", "subject_to": [], "budget": 600}
+    cases = {"damped": {}, "bare": {"damper_c": None}}
+    design = qs.query(run(study({"damper_c": damper}, **aim) | {"cases": cases}), "design")
+    assert design.objective.values == pytest.approx(
+        [1.5e7, 0] if name == "damper_c" else [1.5, 1.5], rel=0.02
+    )
+    assert any("each case has a design of its own" in each for each in design.attrs["notes"])

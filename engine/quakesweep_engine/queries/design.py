@@ -59,6 +59,12 @@ def design(results: Results, keys: DesignKeys) -> xr.Dataset:
     notes += [note for name in goal.unknowns for note in _bound_notes(goal, name, stored[name])]
     if runs and any(each.statistic != ("max" if each.sign > 0 else "min") for each in goal.constraints):
         notes.append("Warning: the limits bind a statistic, so single runs may break them: ask criteria.")
+    imposed = [dim for dim in ("case", "angle", results.scale_dim) if answer.sizes.get(dim, 1) > 1]
+    if imposed:
+        notes.append(
+            f"Warning: each {' and '.join(map(str, imposed))} has a design of its own, which was not tried "
+            "in the others. Run the one that you choose in all of them."
+        )
     if trials := int(stored["trials"].sum()):
         notes.append(f"The search took {trials:,} runs. Another seed may find a better design.")
     return answer.drop_attrs(deep=False).assign_attrs(notes=notes)

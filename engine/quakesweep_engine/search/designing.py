@@ -133,11 +133,11 @@ class _Designs:
         """An optimised parameter, or one whose factor is."""
         values = np.full((points.size, self._storeys if parameter.by_storey else 1), np.nan)
         if parameter.name in points.overrides:
-            values[:] = points.overrides[parameter.name].reshape(points.size, -1)
-            return values
+            return np.zeros_like(values) + points.overrides[parameter.name].reshape(points.size, -1)
         name, factor = parameter.stands_for or (parameter.name, 1.0)
         for group in assemble(self.plan, points):
-            values[group.rows] = group.batch[name].reshape(len(group.rows), -1) / factor
+            is_set = name in group.batch  # a case may have no such device
+            values[group.rows] = group.batch[name].reshape(len(group.rows), -1) / factor if is_set else 0
         return values
 
     def _judged(self, results: Arrays) -> tuple[list[Floats], Floats]:

@@ -15,6 +15,7 @@ from quakesweep_engine.study.unknowns import Between
 from quakesweep_engine.study.values import factor_name
 
 LEAST_DESIGNS = 8
+_PERIODS = ("period", "fixed_base_period")  # a limit on these is on the first mode's, the greatest
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,8 @@ class Goal:
         with located(term.text):
             value = quantity(limit, term.unit)
         statistic = term.statistic if sign > 0 else lower_tail(term.statistic)
-        return replace(term, sign=sign, worst=sign, statistic=statistic, relation=relation, limit=value)
+        worst = 1 if term.sources[0].name in _PERIODS else sign
+        return replace(term, sign=sign, worst=worst, statistic=statistic, relation=relation, limit=value)
 
     def _term(self, written: str) -> Term:
         text = re.sub(r"\s+", "", written[:300])
