@@ -1,6 +1,7 @@
 """The report, read as a browser would parse it."""
 
 import base64
+import json
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -13,6 +14,7 @@ import pytest
 import quakesweep as qs
 from quakesweep.datasets import results_of
 from quakesweep_engine.report.judgement import judge
+from quakesweep_service.page.verdict import verdict
 from tests.support.processes import cli
 from tests.support.studies import SMALL
 
@@ -152,6 +154,51 @@ def test_it_names_what_no_criterion_covers(run):
     page = Page(qs.report(results, h3=0.1))
     assert {"The criteria are met", "No criterion covers T0 = 0.6 s."} <= set(page.texts["p"])
     assert page.texts["strong"] == ["This report covers only h3 = 0.1."]
+
+
+def asking(results, *criteria):
+    study = json.loads(results.attrs["study"]) | {"queries": [{"criteria": each} for each in criteria]}
+    return results_of(results.assign_attrs(study=json.dumps(study)))
+
+
+DRIFT, WEAK = {"limits": ["drift_ratio <= 1/20"]}, {"limits": ["period <= 1"], "case": "weak"}
+
+
+@pytest.mark.parametrize(
+    ("criteria", "left"),
+    [
+        ([DRIFT | {"storey": [2, 3]}], "storey 1"),
+        ([DRIFT | {"group": "<u>one"}, WEAK], f"{SHORT}@two"),
+        ([WEAK], "the response to any record"),
+    ],
+)
+def test_what_a_limit_leaves_uncovered(results, criteria, left):
+    with_period = results.assign(period=results["cy"].reset_coords(drop=True).assign_attrs(units="s"))
+    assert judge(asking(with_period, *criteria)).notes == [f"No criterion covers {left}."]
+
+
+def test_questions_that_each_select_one_case_are_judged_apart(results):
+    found = judge(
+        asking(results, DRIFT | {"case": "weak"}, {"limits": ["ductility <= 0"], "case": "<i>nominal"})
+    )
+    assert (found.headline, found.detail) == (
+        "The criteria are not met in 1 of 2 cases",
+        "Not met at case <i>nominal.",
+    )
+
+
+def test_a_verdict_repeats_that_a_drift_limit_is_beyond_collapse(results):
+    (warning,) = judge(asking(results, {"limits": ["max_drift_ratio <= 1"]})).warnings
+    assert "beyond collapse_drift" in warning
+
+
+def test_the_web_pages_verdict_shows_selections_worst_runs_and_open_rows(results):
+    unsure = results.assign(status=results["status"].where(results["case"] != "weak", 4))
+    (table,) = verdict(asking(unsure, DRIFT | {"storey": [2, 3], "statistic": "mean"}))["tables"]
+    row = {each["name"]: cell for each, cell in zip(table["columns"], table["rows"][0], strict=True)}
+    assert (row["only"], row["passes"]) == ("storey 2, 3", "undecided")
+    (table,) = verdict(asking(results, DRIFT | {"statistic": "mean"}))["tables"]
+    assert {f"1/{int(1 / results['drift_ratio'].max())}", "2 of 2"} <= set(table["rows"][0])
 
 
 def test_the_command_names_a_combination_that_no_criterion_covers(run, tmp_path):

@@ -78,8 +78,8 @@ def limit_notes(results: Results, name: str, limit: float, across: Sequence[str]
     stop = next((output.stops_at for output in results.declared_outputs if output.name == name), "")
     if stop in results.dataset.coords and limit > results.numbers(stop).min():
         notes.append(
-            f"The limit {limit:g} is beyond {stop}, where runs stop, so only a collapse passes it. "
-            "A bare number is a ratio: write 2% or 1/50."
+            f"Warning: the limit {limit:g} is beyond {stop}, where runs stop, so all that stand are within "
+            "it. A bare number is a ratio: write 2% or 1/50."
         )
     unit = results.dataset[name].attrs.get("units")
     if unit in _VAST and name in results.outputs and limit >= _VAST[unit][0]:

@@ -88,9 +88,8 @@ def applicable(results: Results) -> list[Query[Any]]:
 def _caveats(results: Results, outputs: list[str]) -> list[str]:
     caveats = []
     if "study" in results.dataset.attrs:
-        caveats += [f"Warning: {each}." for each in damper_caveats(results.outline, outputs)]
-        caveats += spike_caveats(results.outline, outputs)
-    return caveats + corrections(results.dataset.attrs, outputs)
+        caveats = damper_caveats(results.outline, outputs) + spike_caveats(results.outline, outputs)
+    return [f"Warning: {each}." for each in caveats] + corrections(results.dataset.attrs, outputs)
 
 
 def _used(results: Results, keys: Schema, answer: xr.Dataset) -> list[str]:

@@ -1,6 +1,6 @@
 """The report's tables of criteria."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,8 @@ import pandas as pd
 from quakesweep_engine.common.shown import Numeral
 from quakesweep_engine.exports.rows import frame
 from quakesweep_engine.figures.labels import Labels, title
-from quakesweep_engine.queries.criteria import CriteriaKeys
 from quakesweep_engine.queries.limits import read_limit
-from quakesweep_engine.report.judgement import Answer, Judgement, ratio_text
+from quakesweep_engine.report.judgement import Answer, Judgement, governed_by, ratio_text
 from quakesweep_engine.report.parts import Table
 from quakesweep_engine.results import Results
 
@@ -24,7 +23,7 @@ def criteria_tables(results: Results, judgement: Judgement) -> list[Table]:
 
 
 def _table(results: Results, judged: Answer) -> Table:
-    keys, answer = judged.keys, judged.found
+    answer = judged.found
     rows = frame(answer.assign(is_open=judged.is_open))
     rows["verdict"] = np.select([rows["passes"], rows["is_open"]], ["Passes", "Undecided"], "Fails")
     dataset, labels, notes = results.dataset, Labels(results.dataset), []
@@ -48,12 +47,10 @@ def _table(results: Results, judged: Answer) -> Table:
             Numeral(ratio_text(row["ratio"]) or "-"),
             row["verdict"],
             *(worst if is_averaged else []),
-            _governed_by(row, dataset.get(name.removeprefix("max_"), dataset[name]).dims),
+            governed_by(results, row),
         ]
 
-    selection = ", ".join(
-        f"{key} {each}" for key, each in keys.items() if key not in CriteriaKeys.model_fields
-    )
+    selection = "; ".join(f"{key} {each}" for key, each in judged.selection.items())
     headings = ["Case" if dim == "case" else dim for dim in dims]
     headings += ["Criterion", "Value", "Limit", "Ratio", "Verdict"]
     return Table(
@@ -62,14 +59,4 @@ def _table(results: Results, judged: Answer) -> Table:
         list(map(cells, rows.to_dict("records"))),
         [*notes, *answer.attrs["reasons"].values(), *answer.attrs["notes"]],
         np.flatnonzero(~rows["passes"]).tolist(),
-    )
-
-
-def _governed_by(row: Mapping[str, Any], dims: Collection[Any]) -> str:
-    nouns = {"record": "", "sample": "draw", "storey": "floor" if "floor" in dims else "storey"}
-    places = {key[len("governing_") :]: each for key, each in row.items() if key.startswith("governing_")}
-    return ", ".join(
-        f"{nouns.get(dim, dim)} {int(label) if isinstance(label, float) else label}".strip()
-        for dim, label in places.items()
-        if not pd.isna(label)
     )

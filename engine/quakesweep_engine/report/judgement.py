@@ -8,6 +8,7 @@ from functools import reduce
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from quakesweep_engine.common.errors import InputError
@@ -39,6 +40,13 @@ class Answer(NamedTuple):
     @property
     def passes(self) -> xr.DataArray:
         return self.found[_JUDGES[self.query][0]].fillna(0).astype(bool) & (self.found["reason"] == "")
+
+    @property
+    def selection(self) -> dict[str, str]:
+        """What its keys narrow it to, as they are written."""
+        own = QUERIES[self.query].keys.model_fields
+        listed = {key: np.ravel(np.array(each, object)) for key, each in self.keys.items() if key not in own}
+        return {key: ", ".join(map(str, each)) for key, each in listed.items()}
 
     @property
     def is_open(self) -> xr.DataArray:
@@ -93,6 +101,18 @@ def place_text(results: Results, labels: Mapping[str, Any]) -> str:
     return ", ".join(f"{dim} {'= ' * (dim != 'case')}{text(dim, label)}" for dim, label in labels.items())
 
 
+def governed_by(results: Results, row: Mapping[str, Any]) -> str:
+    """Of a row of `criteria`."""
+    output = results.dataset.get(row["output"].removeprefix("max_"), results.dataset[row["output"]])
+    nouns = {"record": "", "sample": "draw", "storey": "floor" if "floor" in output.dims else "storey"}
+    places = {key[len("governing_") :]: each for key, each in row.items() if key.startswith("governing_")}
+    return ", ".join(
+        f"{nouns.get(dim, dim)} {int(label) if isinstance(label, float) else label}".strip()
+        for dim, label in places.items()
+        if not pd.isna(label)
+    )
+
+
 def _said(results: Results, answers: list[Answer]) -> _Said:
     covered = ~_in_all(results, [xr.zeros_like(each.passes) for each in answers])
     passing = covered & _in_all(results, [each.passes for each in answers])
@@ -129,7 +149,7 @@ def _said(results: Results, answers: list[Answer]) -> _Said:
 
 def _in_all(results: Results, flags: list[xr.DataArray]) -> xr.DataArray:
     """By point of the study. Where one question selects some of a dimension's labels, it binds no others."""
-    dims = [dim for dim in results.run_dims if any(dim in each.dims for each in flags)]
+    dims = [dim for dim in results.run_dims if any(dim in (*each.dims, *each.coords) for each in flags)]
     by_point = (
         each.expand_dims([dim for dim in dims if dim in each.coords and dim not in each.dims])
         .reset_coords(drop=True)
@@ -153,11 +173,18 @@ def _some(results: Results, flags: xr.DataArray) -> str:
 
 
 def _unjudged(results: Results, answers: list[Answer]) -> str:
-    """The records, levels and cases that no question selects, and the combinations of those that some do."""
-    judged = [split_keys(results, QUERIES[each.query].keys, each.keys)[1].dataset for each in answers]
+    """The records, cases or storeys that no question selects, and combinations of those that some do."""
     dataset, labels, parts = results.dataset, Labels(results.dataset), []
+
+    def is_of_shaking(answer: Answer) -> bool:
+        outputs = np.unique(answer.found["output"]) if answer.query == "criteria" else ["status"]
+        return any("record" in dataset[name].dims for name in outputs)
+
+    if answers and "record" in dataset.dims and not (answers := list(filter(is_of_shaking, answers))):
+        return "the response to any record"
+    judged = [split_keys(results, QUERIES[each.query].keys, each.keys)[1].dataset for each in answers]
     missed, is_left = [xr.DataArray(False) for _ in judged], xr.DataArray(True)
-    for dim in results.run_dims if judged else ():
+    for dim in map(str, dataset.dims if judged else ()):
         omits = [xr.DataArray(~np.isin(dataset[dim].values, each[dim].values), dims=dim) for each in judged]
         by_all = reduce(operator.and_, omits)
         left = [labels.caption({dim: each}) for each in np.flatnonzero(by_all)[:7]]

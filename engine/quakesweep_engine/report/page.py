@@ -53,6 +53,10 @@ def report(results: Results, selection: Mapping[str, Any]) -> Report:
         results = replace(results, dataset=results.dataset.assign(status=status).compute())
     attrs, study, outcomes = results.dataset.attrs, results.outline.study, count_outcomes(results.dataset)
     judged = judge(results)
+    if selection:
+        judged = replace(
+            judged, notes=[each.replace("the study has", "this report has") for each in judged.notes]
+        )
     warnings = [
         *(each.removeprefix("Warning: ") for each in judged.warnings),
         *outcome_notes(outcomes, sum(outcomes.values()), results.seeks_collapse),
@@ -123,7 +127,8 @@ def _method(results: Results, outcomes: Mapping[str, int]) -> Section:
         *([["Draws", f"{sample.method}, n = {sample.n:,}, seed {sample.seed}"]] if sample else []),
         [
             "Verdicts",
-            "A limit binds every storey. It is never met where a run collapsed, is missing or is invalid.",
+            "A limit binds every storey, unless its table names some. It is never met where a run collapsed, "
+            "is missing or is invalid.",
         ],
         ["Rounding", "A drift ratio's denominator is rounded down, and a criterion's ratio up."],
         [

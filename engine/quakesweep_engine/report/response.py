@@ -81,12 +81,13 @@ def _answer(results: Results, name: str, keys: dict[str, Any]) -> Table | Pictur
     return Table(QUERIES[name].description, headings, rows, [*notes, *reasons, *answer["notes"]])
 
 
-def _by_storey(results: Results, of_level: str) -> list[Table]:
+def _by_storey(results: Results, of_level: str) -> list[Table | str]:
     dataset, labels = results.dataset, Labels(results.dataset)
     found = {name: envelope(results, name, UPRIGHT, np.inf) for name in upright_outputs(results)}
+    has_fallen = any(np.isinf(each).any() for each in found.values())
     found = dict([each for each in found.items() if finite(each[1]).fillna(0).any()][:MOST_COLUMNS])
     if not found:
-        return []
+        return [f"A run collapsed{of_level}, so there is no envelope by storey."] if has_fallen else []
     heights = sorted({height for each in found.values() for height in each[each.dims[0]].values.tolist()})[
         ::-1
     ]

@@ -32,7 +32,7 @@ def spike_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
     if not jumps or (dt and dt <= _SPIKES_STEP) or not {"acceleration", "max_acceleration"} & set(outputs):
         return []
     return [
-        "With tangent damping, a yielding building's peak acceleration is a spike. About one run in a "
+        "with tangent damping, a yielding building's peak acceleration is a spike. About one run in a "
         "hundred misses it by over 2%, and a few in a thousand by up to 25%, low as well as high. Where it "
-        f"governs, confirm it with solver: {{dt: {_SPIKES_STEP}}}."
+        f"governs, confirm it with solver: {{dt: {_SPIKES_STEP}}}"
     ]
