@@ -98,6 +98,8 @@ def test_a_unit_is_never_guessed(header):
         "時間刻み 0.02秒",
         "Time step: .02",
         "Sampling rate: 50 Hz",
+        "Sampling rate: 50 Hz, 30 s",
+        "dt = 0.02, 400",
         "sampling rate 0.02 s",
         "サンプリング周波数(Hz),50",
     ],
@@ -325,7 +327,7 @@ def sheet(header, *series):
 TIME = 0.01 * np.arange(len(A))
 
 
-@pytest.mark.parametrize("line", ["dt (s),0.01,0.02", "Sampling rate (Hz)\t100\t50"])
+@pytest.mark.parametrize("line", ["dt (s),0.01,0.02", '"dt","0.01","0.02"', "Sampling rate (Hz)\t100\t50"])
 def test_a_step_for_each_column(line):
     text = sheet(f"{line}\nNo,NS (gal),EW (gal)", np.arange(len(A)) + 1, A, B)
     found = records(text.replace(",", "\t") if "\t" in line else text)

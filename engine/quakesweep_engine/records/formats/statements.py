@@ -69,7 +69,7 @@ _RATE = re.compile(
 )
 # After a step or rate, these show that its number or its unit has not been understood.
 _UNREAD = re.compile(r"\s?(?:[x×*]\s?10|[ed][+-]\d|\^|k\s?hz|[uμ]s(?:ec)?\b|(?:micro|nano)s|min(?:ute)?s?$)")
-_MORE_STEPS = re.compile(r"(?:[\s,;]+(?:0?\.\d{1,12}|\d{1,3})(?![\d.])){1,2000}[\s,;]*")  # or rates
+_ONLY_NUMBERS = re.compile(r'[\s,;"\d.]*')
 _RESAMPLED = re.compile(r"resampl|decimat|(?:down|up)-?sampl|リサンプ|間引")
 _COUNTS = (
     re.compile(r"^\W*(\d{1,12})[\s,]+[\d.e+-]+[\s,]+npts"),
@@ -177,7 +177,9 @@ def _steps(line: str, index: int, patterns: list[re.Pattern[str]]) -> list[float
             if has_comma or _UNREAD.match(rest) or "original" in line[: match.start()]:
                 continue
             value = number(match["value"].replace(",", "."))
-            if _MORE_STEPS.fullmatch(rest) and {*map(number, re.findall(NUMBER, rest))} != {value}:
+            is_listed = _ONLY_NUMBERS.fullmatch(rest.replace(match["after"] or " ", " "))
+            others = map(number, re.findall(NUMBER, rest)) if is_listed else ()
+            if any(value / 25 < other < 25 * value and other != value for other in others):  # and no count
                 raise InputError(
                     f"line {index + 1} states a step for each column, and they differ: "
                     "give each record a time column before it, or a file of its own"
