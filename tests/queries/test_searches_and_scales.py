@@ -150,7 +150,7 @@ def test_a_synthetic_motion_that_stands_twice_is_warned_of(seed, is_warned):
         ([[0.1, 1], [4, 0.125]], True),
         ({"periods": [0.1, 4], "sa": [1, 0.125]}, True),
         ({"periods": [0.1, 4], "sa": [1, 0.125], "unit": "g"}, False),
-        ([[0.1, 8], [4, 1]], False),
+        ([[0.1, 1.6], [4, 0.25]], False),
     ],
 )
 def test_a_spectrums_table_may_be_in_g(spectrum, is_warned):

@@ -42,6 +42,8 @@ def columns(*series):
         ("# units: g\n# peak velocity 33 cm/s", G),
         ("PGA = 0.31 g\nunit = gal", 0.01),
         ("Converted from g to gal\ntime,acc", 0.01),
+        ("Units: g\nGravity: 981 cm/s2", G),
+        ("PGA unit,g\ntime,acc (gal)", 0.01),
         ("単位：ｇａｌ", 0.01),
         ("Acceleration in cm/sec2, g = 9.81 m/s2", 0.01),
         ("NS component\ntime,acc (gal)", 0.01),
@@ -56,6 +58,10 @@ def test_stated_units(header, size):
     [
         "t,acc",
         "Station G",
+        "Acceleration in units of gravity (g = 9.81 m/s2)",
+        "Gravity: 9.81 m/s2",
+        "Acceleration (g) -> x 9.81 for m/s2",
+        "Original unit,m/s2\nUnit: g\ntime,NS",
         "Converted from m/s2 to g",
         "m/s2 -> g",
         "gravity [m/s2] 9.81",
@@ -335,6 +341,7 @@ def test_a_step_for_each_column(line):
 
 
 def test_a_unit_for_each_column():
+    assert len(records(sheet("dt=0.01\ngal,gal,gal\nNS,EW,UD", A, B, C))) == 3
     first, second = records(sheet("Unit,gal,g\nTime,NS,EW", TIME, A, B / 1000))
     assert_allclose([first.acceleration, second.acceleration], [A / 100, B * G / 1000], rtol=1e-5)
     with pytest.raises(InputError, match="does not state its unit"):
@@ -352,6 +359,7 @@ def test_times_that_follow_their_values_must_agree():
     [
         ("Time,BCJ-L2 (gal),Taft 50kine (gal),Kobe (PGV 50 cm/s) (gal)", 3),
         ("unit: gal\nTime,BCJ-L2,Taft 50kine,Kobe 25 kine", 3),
+        ("Time,acc 180 (gal),180 kine,Accelerometer 1 cm/s", 1),
         ("Time,L (gal),T (gal),V (gal)", 3),
         ("Time,A (gal),B (gal),D (gal)", 3),
         ("Time,acc (gal),vel 50kine,Ch1 cm/s", 1),

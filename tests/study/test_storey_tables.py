@@ -73,6 +73,7 @@ FORMS = {
     + ENGLISH.replace("\n", "\n,,\n")
     + "\n* by hand",
     "footnotes like dittos": ENGLISH + "Note,Same as the 2019 model\n,※Y方向はX方向と同じ\n1F-5F are steel",
+    "footnotes with ranges": ENGLISH + "ASCE 7-16,Table 12.2-1\nNote: 1-3F are SRC,see drawing",
     "shifted right": "\n".join(f",,{line}" for line in JAPANESE.splitlines()),
     "merged headings": headed(
         "Storey,Weight,Height,Stiffness,Strength (kN),,Stiffness ratio,",
@@ -196,6 +197,9 @@ def test_slopes_give_what_their_ratios_do_and_one_break_is_bilinear():
             "B3F-1F stands for",
         ),
         (relabelled("1-2", "2-3", "3-4", "4-5", "5-6", "6-R"), {"order": "top-first"}, "say otherwise"),
+        (relabelled("1", "2", "3", "4", "5", "6F/7F"), BOTTOM_FIRST, "6F/7F stands for several"),
+        (relabelled("1-2", "2-3", "3-4", "5-6", "6-7", "7-R"), BOTTOM_FIRST, "cell A4: a storey is missing"),
+        (ENGLISH + "Attic,same as typical", BOTTOM_FIRST, "cell B8 .*expected a number"),
         (ENGLISH + "7 to 10,see 6", {}, "cell A8: 7 to 10 stands for several"),
         (ENGLISH + "Upper floors,same as 6", {}, "cell A8: 'Upper floors' is no storey's label"),
         (ENGLISH.replace("7000", "7000①"), {}, "cell B4 .*expected a number, found '7000①'"),
@@ -349,6 +353,8 @@ def test_and_must_agree_with_what_it_has(written, message):
         "B-2 B-1 1 2 3 PH-1",
         "1 M2 3 4 5 6",
         "1 1.5 2 3 4 5",
+        "1F(0-4m) 2F(600x600) 3F(3FL-100) 4 5 6",
+        "T1-L1 T1-L2 T1-L3 T1-L4 T1-L5 T1-L6",
         "2F 3F 4F 5F 6F Terrace",
         "B1F-1F 1F-M2F M2F-2F 2F-3F 3F-RF PH",
         "B1F(-4500) 1F/GL 2F 3F 4F 5F/RF",

@@ -107,7 +107,7 @@ def governed_by(results: Results, row: Mapping[str, Any]) -> str:
     nouns = {"record": "", "sample": "draw", "storey": "floor" if "floor" in output.dims else "storey"}
     places = {key[len("governing_") :]: each for key, each in row.items() if key.startswith("governing_")}
     return ", ".join(
-        f"{nouns.get(dim, dim)} {int(label) if isinstance(label, float) else label}".strip()
+        f"{nouns.get(dim, dim)} {format(label, 'g') if isinstance(label, float) else label}".strip()
         for dim, label in places.items()
         if not pd.isna(label)
     )
@@ -176,16 +176,21 @@ def _unjudged(results: Results, answers: list[Answer]) -> str:
     """The records, cases or storeys that no question selects, and combinations of those that some do."""
     dataset, labels, parts = results.dataset, Labels(results.dataset), []
 
-    def is_of_shaking(answer: Answer) -> bool:
-        outputs = np.unique(answer.found["output"]) if answer.query == "criteria" else ["status"]
-        return any("record" in dataset[name].dims for name in outputs)
+    def is_along(answer: Answer, dim: str) -> bool:
+        """max_drift_ratio is along the storeys too."""
+        names = np.unique(answer.found["output"]).tolist() if answer.query == "criteria" else []
+        return not names or any(dim in dataset[name].dims or name.startswith("max_") for name in names)
 
-    if answers and "record" in dataset.dims and not (answers := list(filter(is_of_shaking, answers))):
-        return "the response to any record"
+    if answers and "record" in dataset.dims:
+        answers = [each for each in answers if is_along(each, "record")]
+        if not answers:
+            return "the response to any record"
     judged = [split_keys(results, QUERIES[each.query].keys, each.keys)[1].dataset for each in answers]
     missed, is_left = [xr.DataArray(False) for _ in judged], xr.DataArray(True)
     for dim in map(str, dataset.dims if judged else ()):
         omits = [xr.DataArray(~np.isin(dataset[dim].values, each[dim].values), dims=dim) for each in judged]
+        if dim not in results.run_dims and any(each.any() for each in omits):
+            omits = [each | (not is_along(answer, dim)) for each, answer in zip(omits, answers, strict=True)]
         by_all = reduce(operator.and_, omits)
         left = [labels.caption({dim: each}) for each in np.flatnonzero(by_all)[:7]]
         parts += [*left[:6], f"other values of {dim}"] if len(left) > 6 else left

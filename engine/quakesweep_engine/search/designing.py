@@ -136,8 +136,10 @@ class _Designs:
             return np.zeros_like(values) + points.overrides[parameter.name].reshape(points.size, -1)
         name, factor = parameter.stands_for or (parameter.name, 1.0)
         for group in assemble(self.plan, points):
-            is_set = name in group.batch  # a case may have no such device
-            values[group.rows] = group.batch[name].reshape(len(group.rows), -1) / factor if is_set else 0
+            if name in group.batch:
+                values[group.rows] = group.batch[name].reshape(len(group.rows), -1) / factor
+            elif name.endswith("damper_c"):  # this case has none. Other values may be given in another way
+                values[group.rows] = 0
         return values
 
     def _judged(self, results: Arrays) -> tuple[list[Floats], Floats]:

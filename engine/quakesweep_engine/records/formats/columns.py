@@ -167,11 +167,8 @@ def _alone(file: File, sheet: Sheet, time_of: dict[int, int | None], column: int
         is_by_column = (
             heading and not _VALUE.fullmatch(heading) and sum(map(bool, others)) >= min(len(others), 2)
         )
-        if (
-            _VALUE.fullmatch(heading)
-            and all(map(_VALUE.fullmatch, others))
-            and not _VALUE.fullmatch(cells[0])
-        ):
+        words = [at for at, cell in enumerate(cells) if cell and not _VALUE.fullmatch(cell)]
+        if words == [0] and _VALUE.fullmatch(heading) and all(others):
             cells = [cells[0], heading]  # such as a step for each column
         lines.append(
             "\t".join(sheet.cell(row, each) for each in own)

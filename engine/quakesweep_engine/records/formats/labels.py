@@ -76,7 +76,7 @@ class Label:
         """Velocity or displacement. Single letters mean those only beside an `a`, and not in its unit."""
         if any(plain(each.name) == "a" for each in row) and plain(self.name) in _SYMBOLS and not self.unit:
             return _SYMBOLS[plain(self.name)]
-        return kind_in(without_levels(self.text, self.is_acceleration))
+        return kind_in(without_levels(self.text, bool(self.unit)))
 
 
 def is_vertical(name: str) -> bool | None:
@@ -125,9 +125,10 @@ def column_labels(header: list[str], width: int) -> tuple[int, list[Label]] | No
     if len(found) > 1 and (in_seconds or all(map(_is_unit, cells[width > 1 :]))):
         index, names = found[-2]
         cells = [f"{name} ({unit.strip('()[]')})" for name, unit in zip(names, cells, strict=True)]
-    elif width > 2 and (above := [row for _, row in found[:-1] if all(map(_is_unit, row[1:]))]):
-        cells[1:] = [
-            f"{name} ({unit.strip('()[]')})" for name, unit in zip(cells[1:], above[-1][1:], strict=True)
+    elif above := [row for _, row in found[:-1] if width > 1 and _is_unit_row(row)]:
+        cells = [
+            f"{name} ({unit.strip('()[]')})" if _is_unit(unit) and not unit_in(name) else name
+            for name, unit in zip(cells, above[-1], strict=True)
         ]
     return index, [Label(cell) for cell in cells]
 
@@ -144,6 +145,11 @@ def _refuse_surplus_names(header: list[str], filled: list[int], width: int) -> N
 def _is_unit(cell: str) -> bool:
     cell = cell.strip("()[]")
     return " " not in cell and not _BRACKETS.search(cell) and bool(unit_in(cell) or kind_in(f"({cell})"))
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    is_headed = _is_unit(cells[0]) or re.fullmatch(r"\W*(?:units?|単位|单位|s|sec)?\W*", plain(cells[0]))
+    return bool(is_headed) and all(map(_is_unit, cells[1:]))
 
 
 def _cells(line: str, width: int) -> list[str] | None:

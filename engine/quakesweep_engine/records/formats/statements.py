@@ -28,17 +28,17 @@ _MULTIPLIED_IN_BRACKETS = re.compile(r"[(\[][\d.,e*x×^/+\s-]*\d[\s*x×]*$")
 _MULTIPLIED_AFTER = re.compile(r"[)\]]?[\s,]*[*x×/÷]\s*[\d.]|\se[+-]?\d")
 _CONVERSION = re.compile(r"to convert|multiply|divide")  # whose unit may be either side's
 _CONVERTED_BEFORE = re.compile(r"\b(?:convert\w*|conversion)\b.*\bfrom\W*$")
-_CONVERTED_AFTER = re.compile(r"[)\]]?\s?(?:-+>|=>|→|⇒|から)")
+_ARROW = re.compile(r"[)\]]?\s?(?:-+>|=>|→|⇒|から)")
 _CELL_BEFORE, _CELL_AFTER = re.compile(r'[,;\t][ "]*$'), re.compile(r'[ "]*(?:[,;\t]|$)')
 _AFTER_A_NUMBER = re.compile(r"(?<![\w.])[\d.]*\d\s?$")  # 280 gal is some quantity, not the values' unit
 _A_VELOCITY = re.compile(r"(?:速度)?[\d.]{1,12}\s?(?:kine|[cm]?m/s(?:ec)?)(?![a-z/^*\d])")
-_A_LEVEL = re.compile(r"(?:[1-9]\d{1,2}(?:kine|cm/s(?:ec)?)|(?<![\w.])[1-9]\d{1,2} kine)(?![a-z/^*\d])")
+_A_LEVEL = re.compile(r"(?:[1-9]\d{1,2}(?:kine|cm/s(?:ec)?)|(?<=[ (_-])[1-9]\d{1,2} kine)(?![a-z/^*\d])")
 _FACTOR = re.compile(rf"(?:scal(?:e|ing)(?:[ _]?factor)?|factor|multipl\w+(?: by)?|倍率)[\s:=,;]*({NUMBER})")
 # The unit of a peak or of gravity says nothing of the unit of the values.
 _ASIDE = re.compile(
     rf"(?:peak|max|min(?![a-z])|pg[avd]|rms|initial|wave vel|vs30|scaled to|最大|最小|峰值|{_START}g\s?=)"
     rf"[^\d\n]{{0,40}}{NUMBER}(?:,\d+)?\s?[(\[]?(?!unit|dt)[a-z%/^*]*2?[)\]]?"
-    r"|gravity[^,;\n]{0,40}?[\s,;:=]+(?:9\.8|98[01]|32\.[12]|386)[\d.]*"
+    r"|gravity ?[(\[][a-z/^*2]{3,12}[)\]](?=[\s,;:=]+(?:9\.8|98[01]|32\.[12]|386))"
 )
 
 ACCELERATION = re.compile(rf"{_START}acc|加速度")
@@ -108,9 +108,9 @@ def kind_in(text: str) -> str | None:
     return next((kind for kind, pattern in _KINDS.items() if pattern.search(_UNIT.sub("", text))), None)
 
 
-def without_levels(text: str, is_acceleration: bool) -> str:
+def without_levels(text: str, has_unit: bool) -> str:
     """A name such as Taft 50kine tells how a motion was scaled, and not what the values are."""
-    return (_A_VELOCITY if is_acceleration else _A_LEVEL).sub(" ", plain(text))
+    return (_A_VELOCITY if has_unit else _A_LEVEL).sub(" ", plain(text))
 
 
 def refuse_other_kinds(header: list[str]) -> None:
@@ -154,9 +154,10 @@ def _units(text: str) -> set[str | None]:
         before, after = text[max(match.start() - 30, 0) : match.start()], text[match.end() :]
         word = (match["word"] or "").replace(" ", "")
         is_multiplied = _MULTIPLIED_BEFORE.search(before) or _MULTIPLIED_IN_BRACKETS.search(before)
-        is_former = _CONVERTED_BEFORE.search(text[: match.start()]) or _CONVERTED_AFTER.match(after)
+        is_former = _CONVERTED_BEFORE.search(text[: match.start()])
+        is_either = _CONVERSION.search(text) or (_ARROW.match(after) and _UNIT.search(after))
         is_listed = units and _CELL_BEFORE.search(before) and _CELL_AFTER.match(after)  # as in gal,g
-        if is_multiplied or _MULTIPLIED_AFTER.match(after) or _CONVERSION.search(text):
+        if is_multiplied or _MULTIPLIED_AFTER.match(after) or is_either:
             units.add(None)
         elif is_former or (_AFTER_A_NUMBER.search(before) and not is_listed):
             continue

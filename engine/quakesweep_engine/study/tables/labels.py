@@ -17,11 +17,13 @@ _FORMS = {
     _PENTHOUSE_ROOF: r"ph?r",
 }
 _TO = r"(?:[-‐–—ー~〜]|\.\.+|\b(?:to|thru|through)\b|から)"
-_BETWEEN = re.compile(rf"(?<=[^bp])(?<!ph)(?:{_TO}|[・,、&]|\band\b)")  # B-1 is one storey
+_BETWEEN = re.compile(rf"(?<=[^bp])(?<!ph)(?:{_TO}|[・,、&]|/(?=\d)|\band\b)")  # B-1 is one storey
 _NUMBERED = r"(b?)(?<![\d.+])(\d{1,3})(?!\d|\.\d)"
 _RANGE = re.compile(rf"{_NUMBERED} ?{_WORD}? ?(?:{_TO}|\(~) ?{_WORD}? ?{_NUMBERED}")
-_TIMES = re.compile(r"[(\s][x×] ?\d+\)?$")
-_DITTO = re.compile(r'同[上下]|〃|"|ditto|do\.|(?:same )?as (?:above|below)|same as (.+)|(.+)[とに]同じ')
+_OF_STOREYS = re.compile(rf"(?:{_TO}|~) ?b?\d{{1,3}} ?(?:fl?\b|階|層)|(?:floors|levels|stor(?:eys|ies)) b?\d")
+_TIMES = re.compile(r"\w+(?: \d+)? ?\(?[x×] ?\d+\)?")
+_DITTO = re.compile(r'(?i)^(?:同[上左右下]|[〃"]$|ditto|do\.$|same as|as (?:above|below))|[とに]同じ$')
+_NOTE = re.compile(r"(?i)[※*注]|備考|出典|(?:notes?|remarks?|source|ref)\b")
 _TOTAL = re.compile(r"(?:grand |sub)?totals?\b.*|sum|[σ∑]\w?|average|mean|[合総小]?\s?計|総重量|総和|平均")
 
 Rank = tuple[int, int]
@@ -50,12 +52,16 @@ def is_several(label: str) -> bool:
         abs((1 - int(low) if below else int(low)) - (1 - int(high) if under else int(high)))
         for below, low, under, high in _RANGE.findall(text)
     )
-    return max(ranges, default=0) > 1 or bool(_TIMES.search(text))
+    is_of_storeys = is_span(label) or _OF_STOREYS.search(text)
+    return bool((is_of_storeys and max(ranges, default=0) > 1) or _TIMES.fullmatch(text))
 
 
 def is_ditto(cell: str) -> bool:
-    found = _DITTO.fullmatch(cell[:80].lower())
-    return found is not None and all(map(rank, filter(None, found.groups())))
+    return bool(_DITTO.search(cell[:80]))
+
+
+def is_note(cell: str) -> bool:
+    return bool(_NOTE.match(cell))
 
 
 def is_total(cell: str) -> bool:
@@ -112,6 +118,9 @@ def _refuse_spans(labels: Sequence[tuple[str, str]]) -> None:
         is_loose = len(labels) > 1 and is_span(label) and all(joints[end] == 1 for end in own)
         if is_loose or is_several(label):
             raise InputError(f"{cell}: {label} stands for several storeys; give each a row of its own")
+    spans = [(cell, own) for (cell, label), own in zip(labels, ends, strict=True) if is_span(label)]
+    if len(loose := [cell for cell, own in spans for end in own if joints[end] == 1]) > 2:
+        raise InputError(f"{loose[1]}: a storey is missing beside this one")
 
 
 def _refuse_gaps(rising: Sequence[tuple[int, int, int, str, str]], may_have_roof: bool) -> None:

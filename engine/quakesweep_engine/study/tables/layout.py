@@ -143,8 +143,10 @@ def _storey_rows(
     def is_storey(row: Row) -> bool:
         """In doubt it is, so that a damaged row is refused and not passed over as a note."""
         cells, name = [row[column] for column in values], row[label] if label else row.cells[row.first]
-        is_labelled = labels.rank(name) or labels.is_span(name) or (labels.is_several(name) and any(cells))
-        if is_labelled or any(is_number(cell) or labels.is_ditto(cell) for cell in cells):
+        if labels.rank(name) or labels.is_span(name) or any(map(is_number, cells)):
+            return True
+        is_repeated = any(map(labels.is_ditto, cells)) or (labels.is_several(name) and any(cells))
+        if is_repeated and not labels.is_note(row.cells[row.first]):
             return True
         return all(cells) if label else sum(map(bool, cells)) > 1
 
