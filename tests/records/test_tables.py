@@ -360,6 +360,8 @@ def test_times_that_follow_their_values_must_agree():
         ("Time,BCJ-L2 (gal),Taft 50kine (gal),Kobe (PGV 50 cm/s) (gal)", 3),
         ("unit: gal\nTime,BCJ-L2,Taft 50kine,Kobe 25 kine", 3),
         ("Time,acc 180 (gal),180 kine,Accelerometer 1 cm/s", 1),
+        ("unit: gal\nTime,L,T,V", 3),
+        ("Time,T (C),NS (gal),EW (gal)", 2),
         ("Time,L (gal),T (gal),V (gal)", 3),
         ("Time,A (gal),B (gal),D (gal)", 3),
         ("Time,acc (gal),vel 50kine,Ch1 cm/s", 1),

@@ -37,6 +37,7 @@ _SYMBOLS = {"v": "velocity", "d": "displacement", "u": "displacement", "x": "dis
 @dataclass(frozen=True)
 class Label:
     text: str = ""
+    is_transverse: bool = False  # a T that its values show to be no time
 
     @property
     def name(self) -> str:
@@ -44,7 +45,7 @@ class Label:
 
     @property
     def is_time(self) -> bool:
-        is_transverse = plain(self.name) == "t" and self.unit
+        is_transverse = self.is_transverse or (plain(self.name) == "t" and self.unit)
         return bool(_TIME.fullmatch(plain(self.name))) and not is_transverse
 
     @property

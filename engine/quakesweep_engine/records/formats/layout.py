@@ -84,7 +84,7 @@ def timed(
         else:  # pairs of time and value, wrapped over rows
             first, lines = np.stack(times, axis=1).ravel(), np.repeat(lines, len(times))
             columns = [columns[0], (columns[1][0], np.stack([each for _, each in columns[1::2]], 1).ravel())]
-    spans = [np.ptp(values) * each.seconds for each, values in columns if each.is_time]
+    spans = [np.ptp(values) * each.seconds for each, values in columns if each.is_time and rises(values)]
     if spans and not np.allclose(spans, spans[0], rtol=0.01):
         raise InputError("the table has time columns that differ: put each before the values that it is of")
     dt, tolerance = time_step(first * label.seconds, lines, shared.dt or given)
@@ -93,7 +93,11 @@ def timed(
             f"the header states a step of {shared.dt:g} s, "
             f"but from line {lines[0]} the time steps by {dt:g} s"
         )
-    return columns[1:], replace(shared, dt=shared.dt or dt, dt_tolerance=tolerance)
+    others = [
+        (replace(each, is_transverse=each.text == "T" and not rises(values)), values)
+        for each, values in columns[1:]
+    ]
+    return others, replace(shared, dt=shared.dt or dt, dt_tolerance=tolerance)
 
 
 def refuse_counters(found: Rows) -> None:
