@@ -194,13 +194,13 @@ class Store:
 
     def _reword(self, checked: Checked) -> None:
         """Takes what decides no result from the study as now written, so that a verdict is by its limits."""
-        plan, stored = checked.plan, json.loads(self.attributes["study"])
-        before = validated(Study, stored)
-        if all(getattr(before, key) == getattr(plan.study, key) for key in _WORDING):
+        if all(getattr(self.study, key) == getattr(checked.plan.study, key) for key in _WORDING):
             return
+        stored = json.loads(self.attributes["study"])
         study = {key: each for key, each in stored.items() if key not in _WORDING}
-        study |= {key: each for key, each in plan.resolved.items() if key in _WORDING}
+        study |= {key: each for key, each in checked.plan.resolved.items() if key in _WORDING}
         self._fixed.restate(layout.wording(checked, study))
+        del self.study  # which was cached
 
     def _with_stored_motions(self, plan: Plan) -> Plan:
         """A synthetic motion is fitted anew each time, and another release or processor rounds otherwise."""

@@ -52,7 +52,7 @@ def _repeated(plan: Plan) -> list[str]:
     names = [
         each.name
         for each in plan.records
-        if waves[each.checksum, each.group, each.factor] > 1
+        if (waves and waves[each.checksum, each.group, each.factor] > 1)  # a checksum reads every sample
         or (each.second is not None and np.array_equal(each.acceleration, each.second))
     ]
     return [

@@ -28,7 +28,7 @@ def front(sheet: Sheet, results: Results, keys: TradeKeys) -> None:
     """A panel for each pair of aims."""
     given = keys.model_dump(exclude_unset=True)
     asked = validated(ParetoKeys, given | ({} if keys.minimize or keys.maximize else _usual_aims(results)))
-    aims, labels = [*asked.minimize, *asked.maximize], Labels(results.dataset)
+    aims, labels = list(asked.signs), Labels(results.dataset)
     answer, choice = pareto(results, asked), Candidates.of(results, asked.signs, asked)
     points = _all_points(choice)
     rows = [dim for dim in results.run_dims if dim in answer and dim not in choice.over]

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.common.statistics import checked_statistic
 from quakesweep_engine.results import Results
@@ -51,6 +52,11 @@ def records_and_draws(results: Results, searched: Collection[str] = ()) -> list[
     swept = set(results.run_dims) - {"record", "sample"}
     wanted = ["record", "sample"] if swept else ["record"]
     return [dim for dim in wanted if dim in results.run_dims and dim not in searched]
+
+
+def require_varying(results: Results, name: str, across: Collection[str]) -> None:
+    if stray := set(across) - set(results.dataset[name].dims):
+        raise InputError(f"across: {name} does not vary along {stray.pop()}")
 
 
 @dataclass(frozen=True)

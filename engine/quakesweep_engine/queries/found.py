@@ -8,7 +8,7 @@ import xarray as xr
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.units import quantity
-from quakesweep_engine.queries.base import finite, labelled, like, reasons
+from quakesweep_engine.queries.base import finite, labelled, like, reasons, require_varying
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, ranked, unbounded_reasons
 from quakesweep_engine.queries.words import counted, tail_notes
@@ -124,8 +124,7 @@ def found_fragility(results: Results, finding: Finding, across: Sequence[str]) -
 def _check_pooled(results: Results, finding: Finding, across: Sequence[str]) -> None:
     if "target" in across:
         raise InputError("across: the targets cannot be pooled")
-    if stray := set(across) - set(results.run_dims):
-        raise InputError(f"across: {finding.name} does not vary along {stray.pop()}")
+    require_varying(results, finding.name, across)
 
 
 def _counts(levels: xr.DataArray, across: Sequence[str]) -> dict[str, xr.DataArray]:

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import InputError
-from quakesweep_engine.queries.base import Pooling, Query, finite, labelled, like, reasons
+from quakesweep_engine.queries.base import Pooling, Query, finite, labelled, like, reasons, require_varying
 from quakesweep_engine.queries.capacity import Failure, capacities, has_levels, intensity_of
 from quakesweep_engine.queries.found import for_failure, found_fractiles, found_fragility, found_level
 from quakesweep_engine.queries.limits import limit_notes
@@ -111,8 +111,7 @@ def exceedances(results: Results, keys: FragilityKeys) -> xr.Dataset:
     failure, across = Failure.of(results, keys.output, keys.limit), keys.combines(results)
     if intensity_of(results) in across:
         raise InputError("across: the levels cannot be pooled")
-    if stray := set(across) - set(results.dataset[failure.name].dims):
-        raise InputError(f"across: {failure.name} does not vary along {stray.pop()}")
+    require_varying(results, failure.name, across)
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         exceeded = labelled(failure.occurs(slab).sum(across), "1", "Runs that failed")

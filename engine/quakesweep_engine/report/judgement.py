@@ -29,7 +29,7 @@ _JUDGES = {
 }
 _OPEN = ["missing_runs", "no_value", "not_reached", "reached_at_start"]  # reasons that decide nothing
 _IMPOSED = ("case", "sample", "angle", "record")  # as is the level of shaking: no designer chooses these
-_MOST_NAMED = 3
+_MOST_NAMED, _MOST_UNJUDGED = 3, 6
 
 
 class Answer(NamedTuple):
@@ -174,29 +174,49 @@ def _some(results: Results, flags: xr.DataArray) -> str:
 
 def _unjudged(results: Results, answers: list[Answer]) -> str:
     """The records, cases or storeys that no question selects, and combinations of those that some do."""
-    dataset, labels, parts = results.dataset, Labels(results.dataset), []
-
-    def is_along(answer: Answer, dim: str) -> bool:
-        """max_drift_ratio is along the storeys too."""
-        names = np.unique(answer.found["output"]).tolist() if answer.query == "criteria" else []
-        return not names or any(dim in dataset[name].dims or name.startswith("max_") for name in names)
-
-    if answers and "record" in dataset.dims:
-        answers = [each for each in answers if is_along(each, "record")]
+    if not answers:
+        return ""
+    if "record" in results.dataset.dims:
+        answers = [each for each in answers if _is_along(results, each, "record")]
         if not answers:
             return "the response to any record"
+    parts: list[str] = []
+    missed, is_selected = [xr.DataArray(False) for _ in answers], xr.DataArray(True)
+    for dim, omits in _omissions(results, answers).items():
+        by_all = reduce(operator.and_, omits)
+        parts += _captions(results, by_all, f"other values of {dim}")
+        if any((each & ~by_all).any() for each in omits):
+            missed, is_selected = list(map(operator.or_, missed, omits)), is_selected & ~by_all
+    return "; ".join(
+        parts + _captions(results, reduce(operator.and_, missed, is_selected), "other combinations")
+    )
+
+
+def _omissions(results: Results, answers: list[Answer]) -> dict[str, list[xr.DataArray]]:
+    """By dimension and answer: the labels that it does not judge."""
+    dataset, found = results.dataset, {}
     judged = [split_keys(results, QUERIES[each.query].keys, each.keys)[1].dataset for each in answers]
-    missed, is_left = [xr.DataArray(False) for _ in judged], xr.DataArray(True)
-    for dim in map(str, dataset.dims if judged else ()):
+    for dim in map(str, dataset.dims):
         omits = [xr.DataArray(~np.isin(dataset[dim].values, each[dim].values), dims=dim) for each in judged]
         if dim not in results.run_dims and any(each.any() for each in omits):
-            omits = [each | (not is_along(answer, dim)) for each, answer in zip(omits, answers, strict=True)]
-        by_all = reduce(operator.and_, omits)
-        left = [labels.caption({dim: each}) for each in np.flatnonzero(by_all)[:7]]
-        parts += [*left[:6], f"other values of {dim}"] if len(left) > 6 else left
-        if any((each & ~by_all).any() for each in omits):
-            missed, is_left = list(map(operator.or_, missed, omits)), is_left & ~by_all
-    is_left = reduce(operator.and_, missed, is_left)
-    places = np.argwhere(is_left.values)[: 7 if is_left.dims else 0]
-    left = [labels.caption(dict(zip(map(str, is_left.dims), each, strict=True))) for each in places]
-    return "; ".join(parts + ([*left[:6], "other combinations"] if len(left) > 6 else left))
+            omits = [
+                each | (not _is_along(results, answer, dim))
+                for each, answer in zip(omits, answers, strict=True)
+            ]
+        found[dim] = omits
+    return found
+
+
+def _is_along(results: Results, answer: Answer, dim: str) -> bool:
+    """max_drift_ratio is along the storeys too."""
+    names = np.unique(answer.found["output"]).tolist() if answer.query == "criteria" else []
+    return not names or any(dim in results.dataset[name].dims or name.startswith("max_") for name in names)
+
+
+def _captions(results: Results, flags: xr.DataArray, others: str) -> list[str]:
+    """Of the first few places that are flagged, and then `others` if there are more."""
+    labels, places = Labels(results.dataset), np.argwhere(flags.values)
+    named = [
+        labels.caption(dict(zip(map(str, flags.dims), each, strict=True))) for each in places[:_MOST_UNJUDGED]
+    ]
+    return named + [others] * (len(places) > _MOST_UNJUDGED)

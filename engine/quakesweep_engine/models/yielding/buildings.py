@@ -157,10 +157,8 @@ class YieldingBuildings(ABC):
         if is_classical:
             return structure.modes.damping_ratios
         count = system.mass.shape[1] - structure.device_unknowns - len(structure.soil_unknowns)
-        elastic, shapes = (
-            [*structure.bare, *structure.fitted],
-            self.modes[1] if any(structure.frames) else None,
-        )
+        elastic = [*structure.bare, *structure.fitted]
+        shapes = self.modes[1] if any(structure.frames) else None
         return damping_ratios(system, elastic, count, structure.device_unknowns, shapes)
 
     def _heights(self, frame: str) -> Floats:

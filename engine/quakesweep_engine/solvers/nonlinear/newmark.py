@@ -113,9 +113,11 @@ class Newmark(Motion):
         self, x: Vector, w: Vector, at_x: ByRows, known: Vector, time: Lanes, running: Mask
     ) -> tuple[dict[str, Response], Mask]:
         """Newton's method on the initial stiffness. Each round starts the elements' step afresh."""
-        for name, dampers in self.dampers.items() if self.equations.lag == 1 / 4 else ():
-            rows = self.equations.elements[name].rows
-            dampers.follow(at_x[rows], self.on_rows(w)[rows])
+        if self.equations.falling is not None:
+            at_w = self.on_rows(w)
+            for name, dampers in self.dampers.items():
+                rows = self.equations.elements[name].rows
+                dampers.follow(at_x[rows], at_w[rows])
         saved, unsettled, is_first = cells(len(self._memory)), Cell(), Cell()
         write(saved, read(self._memory))
         is_first.value = 1.0

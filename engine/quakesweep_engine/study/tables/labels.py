@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from quakesweep_engine.common.errors import InputError, brief
 
@@ -27,6 +28,16 @@ _NOTE = re.compile(r"(?i)[※*注]|備考|出典|(?:notes?|remarks?|source|ref)\
 _TOTAL = re.compile(r"(?:grand |sub)?totals?\b.*|sum|[σ∑]\w?|average|mean|[合総小]?\s?計|総重量|総和|平均")
 
 Rank = tuple[int, int]
+
+
+class _Known(NamedTuple):
+    """A row whose label has a rank."""
+
+    place: int  # among all rows, from the lowest
+    zone: int
+    number: int
+    cell: str
+    label: str
 
 
 def rank(label: str) -> Rank | None:
@@ -92,7 +103,9 @@ def bottom_first(labels: Sequence[tuple[str, str]], order: str | None) -> list[i
     if len(ranks) < len(labels):
         rising = in_order(len(labels), order)
     if ranks:
-        placed = [(place, *ranks[row], *labels[row]) for place, row in enumerate(rising) if row in ranks]
+        placed = [
+            _Known(place, *ranks[row], *labels[row]) for place, row in enumerate(rising) if row in ranks
+        ]
         _refuse_gaps(placed, may_have_roof=rising[-1] not in ranks)
     return rising
 
@@ -123,19 +136,19 @@ def _refuse_spans(labels: Sequence[tuple[str, str]]) -> None:
         raise InputError(f"{loose[1]}: a storey is missing beside this one")
 
 
-def _refuse_gaps(rising: Sequence[tuple[int, int, int, str, str]], may_have_roof: bool) -> None:
-    """Each has its place among the rows, of which one with an unknown label may fill a gap."""
+def _refuse_gaps(rising: Sequence[_Known], may_have_roof: bool) -> None:
+    """A row with an unknown label may fill a gap."""
     # Rows that are named for the floor above them run from 2F to the roof.
-    has_roof = may_have_roof or any(zone == _ROOF for _, zone, *_ in rising)
-    place, zone, number, cell, label = rising[0]
-    if zone == _ABOVE and number > 1 + has_roof + place:
-        raise InputError(f"{cell}: the lowest storey is {label}, so the storey {number - 1} is missing")
-    for (place, zone, number, _, lower), (next_place, next_zone, next_number, cell, upper) in pairwise(
-        rising
-    ):
-        if zone == next_zone:
-            missing = next_number - number - 1
+    has_roof, lowest = may_have_roof or any(each.zone == _ROOF for each in rising), rising[0]
+    if lowest.zone == _ABOVE and lowest.number > 1 + has_roof + lowest.place:
+        below = lowest.number - 1
+        raise InputError(
+            f"{lowest.cell}: the lowest storey is {lowest.label}, so the storey {below} is missing"
+        )
+    for lower, upper in pairwise(rising):
+        if lower.zone == upper.zone:
+            missing = upper.number - lower.number - 1
         else:
-            missing = (-1 - number) * (zone == _BASEMENT) + max(next_number - 1, 0)
-        if missing > next_place - place - 1:
-            raise InputError(f"{cell}: a storey is missing between {lower} and {upper}")
+            missing = (-1 - lower.number) * (lower.zone == _BASEMENT) + max(upper.number - 1, 0)
+        if missing > upper.place - lower.place - 1:
+            raise InputError(f"{upper.cell}: a storey is missing between {lower.label} and {upper.label}")
