@@ -340,6 +340,30 @@ def test_a_step_for_each_column(line):
     assert [each.dt for each in found] == [0.01, 0.02]
 
 
+@pytest.mark.parametrize("line", ["dt = 0.01, 0.05", "Sampling rate: 100 Hz, 300"])
+def test_what_follows_the_step_of_one_record_is_no_second_step(line):
+    for text in (sheet(f"{line}\nacc (gal)", A), sheet(f"{line}\ntime,acc (gal)", TIME, A)):
+        assert [each.dt for each in records(text)] == [0.01]
+
+
+@pytest.mark.parametrize("line", ["dt = 0.01, 0.02", "dt=0.01 0.02"])
+def test_steps_that_cannot_be_placed_are_refused(line):
+    with pytest.raises(InputError, match="line 1 states a step for each column"):
+        records(sheet(f"{line}\nNS (gal),EW (gal)", A, B))
+
+
+def test_a_step_whose_exponent_stands_apart_is_not_read_without_it():
+    with pytest.raises(InputError, match="'dt'"):
+        records(sheet("dt = 0.1 E-01\nacc (gal)", A))
+
+
+def test_a_key_and_its_value_above_records_side_by_side_are_for_all():
+    text = sheet(f"Unit,gal\nNPTS,{len(A)}\nTime,NS,Time,EW", TIME, A, 2 * TIME, B)
+    found = records(text)
+    assert [each.dt for each in found] == [0.01, 0.02]
+    assert_allclose([each.acceleration for each in found], [A / 100, B / 100], rtol=1e-5)
+
+
 def test_a_unit_for_each_column():
     assert len(records(sheet("dt=0.01\ngal,gal,gal\nNS,EW,UD", A, B, C))) == 3
     first, second = records(sheet("Unit,gal,g\nTime,NS,EW", TIME, A, B / 1000))

@@ -65,6 +65,7 @@ def separately(file: File, read: Reader) -> list[Component] | None:
         return None
     notes = [cell for row in sheet.rows[: sheet.start + 50] for cell in _notes(row, sheet.numeric)]
     stated, names = statements(notes[:200]), _names(sheet, time_of)
+    stated.require_one_step()
     components = []
     for column, name in zip(time_of, names, strict=True):
         alone = partial(_alone, file, sheet, time_of, column, read)

@@ -1,6 +1,7 @@
 """Plain text: one column, a time and columns, columns alone, or one series wrapped over rows."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -39,18 +40,20 @@ def read_values(file: File) -> list[Component]:
         return _one_table(file)
     except InputError as error:
         is_final = isinstance(error, NotARecord) and "holds" in str(error)
-        if is_final or (components := separately(file, _one_table)) is None:
+        if is_final or (components := separately(file, partial(_one_table, is_part=True))) is None:
             raise
         return components
 
 
-def _one_table(file: File) -> list[Component]:
+def _one_table(file: File, is_part: bool = False) -> list[Component]:
     found = table(file.lines, file.options)
     rows, width = found.rows, int(found.rows.counts[0])
     if np.abs(rows.values).max() > 1e30:
         row = np.searchsorted(np.cumsum(rows.counts), np.abs(rows.values).argmax(), side="right")
         raise InputError(f"line {rows.lines[row]}: a value is too large to be an acceleration")
     stated = statements(found.header)
+    if is_part:
+        stated.require_one_step()
     label_line, labels = column_labels(found.header, width) or (0, [Label()] * width)
     if (heading := spectrum_heading(found.header)) is not None or kind_in(labels[0].text) == "a spectrum":
         raise not_acceleration(heading or label_line, "a spectrum")
@@ -89,6 +92,8 @@ def _one_table(file: File) -> list[Component]:
             f"hold {len(columns[0][1])}"
         )
     columns = _accelerations(columns, label_line)
+    if len(columns) > 1:
+        stated.require_one_step()
     if not any(label.is_acceleration for label, _ in columns):
         refuse_other_kinds(
             [line for index, line in enumerate(found.header) if not labels[-1].text or index != label_line]

@@ -89,6 +89,15 @@ class Statements:
     dt: float | None
     count: int | None
     warnings: tuple[str, ...]
+    several_steps: int | None  # a line on which other numbers that could be steps follow the first
+
+    def require_one_step(self) -> None:
+        """For a file of several records."""
+        if self.several_steps:
+            raise InputError(
+                f"line {self.several_steps} states a step for each column, and they differ: "
+                "give each record a time column before it, or a file of its own"
+            )
 
 
 def plain(text: str) -> str:
@@ -132,7 +141,8 @@ def statements(header: list[str]) -> Statements:
         if None in units[index] or any(number(factor) != 1 for factor in _FACTOR.findall(line))
     ]
     patterns = [_STEP] if any(map(_RESAMPLED.search, lines)) else [_STEP, _RATE]  # a rate may be the old one
-    steps = {step: index for index, line in enumerate(lines) for step in _steps(line, index, patterns)}
+    found = [(index, *each) for index, line in enumerate(lines) for each in _steps(line, index, patterns)]
+    steps = {step: index for index, step, _ in found}
     if len(steps) > 1:
         (one, here), (other, there) = list(steps.items())[:2]
         raise InputError(
@@ -144,6 +154,7 @@ def statements(header: list[str]) -> Statements:
         dt=next(iter(steps), None),
         count=int(counts[0].replace(",", "")[:15]) if counts else None,
         warnings=tuple(warnings[:3]),
+        several_steps=next((index + 1 for index, _, has_others in found if has_others), None),
     )
 
 
@@ -169,8 +180,9 @@ def _units(text: str) -> set[str | None]:
     return units
 
 
-def _steps(line: str, index: int, patterns: list[re.Pattern[str]]) -> list[float]:
-    steps = [number(match) for match in _BEFORE_NAMES.findall(line)]
+def _steps(line: str, index: int, patterns: list[re.Pattern[str]]) -> list[tuple[float, bool]]:
+    """Each with whether others are listed after it."""
+    steps = [(number(match), False) for match in _BEFORE_NAMES.findall(line)]
     for pattern in patterns:
         for match in pattern.finditer(line):
             rest = line[match.end("value") :]
@@ -180,18 +192,16 @@ def _steps(line: str, index: int, patterns: list[re.Pattern[str]]) -> list[float
             value = number(match["value"].replace(",", "."))
             is_listed = _ONLY_NUMBERS.fullmatch(rest.replace(match["after"] or " ", " "))
             others = map(number, re.findall(NUMBER, rest)) if is_listed else ()
-            if any(value / 25 < other < 25 * value and other != value for other in others):  # and no count
-                raise InputError(
-                    f"line {index + 1} states a step for each column, and they differ: "
-                    "give each record a time column before it, or a file of its own"
-                )
+            has_others = any(
+                value / 25 < other < 25 * value and other != value for other in others
+            )  # no count
             divisor = float(match["divisor"] or 1)
             if not 0 < value < 1e30 or not divisor:
                 raise InputError(f"line {index + 1}: a step or rate of {match['value']} is impossible")
             value /= divisor
             unit = match["after"] or match["before"] or ("hz" if pattern is _RATE else "s")
             if unit.endswith("hz"):
-                steps.append(1 / value / (1000 if unit == "khz" else 1))
+                steps.append((1 / value / (1000 if unit == "khz" else 1), has_others))
             else:
-                steps.append(value / (1000 if unit.startswith("m") else 1))
-    return [tidy(step) for step in steps]
+                steps.append((value / (1000 if unit.startswith("m") else 1), has_others))
+    return [(tidy(step), has_others) for step, has_others in steps]
