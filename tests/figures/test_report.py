@@ -13,7 +13,7 @@ import pytest
 
 import quakesweep as qs
 from quakesweep.datasets import results_of
-from quakesweep_engine.report.judgement import judge
+from quakesweep_engine.report.judgement import governed_by, judge
 from quakesweep_service.page.verdict import verdict
 from tests.support.processes import cli
 from tests.support.studies import SMALL
@@ -132,6 +132,18 @@ def test_a_narrowed_report_does_not_pass_on_criteria_that_it_left_out(results):
     found = judge(results_of(results).select({"group": "<u>one"}))
     assert found.outcome == "undecided"
     assert found.notes[0].startswith("Not checked: criteria: group")
+    assert "this report has no" in qs.report(results, group="<u>one")
+
+
+def test_it_says_why_an_envelope_is_missing(results):
+    fallen = results.assign(status=results["status"].copy(data=np.full(results["status"].shape, 2)))
+    assert "so there is no envelope by storey" in qs.report(fallen)
+    assert "so there is no envelope by storey" not in qs.report(results)
+
+
+def test_a_governing_label_keeps_its_fraction(results):
+    row = {"output": "ductility", "governing_angle": 22.5, "governing_storey": 2.0}
+    assert governed_by(results_of(results), row) == "angle 22.5, storey 2"
 
 
 def test_a_collapse_margin_is_judged_and_its_collapses_are_no_news(run):

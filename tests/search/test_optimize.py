@@ -166,3 +166,18 @@ def test_a_factor_by_storey_beside_a_case_with_no_such_device(run, name):
         [1.5e7, 0] if name == "damper_c" else [1.5, 1.5], rel=0.02
     )
     assert any("each case has a design of its own" in each for each in design.attrs["notes"])
+
+
+def test_a_bare_lower_limit_on_an_acceleration_may_be_in_g(run):
+    results = run(
+        study(dampers(), subject_to=["acceleration >= 2"], budget=40) | {"outputs": ["acceleration"]}
+    )
+    assert any("Did you mean '2 g'?" in each for each in qs.query(results, "design").attrs["notes"])
+
+
+def test_a_sum_of_what_a_case_gives_another_way_is_no_free_design(run):
+    springs = {"damper_c": 1e7, "damper_k": {"times": {"between": [0.5, 1.5]}}}
+    cases = {"optimised": {"damper_k": {"profile": [1e8] * 3}}, "given": {"damper_relaxation_time": 0.1}}
+    design = qs.query(run(study(springs, minimize="sum(damper_k)", budget=40) | {"cases": cases}), "design")
+    assert design.objective.sel(case="optimised") > 0
+    assert np.isnan(design.objective.sel(case="given"))

@@ -68,7 +68,7 @@ def polar(sheet: Sheet, results: Results, keys: OverRecords) -> None:
     sheet.legend_above(columns=6)
     sheet.note(
         f"Peak displacement ({dataset['component'].item()}) in {shown.unit}, by input angle from x.",
-        sentence(combination(results, across, keys.statistic, ["displacement"])),
+        sentence(combination(results.dataset["displacement"].sizes, across, keys.statistic)),
         governs(exact, "displacement"),
     )
 

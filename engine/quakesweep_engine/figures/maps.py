@@ -54,7 +54,9 @@ def map_values(results: Results, keys: MapKeys) -> xr.DataArray:
     found = found.sortby([dim for dim in (x, y) if found[dim].dtype.kind in "fi"])
     limit = next(iter(limits_to_draw(results, name, keys.limit)), None)
     rest = ", ".join(dim for dim in others if output.sizes[dim] > 1)
-    words = combination(results, across, statistic, [name]) + (f", at the worst {rest}" if rest else "")
+    words = combination(results.dataset[name].sizes, across, statistic) + (
+        f", at the worst {rest}" if rest else ""
+    )
     return found.assign_attrs(output.attrs, limit=limit, combined=words)
 
 

@@ -91,7 +91,7 @@ def draw(sheet: Sheet, results: Results, keys: ResponseKeys) -> None:
     sheet.supylabel(words[not upright])
     sheet.legend_above()
     for group, own in groups.items() if pooled > 1 else ():
-        rests_on = combination(own, across, keys.statistic, [name])
+        rests_on = combination(own.dataset[name].sizes, across, keys.statistic)
         sheet.note(
             f"{group}: {rests_on}." if group else sentence(rests_on),
             *group_notes(own, [along], keys.statistic),

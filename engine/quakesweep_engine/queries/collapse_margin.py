@@ -96,7 +96,7 @@ def collapse_margin(results: Results, keys: CollapseMarginKeys) -> xr.Dataset:
         notes.append("Each record is scaled by its own Sa. FEMA P695 scales the set as one: see together.")
     notes += tail_notes(results)
     labels = {name: each for name, each in found.coords.items() if set(each.dims) <= set(sct.dims)}
-    words = combination(results, across, "median", ["status"])
+    words = combination(results.dataset["status"].sizes, across, "median")
     return xr.Dataset(columns | {"reason": reason}, labels, {"combined": words, "notes": notes})
 
 

@@ -69,7 +69,7 @@ def criteria(results: Results, keys: CriteriaKeys) -> xr.Dataset:
             f"Warning: the {keys.statistic} passes where some runs do not: see worst and passing. "
             "With statistic=max, every run must pass."
         )
-    words = combination(results, across, keys.statistic, [each.name for each in limits])
+    words = combination(results.dataset[[each.name for each in limits]].sizes, across, keys.statistic)
     if (lower := lower_tail(keys.statistic)) not in ("min", keys.statistic) and "fractile" in words:
         words += f", or the {lower[1:]}% under a lower limit" * any(not each.is_upper for each in limits)
     return answer.assign_coords(criterion=np.array(keys.limits, object)).assign_attrs(

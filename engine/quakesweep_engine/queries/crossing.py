@@ -10,7 +10,7 @@ from pydantic import Field
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.queries.base import Across, Query, finite, labelled, like, reasons
 from quakesweep_engine.queries.candidates import has_choices
-from quakesweep_engine.queries.limits import Limit, limit_notes, worst_run_note
+from quakesweep_engine.queries.limits import Limit, worst_run_note
 from quakesweep_engine.queries.roots import first_root
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, is_incomplete, is_lower_worse, ranked
@@ -41,7 +41,7 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
                 raise InputError(f"{keys.equals} and {keys.output} have different units")
         else:
             value = results.limit(keys.output, keys.equals)
-    limit = Limit(keys.output, ">=" if is_lower_worse(output) else "<=", value)
+    limit = Limit(keys.output, ">=" if is_lower_worse(output) else "<=", value, keys.equals)
     runs = [dim for dim in across if dim in results.run_dims and dim in output.dims]
     is_averaged = len(names) == 1 and keys.statistic != limit.worst_statistic
     is_averaged &= any(output.sizes.get(dim, 1) > 1 for dim in across)
@@ -91,13 +91,13 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
         return xr.Dataset(piece)
 
     answer = reduced(results.dataset, names, [*across, over], of_slab)
-    words, notes = combination(results, across, keys.statistic, names), []
+    words, notes = combination(results.dataset[names].sizes, across, keys.statistic), []
     if (answer["crossings"] > 1).any():
         notes.append(
             f"Some rows cross more than once: a larger {over} is not always on the same side. This is the "
             f"{keys.which} crossing, and which={'last' if way > 0 else 'first'} gives the other end."
         )
-    notes += limit_notes(results, keys.output, value, across) if len(names) == 1 else []
+    notes += limit.notes(results, across) if len(names) == 1 else []
     if is_averaged:
         count = math.prod(output.sizes[dim] for dim in runs)
         notes += worst_run_note(results, limit, words, answer["worst"], answer["passing"], count)

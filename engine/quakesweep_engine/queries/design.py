@@ -6,7 +6,7 @@ from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import Query, labelled, reasons
-from quakesweep_engine.queries.limits import limit_notes
+from quakesweep_engine.queries.limits import Limit
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.results import Results
 from quakesweep_engine.study.goal import Goal, Term
@@ -48,7 +48,7 @@ def design(results: Results, keys: DesignKeys) -> xr.Dataset:
         note
         for each in goal.constraints
         if each.text in results.dataset
-        for note in limit_notes(results, each.text, each.limit)
+        for note in Limit(each.text, each.relation, each.limit, each.written).notes(results)
     ]
     if (stored["feasible"] == 0).any():
         notes.append(

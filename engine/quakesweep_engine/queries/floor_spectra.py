@@ -1,7 +1,6 @@
 """The response spectrum of a floor's motion, for what stands on it or hangs from it."""
 
 import math
-from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -92,12 +91,7 @@ def floor_spectra(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
     notes = [f"Floor {floors}, at {100 * keys.damping:g}% damping. The peaks are not broadened."]
     if "storeys" in status.coords and (status["storeys"] < places["floor"].max()).any():
         notes.append("A lower building has no such floor: select its storeys or case to get its own roof.")
-    return answer.assign_attrs(
-        combined=combination(
-            replace(results, dataset=values.to_dataset(name="pSa")), across, keys.statistic, ["pSa"]
-        ),
-        notes=notes,
-    )
+    return answer.assign_attrs(combined=combination(sizes, across, keys.statistic), notes=notes)
 
 
 def has_floors(results: Results) -> bool:

@@ -82,7 +82,7 @@ def found_fractiles(
         return xr.Dataset(piece | _counts(levels, across) | {"reason": reason})
 
     return reduced(results.dataset, [finding.name], across, of_slab).assign_attrs(
-        combined=f"fractiles of {counted(results, across) or 'one run'}",
+        combined=f"fractiles of {counted(results.dataset.sizes, across) or 'one run'}",
         notes=[f"These are fractiles of the level, {finding.name}, at which {finding.event}."],
     )
 
@@ -117,7 +117,7 @@ def found_fragility(results: Results, finding: Finding, across: Sequence[str]) -
         notes.append(
             f"A median lies outside the levels of {finding.name} that were run, so it is extrapolated."
         )
-    words = f"a fit to the levels found for {counted(results, across) or 'one run'}"
+    words = f"a fit to the levels found for {counted(results.dataset.sizes, across) or 'one run'}"
     return answer.assign_attrs(combined=words, notes=notes)
 
 

@@ -9,7 +9,7 @@ from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.queries.base import Pooling, Query, finite, labelled, like, reasons, require_varying
 from quakesweep_engine.queries.capacity import Failure, capacities, has_levels, intensity_of
 from quakesweep_engine.queries.found import for_failure, found_fractiles, found_fragility, found_level
-from quakesweep_engine.queries.limits import limit_notes
+from quakesweep_engine.queries.limits import Limit
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, ranked
 from quakesweep_engine.queries.summary import run_counts
@@ -47,7 +47,7 @@ def ida(results: Results, keys: IdaKeys) -> xr.Dataset:
         return piece.assign(run_counts(values, across) | {"reason": reason})
 
     answer = reduced(results.dataset, [name], across, of_slab)
-    return answer.assign_attrs(combined=f"fractiles of {counted(results, across) or 'one run'}")
+    return answer.assign_attrs(combined=f"fractiles of {counted(results.dataset.sizes, across) or 'one run'}")
 
 
 def fragility(results: Results, keys: FragilityKeys) -> xr.Dataset:
@@ -85,7 +85,7 @@ def fragility(results: Results, keys: FragilityKeys) -> xr.Dataset:
     across, notes = keys.combines(results), _failure_notes(results, keys)
     if ((median < levels.values[0]) | (median > levels.values[-1])).any():
         notes.append(f"A median lies outside the levels of {intensity} that were run, so it is extrapolated.")
-    words = f"a fit to {counted(results, across) or 'one run'} at {levels.size} levels"
+    words = f"a fit to {counted(results.dataset.sizes, across) or 'one run'} at {levels.size} levels"
     return answer.assign_attrs(combined=words, notes=notes)
 
 
@@ -93,7 +93,8 @@ def _failure_notes(results: Results, keys: FragilityKeys) -> list[str]:
     across = keys.combines(results)
     if keys.output:
         notes = [f"Failure is {keys.output} passing {keys.limit}, or collapse."]
-        notes += limit_notes(results, keys.output, results.limit(keys.output, keys.limit), across)
+        limit = Limit(keys.output, "<=", results.limit(keys.output, keys.limit), str(keys.limit))
+        notes += limit.notes(results, across)
         if places := [dim for dim in results.own_dims(keys.output) if dim not in across]:
             notes.append(f"Each {places[0]} has its own curve. The building fails sooner, when any does.")
     else:

@@ -29,7 +29,7 @@ class Limit:
     name: str
     relation: str
     value: float
-    written: str = ""  # the value, with any unit
+    written: str  # the value, with any unit
 
     @property
     def is_upper(self) -> bool:
@@ -43,10 +43,33 @@ class Limit:
         return combined(values, dims, self.worst_statistic)
 
     def notes(self, results: Results, across: Sequence[str] = ()) -> list[str]:
-        notes = limit_notes(results, self.name, self.value, across)
+        """What makes it weaker than it looks."""
+        name, limit, dataset, notes = self.name, self.value, results.dataset, []
+        stop = next((output.stops_at for output in results.declared_outputs if output.name == name), "")
+        if stop in dataset.coords and limit > results.numbers(stop).min():
+            notes.append(
+                f"Warning: the limit {limit:g} is beyond {stop}, where runs stop, so all that stand are "
+                "within it. A bare number is a ratio: write 2% or 1/50."
+            )
+        unit = dataset[name].attrs.get("units", "1")
+        if unit in _VAST and name in results.outputs and limit >= _VAST[unit][0]:
+            notes.append(
+                f"Warning: the limit on {name} is {limit:g} {unit}, as a bare number is SI. "
+                f"Did you mean '{limit:g} {_VAST[unit][1]}'?"
+            )
         if not self.is_upper:
-            unit = results.dataset[self.name].attrs.get("units", "1")
-            notes += bare_level_notes(f"the limit on {self.name}", [self.written], unit)
+            notes += bare_level_notes(f"the limit on {name}", [self.written], unit)
+        if name.startswith("eccentricity_ratio") and (dataset[name] < -abs(limit)).any():
+            notes.append(
+                f"Warning: {name} has the sign of its offset, and goes below {-abs(limit):g}. "
+                f"To limit its size, also ask for {name} >= {-abs(limit):g}."
+            )
+        if places := [dim for dim in across if dim in results.own_dims(name) and dataset.sizes[dim] > 1]:
+            notes.append(
+                f"Warning: the limit on {name} was checked on values pooled across {' and '.join(places)}, "
+                f"so a {places[0]} may break it unseen. "
+                f"Leave {places[0]} out of across, and it binds each one."
+            )
         return notes
 
     def is_met(self, ranked: Any) -> Any:
@@ -70,34 +93,6 @@ def output_or_parameter(results: Results, name: str) -> xr.DataArray:
     if name not in dataset.data_vars and not results.could_compute(name):
         raise unknown("output or parameter", name, [*results.outputs, *dataset.coords])
     return results.output(name)
-
-
-def limit_notes(results: Results, name: str, limit: float, across: Sequence[str] = ()) -> list[str]:
-    """What makes a limit weaker than it looks."""
-    notes = []
-    stop = next((output.stops_at for output in results.declared_outputs if output.name == name), "")
-    if stop in results.dataset.coords and limit > results.numbers(stop).min():
-        notes.append(
-            f"Warning: the limit {limit:g} is beyond {stop}, where runs stop, so all that stand are within "
-            "it. A bare number is a ratio: write 2% or 1/50."
-        )
-    unit = results.dataset[name].attrs.get("units")
-    if unit in _VAST and name in results.outputs and limit >= _VAST[unit][0]:
-        notes.append(
-            f"Warning: the limit on {name} is {limit:g} {unit}, as a bare number is SI. "
-            f"Did you mean '{limit:g} {_VAST[unit][1]}'?"
-        )
-    if name.startswith("eccentricity_ratio") and (results.dataset[name] < -abs(limit)).any():
-        notes.append(
-            f"Warning: {name} has the sign of its offset, and goes below {-abs(limit):g}. "
-            f"To limit its size, also ask for {name} >= {-abs(limit):g}."
-        )
-    if places := [dim for dim in across if dim in results.own_dims(name) and results.dataset.sizes[dim] > 1]:
-        notes.append(
-            f"Warning: the limit on {name} was checked on values pooled across {' and '.join(places)}, so a "
-            f"{places[0]} may break it unseen. Leave {places[0]} out of across, and it binds each one."
-        )
-    return notes
 
 
 def bare_level_notes(key: str, written: Sequence[str], unit: str) -> list[str]:

@@ -67,7 +67,7 @@ def modal_error(results: Results, keys: ModalErrorKeys) -> xr.Dataset:
     return xr.Dataset(
         columns,
         attrs={
-            "combined": f"the errors of {counted(results, several) or 'single runs'}, pooled",
+            "combined": f"the errors of {counted(results.dataset.sizes, several) or 'single runs'}, pooled",
             "notes": notes,
         },
     )

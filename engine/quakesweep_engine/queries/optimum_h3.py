@@ -92,7 +92,7 @@ def optimum_h3(results: Results, keys: OptimumH3Keys) -> xr.Dataset:
         answer.attrs["notes"] = [
             "The intervals are not refined, so on a coarse grid an optimum can lie outside."
         ]
-    words = combination(results, across, keys.statistic, EDGES)
+    words = combination(results.dataset[list(EDGES)].sizes, across, keys.statistic)
     return answer.transpose(*found["h3_opt"].dims).assign_attrs(combined=words)
 
 

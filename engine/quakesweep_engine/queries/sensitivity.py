@@ -56,7 +56,7 @@ def sensitivity(results: Results, keys: SensitivityKeys) -> xr.Dataset:
             answer[name] = labelled(found[name].where(reason == ""), "1", description + suffix)
     answer["collapsed"] = labelled(found["collapsed"], "1", "Points whose statistic is a collapse")
     answer["excluded"] = labelled(found["excluded"], "1", "Points that lack runs or a value")
-    words = combination(results, across, keys.statistic, [keys.output])
+    words = combination(results.dataset[keys.output].sizes, across, keys.statistic)
     return answer.broadcast_like(answer).transpose(..., "parameter").assign_attrs(combined=words)
 
 

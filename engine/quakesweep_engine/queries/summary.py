@@ -51,7 +51,7 @@ def summary(results: Results, keys: SummaryKeys) -> xr.Dataset:
         return piece.assign(reason=reasons(**causes, no_value=undefined))
 
     answer = reduced(results.dataset, names, across, of_slab)
-    answer.attrs["combined"] = combination(results, across, keys.statistic, names)
+    answer.attrs["combined"] = combination(results.dataset[names].sizes, across, keys.statistic)
     has_collapse = bool(answer["collapsed"].any())
     return (
         answer if has_collapse else answer.drop_vars([f"{name}_standing" for name in names], errors="ignore")

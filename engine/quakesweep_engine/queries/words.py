@@ -1,6 +1,6 @@
 """What an answer says of itself: which runs it combined, and why a value is missing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
@@ -20,23 +20,23 @@ _NOUNS = {"sample": "draw", "record": "record", "storey": "storey", "floor": "fl
 _NOUNS |= {name: name for name in ("frame", "point", "component", "case")}
 
 
-def counted(results: Results, dims: Sequence[str]) -> str:
+def counted(sizes: Mapping[Hashable, int], dims: Sequence[str]) -> str:
     """Such as "8 records × 64 draws"."""
     parts = []
     for dim in dims:
-        size = results.dataset.sizes[dim]
+        size = sizes[dim]
         noun = _NOUNS.get(dim, "value") + "s" * (size != 1)
         parts.append(f"{size:,} {noun}" + ("" if dim in _NOUNS else f" of {dim}"))
     return " × ".join(parts)
 
 
-def combination(results: Results, across: Sequence[str], statistic: str, names: Sequence[str]) -> str:
-    """Such as "the mean of 8 records", for these outputs."""
-    dims = [dim for dim in across if any(dim in results.dataset[name].dims for name in names)]
-    if all(results.dataset.sizes[dim] == 1 for dim in dims):
-        return counted(results, dims) or "single runs, with none combined"
+def combination(sizes: Mapping[Hashable, int], across: Sequence[str], statistic: str) -> str:
+    """Such as "the mean of 8 records", for values of these sizes."""
+    dims = [dim for dim in across if dim in sizes]
+    if all(sizes[dim] == 1 for dim in dims):
+        return counted(sizes, dims) or "single runs, with none combined"
     word = f"{statistic[1:]}% fractile" if statistic[0] == "p" else _STATISTICS.get(statistic, statistic)
-    return f"the {word} of {counted(results, dims)}"
+    return f"the {word} of {counted(sizes, dims)}"
 
 
 def group_notes(results: Results, answer_dims: Sequence[str], statistic: str | None) -> list[str]:

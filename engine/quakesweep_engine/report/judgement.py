@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any, Literal, NamedTuple
 
@@ -120,8 +120,9 @@ def _said(results: Results, answers: list[Answer]) -> _Said:
     subject = "The " + " and ".join(dict.fromkeys(_JUDGES[each.query][1] for each in answers))
     dims = list(map(str, passing.dims))
     total, passed, failed = (int(each.sum()) for each in (covered, passing, failing))
-    judged = replace(results, dataset=passing.to_dataset(name="passing"))  # which may be a selection
-    over = f"{total:,} combinations of {' and '.join(dims)}" if len(dims) > 1 else counted(judged, dims)
+    over = (
+        f"{total:,} combinations of {' and '.join(dims)}" if len(dims) > 1 else counted(passing.sizes, dims)
+    )
     over += " that they cover" * (total < covered.size)
     if passed == total:
         return "pass", f"{subject} are met", f"In all {over}." * bool(dims)

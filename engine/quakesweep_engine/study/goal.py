@@ -30,6 +30,7 @@ class Term:
     worst: int = 1  # 1 if the greatest storey counts, and -1 if the least
     relation: str = ""
     limit: float = 0.0
+    written: str = ""  # the limit, with any unit
 
     @property
     def unit(self) -> str:
@@ -102,7 +103,9 @@ class Goal:
             value = quantity(limit, term.unit)
         statistic = term.statistic if sign > 0 else lower_tail(term.statistic)
         worst = 1 if term.sources[0].name in _PERIODS else sign
-        return replace(term, sign=sign, worst=worst, statistic=statistic, relation=relation, limit=value)
+        return replace(
+            term, sign=sign, worst=worst, statistic=statistic, relation=relation, limit=value, written=limit
+        )
 
     def _term(self, written: str) -> Term:
         text = re.sub(r"\s+", "", written[:300])

@@ -15,7 +15,7 @@ from quakesweep_engine.common.shown import Shown, shown_in
 from quakesweep_engine.exports.rows import json_values
 from quakesweep_engine.figures.labels import is_geometric, plain, title
 from quakesweep_engine.figures.maps import MapKeys, map_values
-from quakesweep_engine.queries.limits import limit_notes
+from quakesweep_engine.queries.limits import Limit
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.queries.words import group_notes, outcome_notes
@@ -103,7 +103,8 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
     outcomes = count_outcomes(results.dataset)
     notes += outcome_notes(outcomes, sum(outcomes.values()), results.seeks_collapse)
     notes += group_notes(results, dims, keys.statistic)
-    notes += [] if limit is None else limit_notes(results, name, limit)
+    if limit is not None:
+        notes += Limit(name, "<=" if sign > 0 else ">=", limit, str(keys.limit)).notes(results)
     unbounded = "Not found" if found.attrs.get("found") else "Collapsed"
     return {
         "unbounded": unbounded,
