@@ -202,3 +202,13 @@ def test_each_damping_ratio_is_that_of_the_mode_of_its_period():
     along_x = 2 * np.pi / np.sqrt(1e3 * np.array([3 - np.sqrt(5), 3 + np.sqrt(5)]) / 2)
     is_along_x = np.isclose(found["period"][:, None], along_x).any(axis=1)
     assert found["damping_ratio"][is_along_x] == pytest.approx([0.02, 0.02])
+
+
+@pytest.mark.parametrize("inertance", [1e4, 3e4, 1e5])
+def test_twin_modes_have_one_damping_ratio_beside_tuned_inerters(inertance):
+    tuned = {"damper_inertance": inertance, "damper_k": 450 * inertance, "damper_c": 8 * inertance}
+    places = {"west": ("y", -12), "east": ("y", 12), "south": ("x", -12), "north": ("x", 12)}
+    frames = {name: elastic(*place, 2e8, **tuned) for name, place in places.items()}
+    found = solved(PLAN | {"ly": 24.0, "frames": frames}, pair(1), ["period", "damping_ratio"])
+    assert found["period"][0] == pytest.approx(found["period"][1])
+    assert found["damping_ratio"][0] == pytest.approx(found["damping_ratio"][1], rel=1e-6)

@@ -123,3 +123,13 @@ def test_a_comma_in_a_number_does_not_end_the_limit(framed, limit):
 def test_a_bare_lower_limit_on_an_acceleration_may_be_in_g(framed, limit, is_warned):
     notes = qs.query(framed, "criteria", limits=f"acceleration {limit}").attrs["notes"]
     assert any("Did you mean '2 g'?" in each for each in notes) == is_warned
+
+
+def test_a_lower_limit_on_a_period_says_that_it_binds_every_mode(run):
+    building = {"storeys": 3, "mass": 4e5, "height": 3.6, "T1": 0.6, "cy": 0.3}
+    results = run({"model": "stick", "parameters": building, "outputs": ["period"]})
+    every, first = (
+        qs.query(results, "criteria", limits="period >= 0.5", **keys) for keys in ({}, {"mode": 1})
+    )
+    assert (every.passes.item(), first.passes.item()) == (False, True)
+    assert ["select mode=1" in " ".join(each.attrs["notes"]) for each in (every, first)] == [True, False]

@@ -120,7 +120,8 @@ def _ratios(
     for root in shared:  # a tuned device splits a mode in two, and the less damped stands for both
         (likeness,) = _likeness(vectors[: size - devices, [root]], vectors[: size - devices, modes])
         distance = np.abs(np.log(frequency / abs(roots[root])))
-        twin = np.where(likeness >= 1e-9 * likeness.max(), distance, np.inf).argmin()  # not the other axis
-        found[twin] = min(found[twin], ratios[root])
+        nearest = np.where(likeness >= 1e-9 * likeness.max(), distance, np.inf).argmin()  # not the other axis
+        twins = np.isclose(first, first[nearest], rtol=1e-6, atol=0)  # a square plan has each root twice
+        found[twins] = np.minimum(found[twins], ratios[root])
     order = np.argsort(frequency)
     return found[order], vectors[:size, modes[order]].astype(complex)
