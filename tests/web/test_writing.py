@@ -1,5 +1,6 @@
 """Writing a study in the form, and adding records."""
 
+import json
 import re
 
 import httpx
@@ -247,3 +248,76 @@ def test_a_copy_keeps_its_records_and_its_name_stays_text_on_a_phone(page, url):
     page.get_by_role("link", name="Studies").click()
     expect(page.locator(".study strong").first).to_have_text(name)
     assert page.locator("main img, main b").count() == 0
+
+
+STICK = {"storeys": 2, "mass": "400 t", "height": 3.6, "stiffness": "300 kN/mm", "yield_shear": "3000 kN"}
+
+
+def opened(page, url, parameters, **keys):
+    study = {"model": "stick", "parameters": parameters, "records": ["elcentro-1940-ns"]} | keys
+    page.goto(f"{url}/#/new")
+    drop(page.locator(".drop"), "study.json", json.dumps(study).encode())
+    labelled(page, "Name").wait_for()
+
+
+def test_numbers_are_written_as_they_were_meant(page, url):
+    opened(page, url, STICK | {"stiffness": {"profile": [300, 200], "unit": "kN/mm"}, "damper_c": [0, 1]})
+    expect(labelled(page, "stiffness by storey")).to_have_value("300, 200")
+    labelled(page, "stiffness by storey").fill("1,050 kN/mm, 810")
+    expect(page.get_by_role("status")).to_contain_text("comma")
+    labelled(page, "stiffness by storey").fill("1050, 810")
+    field(page, "collapse_drift").fill("1/20")
+    labelled(page, "damper_c values").fill("0, 5e3, 1e4")
+    given = draft(page, url)["parameters"]
+    assert given["stiffness"] == {"profile": ["1050 kN/mm", "810 kN/mm"]}
+    assert given["collapse_drift"] == "1/20"
+    assert given["damper_c"] == [f"{each} kN*s/m" for each in ("0", "5e3", "1e4")]
+    page.reload()
+    expect(field(page, "collapse_drift")).to_have_value("1/20")
+
+
+def test_a_case_shows_what_it_takes_from_the_study_and_what_it_leaves_out(page, url):
+    opened(page, url, STICK | {"p_delta": True, "damper_c": 1e6}, cases={"a": {}, "bare": {"damper_c": None}})
+    expect(labelled(page, "How bare damper_c is given")).to_have_value("without")
+    for name in ("damper_c", "p_delta"):
+        labelled(page, "A parameter to set in bare").select_option(name)
+        button(labelled(page, "Case bare"), "Set it").click()
+    expect(labelled(page, "bare p_delta").locator("option:checked")).to_have_text("as in the study")
+    labelled(page, "bare p_delta").select_option("false")
+    assert draft(page, url)["cases"]["bare"] == {"damper_c": None, "p_delta": False}
+
+
+def test_a_limit_on_a_sum_keeps_its_terms_and_its_unit(page, url):
+    aim = {"minimize": "max_drift_ratio", "subject_to": ["sum(damper_c, damper_c) <= 30000 kN*s/m"]}
+    opened(page, url, STICK | {"damper_c": {"between": [0, 1e8]}}, optimize=aim)
+    labelled(page, "the optimum limit 1").fill("20000")
+    assert draft(page, url)["optimize"]["subject_to"] == ["sum(damper_c, damper_c) <= 20000 kN*s/m"]
+
+
+def test_looking_at_other_ways_and_retyping_a_draw_lose_nothing(page, url):
+    drawn_mass = {"profile": [4e5, 4e5], "times": {"lognormal": {"median": 1, "sigma": 0.1}}}
+    given = STICK | {"stiffness": {"profile": [3e8, 2e8]}, "mass": drawn_mass}
+    opened(page, url, given, sample={"n": 16, "seed": 7})
+    for way in ("drawn", "find", "optimise", "profile"):
+        labelled(page, "How stiffness is given").select_option(way)
+    text = labelled(page, "mass").input_value()
+    for retyped in ("", text):
+        labelled(page, "mass").fill(retyped)
+    study = draft(page, url)
+    assert (study["parameters"], study["sample"]) == (given, {"n": 16, "seed": 7})
+    assert "optimize" not in study
+
+
+def test_the_yaml_waits_for_a_dropped_table_which_keeps_its_options(page, url):
+    options = {"columns": {"stiffness": "Ky"}}
+    opened(page, url, {}, table={"file": "storeys.txt"} | options)
+    held = []
+    page.route("**/v1/tables", lambda route: held.append(route))
+    drop(region(page, "Storey table").locator(".drop"), "storeys.txt", TABLE.replace("K1", "Ky").encode())
+    page.get_by_role("tab", name="YAML").click()
+    while not held:
+        page.wait_for_timeout(20)
+    held[0].continue_()
+    expect(page.get_by_label("The study as YAML")).to_have_value(re.compile("3F"))
+    assert draft(page, url)["table"].items() >= options.items()
+    expect(page.get_by_role("status")).to_contain_text("1 run")

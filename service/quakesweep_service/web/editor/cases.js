@@ -76,7 +76,7 @@ export function partsCard({ name: key, description, parameters }, form) {
 }
 
 /** The model's parameters, and each frame's as FRAME_NAME. */
-const flatParameters = ({ model, study }) =>
+export const flatParameters = ({ model, study }) =>
   model.parameters.flatMap((each) =>
     each.parameters
       ? given(study.parameters[each.name]).flatMap(([part]) =>
@@ -99,7 +99,7 @@ export function casesCard(form) {
       const drop = remover(`${key} from ${name}`, () => draw(keep(delete values[key])));
 
       return parameterRow(
-        { ...declared, label: `${name} ${key}`, single: true },
+        { ...declared, label: `${name} ${key}`, single: true, inCase: true },
         values,
         own,
         `cases.${name}`,
@@ -116,7 +116,7 @@ export function casesCard(form) {
     const chooser = select([{ value: "", text: "Choose a parameter…" }, ...simple.map(described)]);
     chooser.ariaLabel = `A parameter to set in ${name}`;
     function add() {
-      if (chooser.value) draw((values[chooser.value] ??= undefined));
+      if (chooser.value) draw(chooser.value in values || (values[chooser.value] = undefined));
       focusIn(rows.lastChild);
     }
     draw();

@@ -51,8 +51,14 @@ export async function editorView(signal) {
   const submit = button("Run the study", run, "primary");
   let isValid = Promise.resolve(false);
 
+  /** A table or a record that is still being read is about to change the draft. */
+  async function taken() {
+    while (body.querySelector("[aria-busy=true]")) await pause(50);
+  }
+
   /** The button is never disabled, so that it can be reached while a check is under way. */
   async function run() {
+    await taken();
     if (!(await isValid)) return status.element.querySelector("button")?.click();
     const { id } = await post("v1/studies", draft());
     markSafe();
@@ -113,11 +119,17 @@ export async function editorView(signal) {
     fill(body, error && problem({ message: `The form cannot show this study: ${error.message}` }), area);
   }
 
+  async function showForm() {
+    const form = await studyForm(draft(), (text) => form.isConnected && changed(text));
+    fill(body, form);
+  }
+
   async function open(tab) {
     let isOpen = true;
+    await taken();
     try {
       if (tab === "yaml") showText();
-      else fill(body, await studyForm(draft(), changed));
+      else await showForm();
     } catch (error) {
       showText(error);
       isOpen = false;
@@ -128,7 +140,10 @@ export async function editorView(signal) {
 
   const first = (await open("form")) ? "form" : "yaml";
   status.element.role = "status";
-  const saver = button("Save as YAML", () => markSafe(save(new Blob([draft()]), "study.yaml")));
+  const saver = button("Save as YAML", async () => {
+    await taken();
+    markSafe(save(new Blob([draft()]), "study.yaml"));
+  });
   const onkeydown = (event) => event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || submit.click();
   submit.title = "Ctrl+Enter";
   return el(

@@ -11,12 +11,14 @@ import { parameterGroups } from "./parameters.js";
 import { aimCard, questionCards } from "./questions.js";
 import { recordsCard } from "./records.js";
 import { tableEditor } from "./table.js";
-import { given, isMapping, preamble, preambleProse, studyText } from "./yaml.js";
+import { Typed, given, isMapping, preamble, preambleProse, studyText } from "./yaml.js";
 
 /** The names of the parameters that have one of these keys, at any depth. A frame's are FRAME_NAME. */
 function holding(keys, { study, model }) {
   const has = (value) =>
-    isMapping(value) && given(value).some(([key, inner]) => keys.includes(key) || has(inner));
+    value instanceof Typed
+      ? keys.some((key) => new RegExp(`\\b${key}["']?\\s*[:：]`).test(value.text))
+      : isMapping(value) && given(value).some(([key, inner]) => keys.includes(key) || has(inner));
   const flat = given(study.parameters).flatMap(([name, value]) =>
     model.parameters.find((each) => each.name === name)?.parameters
       ? given(value).flatMap(([part, own]) => given(own).map(([key, each]) => [`${part}_${key}`, each]))
@@ -28,12 +30,17 @@ function holding(keys, { study, model }) {
 /** A key of the study that comes and goes with the parameters that call for it. `update` follows an edit. */
 function dependent(key, calledFor, start, makeCard, form) {
   const element = box("stack");
+  const earlier = new Map(); // by the names that called for it, in case they do again
   let drawnFor;
   function update(isEdit) {
     const names = calledFor();
     if (String(names) === drawnFor) return;
-    drawnFor = String(names);
-    if (isEdit) form.study[key] = names.length ? (form.study[key] ?? start(names)) : undefined;
+    earlier.set(drawnFor, form.study[key]);
+    if (isEdit) {
+      const kept = form.study[key] ?? earlier.get(String(names));
+      form.study[key] = names.length ? (kept ?? start(names)) : undefined;
+    }
+    if (isEdit || form.study[key]) drawnFor = String(names);
     refill(element, isMapping(form.study[key]) && makeCard(names));
   }
   update(false);

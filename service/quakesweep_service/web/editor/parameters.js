@@ -27,15 +27,19 @@ export function parameterRow(declared, values, form, place, ...actions) {
     `Sweep this: ${label}`,
   );
 
+  // The last way that was edited, so that passing through others with the arrow keys loses nothing.
+  let edited = { key: first, value: values[name] };
+
   function draw(key) {
+    const keep = (value) => set((edited = { key, value }).value);
     chooser.value = key;
-    hint.hidden = key === "tabled" || key === "times";
+    hint.hidden = ["tabled", "times", "without"].includes(key);
     sweeper.hidden = key !== "one" || !ways.includes("sweep");
-    fill(inputs, WAYS[key].fields(values[name], parameter, set, form));
+    fill(inputs, WAYS[key].fields(values[name], parameter, keep, form));
   }
 
   function turn(key) {
-    set(WAYS[key].start(values[name], parameter));
+    set(key === edited.key ? edited.value : WAYS[key].start(edited.value, parameter));
     draw(key);
   }
 

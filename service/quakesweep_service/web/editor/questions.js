@@ -3,11 +3,13 @@
 import { described, field, plain, select, severalOf, textInput, wired } from "../lib/controls.js";
 import { box, button, card, focusIn, fold, foldedCard, muted, refill, remover } from "../lib/dom.js";
 import { caption } from "../lib/format.js";
-import { optionFields } from "./options.js";
 import { quantityInput } from "../lib/quantity.js";
+import { flatParameters } from "./cases.js";
+import { optionFields } from "./options.js";
 import { given, isMapping, listed } from "./yaml.js";
 
-const COMPARISON = /^\s*(\S+?)\s*([<>]=?|[≤≥])\s*(.*)$/;
+const COMPARISON = /^\s*(.+?)\s*([<>]=?|[≤≥])\s*(.*)$/;
+const BETWEEN_COMPARISONS = /,(?![^(]*\))(?=[^,]*[<>≤≥])/; // and not in sum(a, b) or 5,000
 const RELATIONS = [
   { value: "<=", text: "at most" },
   { value: ">=", text: "at least" },
@@ -33,7 +35,7 @@ const limitable = (model) => model.outputs.filter((each) => !each.on_request || 
 /** Edits `holder[key]`, a list such as ["ductility <= 2"]. */
 function limitList(label, holder, key, form) {
   const outputs = limitable(form.model);
-  const texts = listed(holder[key]).flatMap((text) => String(text).split(","));
+  const texts = listed(holder[key]).flatMap((text) => String(text).split(BETWEEN_COMPARISONS));
   const limits = texts.map((text) => text.match(COMPARISON)?.slice(1) ?? [text, "<=", ""]);
   const list = box("stack");
 
@@ -45,7 +47,9 @@ function limitList(label, holder, key, form) {
 
   function row(limit, index) {
     const name = `${label} limit ${index + 1}`;
-    const output = outputs.find((each) => each.name === limit[0]) ?? { unit: "1" };
+    const [source] = limit[0].replace("sum(", "").trim().split(/[^\w-]/);
+    const declared = [...form.model.outputs, ...flatParameters(form)];
+    const output = declared.find((each) => each.name === source) ?? {};
     const bare = limit[2] !== "" && Number.isFinite(Number(limit[2])) ? Number(limit[2]) : limit[2];
     const hint = output.as_fraction ? "such as 1/100" : "";
     return box(

@@ -1,7 +1,7 @@
 // A storey table: pasted, dropped as a file, or edited in place. The service reads it.
 
 import { pause, post } from "../lib/api.js";
-import { dropZone, field } from "../lib/controls.js";
+import { dropZone, field, textInput } from "../lib/controls.js";
 import { box, button, el, fill, fold, muted, note, problem, refill, slot } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 import { cellSheet, tabbed } from "./cells.js";
@@ -9,6 +9,7 @@ import { optionFields, shapes } from "./options.js";
 import { fieldText, given, isMapping } from "./yaml.js";
 
 const TYPING_PAUSE = 300; // ms
+const isOption = (key) => !["text", "file", "sheet"].includes(key);
 
 /** Headings for the columns that are required, or that one number can stand in for, over three storeys. */
 function emptyCells(parameters) {
@@ -61,7 +62,7 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
     const removed = isEdit ? yieldTo(names, values, parameters) : [];
     if (removed.length) {
       form.changed();
-      fill(taken, note(`The table takes the place of what was given for ${removed.join(", ")}.`));
+      taken.append(note(`The table takes the place of what was given for ${removed.join(", ")}.`));
     }
     if (removed.length || String(names) !== String(tabled)) gives((tabled = names));
   }
@@ -97,14 +98,7 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
 
   function drawCells(cells) {
     const { table } = holder;
-    const options = optionFields(
-      label,
-      schema,
-      table,
-      edited,
-      form.schemas,
-      (key) => !["text", "file", "sheet"].includes(key),
-    );
+    const options = optionFields(label, schema, table, edited, form.schemas, isOption);
     function discard() {
       holder.table = undefined;
       form.changed(announce([]));
@@ -125,10 +119,12 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
 
   function take(file, sheet) {
     reading.show(async (signal) => {
-      const found = await read({ sheet }, file);
+      const options = isMapping(holder.table) ? given(holder.table).filter(([key]) => isOption(key)) : [];
+      const found = await read({ ...Object.fromEntries(options), sheet }, file);
       if (signal.aborted) return null;
-      form.changed((holder.table = { text: found.text }));
-      fill(taken);
+      form.changed((holder.table = { text: found.text, ...Object.fromEntries(options) }));
+      const kept = options.map(([key, value]) => `${key}: ${fieldText(value)}`).join("; ");
+      fill(taken, kept && note(`The table's options still apply (${kept}).`));
       const hadFocus = body.contains(document.activeElement);
       drawCells(found.cells);
       if (hadFocus) body.querySelector(".cells input").focus();
@@ -148,7 +144,7 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
         inputType !== "insertText" ? !/^(delete|insertLine|insertComp)/.test(inputType) : data?.length > 1;
       if (isPasted && area.value.trim()) take(new Blob([area.value]));
     };
-    const sheet = el("input", { type: "text", placeholder: "the only one" });
+    const sheet = textInput(holder.table?.sheet, "the only one");
     let last;
     sheet.onchange = () => last && take(last, sheet.value || undefined);
     const drop = dropZone(`${label} file`, "Drop a CSV or Excel file", ([file]) =>

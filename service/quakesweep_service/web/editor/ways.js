@@ -5,8 +5,10 @@
 
 import { described, field, plain, select, severalOf, textInput, wired } from "../lib/controls.js";
 import { box, fill, muted } from "../lib/dom.js";
-import { RATIO, numberText, quantitiesInput, quantityInput } from "../lib/quantity.js";
+import { RATIO, inUnit, numberText, quantitiesInput, quantityInput } from "../lib/quantity.js";
 import { fieldText, given, isMapping, listed, typed } from "./yaml.js";
+
+const AS_IN_STUDY = "as in the study";
 
 const isScalar = (value) => value === undefined || typeof value !== "object";
 const scalar = (value) => (isScalar(value) ? value : undefined);
@@ -41,24 +43,28 @@ const one = {
   fits: isScalar,
   start: (before) => scalar(listed(before?.stop ?? before)[0]),
   fields(value, parameter, set) {
-    const { label, default: usual, required, rivals } = parameter;
+    const { label, default: usual, required, rivals, inCase } = parameter;
     if (parameter.kind === "word" || parameter.kind === "flag") {
       const options = choicesOf(parameter);
       const usualText = options.find((each) => each.value === String(usual))?.text ?? usual;
-      const none = { value: "", text: usual === null ? "Choose…" : `${usualText} (default)` };
+      const unset = usual === null ? "Choose…" : `${usualText} (default)`;
+      const none = { value: "", text: inCase ? AS_IN_STUDY : unset };
       return wired(select([none, ...options], String(value ?? "")), label, (text) =>
         set(chosen(text, parameter)),
       );
     }
     const usualText = numberText(typeof usual === "number" ? Number(usual.toPrecision(4)) : usual, parameter);
-    return quantityInput(
-      label,
-      value,
-      parameter,
-      set,
-      required ? ["required", ...rivals].join(", or else ") : usualText,
-    );
+    const unset = required ? ["required", ...rivals].join(", or else ") : usualText;
+    return quantityInput(label, value, parameter, set, inCase ? AS_IN_STUDY : unset);
   },
+};
+
+const without = {
+  text: "Without it",
+  applies: (parameter) => parameter.inCase,
+  fits: (value) => value === null,
+  start: () => null,
+  fields: () => muted("What the study gives for it is left out of this case."),
 };
 
 const tabled = {
@@ -123,10 +129,9 @@ const profile = {
     hasPlainFactor(value),
   start: (before) => ({ profile: listed(scalar(before)) }),
   fields(value, parameter, set) {
-    const unit = value.unit && { unit: value.unit, shown_unit: value.unit };
-    const bare = (item) => (unit && String(item).endsWith(` ${value.unit}`) ? Number.parseFloat(item) : item);
-    const keep = (items) => set(Object.assign(value, { profile: items.map(bare) }));
-    const input = quantitiesInput(`${parameter.label} by storey`, value.profile, unit || parameter, keep);
+    const stated = value.profile.map((item) => inUnit(value.unit, item));
+    const keep = (items) => set(Object.assign(value, { profile: items, unit: undefined }));
+    const input = quantitiesInput(`${parameter.label} by storey`, stated, parameter, keep);
     const values = field("Each storey, the lowest first", input);
     values.classList.add("whole");
     return [values, isNumber(parameter) && factorFields(value, parameter, set)];
@@ -248,4 +253,4 @@ const written = {
     ),
 };
 
-export const WAYS = { tabled, one, sweep, list, profile, times, drawn, find, optimise, written };
+export const WAYS = { tabled, one, sweep, list, profile, times, drawn, find, optimise, without, written };

@@ -5,19 +5,23 @@ import { el } from "./dom.js";
 import { unit as unitText } from "./format.js";
 
 const BARE = /^[+-]?[\d.]+(e[+-]?\d+)?(\s*\/\s*[\d.]+)?$/i;
-const WITH_UNIT = /^([+-]?[\d.]+(?:e[+-]?\d+)?)\s*([^\d\s./,].*)$/i;
+const WITH_UNIT = /^([+-]?[\d.]+(?:e[+-]?\d+)?)\s*(?!e[+-]?\d)([^\d\s./,].*)$/i;
+
+/** Whether it needs this unit beside it. A fraction is a ratio already, and no percentage. */
+const takes = (unit, text) => BARE.test(text) && !(unit === "%" && text.includes("/"));
+export const inUnit = (unit, item) => (unit && takes(unit, String(item)) ? `${item} ${unit}` : item);
 
 /** `declared` is a parameter or an output: its `unit` is SI, and `shown_unit` is `shown_size` of that. */
 export function numberText(value, { unit, shown_unit: shown, shown_size: size = 1 }) {
   if (typeof value === "number") return String(Number((value / size).toPrecision(12)));
   const text = String(value ?? "");
-  if (BARE.test(text)) return size === 1 ? text : `${text} ${unit}`;
+  if (takes(shown, text)) return size === 1 ? text : `${text} ${unit}`;
   const [, number, written] = text.match(WITH_UNIT) ?? [];
   return written && written === shown ? number : text;
 }
 
 function value(text, { shown_unit: shown, shown_size: size = 1 }) {
-  if (!BARE.test(text)) return text || undefined;
+  if (!takes(shown, text)) return text || undefined;
   if (size !== 1 || unitText(shown)) return `${text} ${shown}`;
   return Number.isNaN(Number(text)) ? text : Number(text);
 }
@@ -30,7 +34,7 @@ function items(text) {
     .filter(Boolean);
   const last = all.at(-1)?.match(WITH_UNIT)?.[2];
   const isShared = last && all.slice(0, -1).every((item) => BARE.test(item));
-  return isShared ? all.map((item) => (BARE.test(item) ? `${item} ${last}` : item)) : all;
+  return isShared ? all.map((item) => inUnit(last, item)) : all;
 }
 
 /** Values that were all written in one unit keep it as their field's, so that retyping one cannot change it. */
@@ -47,7 +51,8 @@ function withSuffix(label, written, usual, placeholder, split, edited) {
   // Not NFKC, which would turn 10⁶ into 106.
   const narrow = (sign) => String.fromCharCode(sign.charCodeAt(0) - 0xfee0);
   const read = () => split(input.value.replace(/[！-～]/g, narrow).trim());
-  const mark = () => (suffix.hidden = input.value.trim() !== "" && !read().some((item) => BARE.test(item)));
+  const isBare = (item) => takes(declared.shown_unit, item);
+  const mark = () => (suffix.hidden = input.value.trim() !== "" && !read().some(isBare));
   const input = wired(textInput(text, declared === usual ? placeholder : ""), label, () => {
     mark();
     edited(read().map((item) => value(item, declared)));

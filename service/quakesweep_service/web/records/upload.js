@@ -33,11 +33,12 @@ export async function uploader(uploaded) {
   function take(file) {
     const element = el(
       "div",
-      { className: "upload stack", role: "group", ariaLabel: file.name },
+      { className: "upload stack", role: "group", ariaLabel: file.name, ariaBusy: "true" },
       muted(`Reading ${file.name}…`),
     );
     const options = offered.map((option) => ({ ...option, input: optionInput(option) }));
     async function send() {
+      element.ariaBusy = "true";
       const body = new FormData();
       body.set("file", file);
       for (const { name, input } of options) if (input.value) body.set(name, input.files?.[0] ?? input.value);
@@ -45,6 +46,7 @@ export async function uploader(uploaded) {
         await uploaded(await post("v1/records", body));
         element.remove();
       } catch (error) {
+        element.ariaBusy = "false";
         const actions = box(
           "row",
           button("Read it again", send, "primary"),
