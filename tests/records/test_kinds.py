@@ -81,8 +81,8 @@ def test_a_vertical_is_known_in_each_format(name, horizontal, vertical):
 
 
 def test_spellings_of_vertical():
-    verticals = "UP DWN Down V V2 VER VERT Z U-D UD2 U_D HNZ HNZ10 BHZ.00 竖向 上下 Z(+)"
-    others = "090 N10E HNE10 L1 T3 EW2 group setup velocity 东西向"
+    verticals = "UP DWN Down V V2 VER VERT Z U-D UD2 U_D HNZ HNZ10 BHZ.00 竖向 上下 Z(+) U az az1 垂直"
+    others = "090 N10E HNE10 L1 T3 EW2 group setup velocity 东西向 AZ90 U_1 断層垂直 橋軸垂直方向 垂直于断层"
     assert all(map(is_vertical, verticals.split()))
     assert not any(map(is_vertical, others.split()))
     assert records("$竖向\n$单位：gal，时间间隔：0.01\n".encode("gbk") + w.column("", A).encode())[0].vertical
@@ -277,6 +277,8 @@ def test_damaged_cases_never_crash(name):
         ("cp949", "경주지진"),
         ("cp932", "免震建物"),
         ("cp932", "ｴﾙｾﾝﾄﾛ 1940"),
+        ("cp932", "ｴﾙｾﾝﾄﾛ ﾊﾁﾉﾍ"),
+        ("cp932", "ﾀﾌﾄ"),
         ("cp1252", "Bâtiment à Nîmes"),
         ("cp1252", "Diseño, m/s²"),
     ],
@@ -327,3 +329,18 @@ def test_a_record_too_long_is_refused_before_it_is_parsed(layout, tmp_path, monk
     monkeypatch.setattr("quakesweep_engine.study.sources.read", None)
     with pytest.raises(InputError, match="too many points in a record: 30,000"):
         qs.read_records(path)
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Vertical motion not included", "鉛直動は別ファイル", "鉛直アレー観測記録", "FFT点数,8192", "質点数,5"],
+)
+def test_a_title_that_speaks_of_something_else(title):
+    [record] = records(w.timed(f"{title}\nt,acc (gal)", A))
+    assert not record.vertical
+
+
+@pytest.mark.parametrize("title", ["データ点数,9", "総点数 9", "点数: 9", "采样点数=9"])
+def test_a_stated_count_in_japanese_or_chinese(title):
+    with pytest.raises(InputError, match="states 9 values"):
+        records(w.timed(f"{title}\nt,acc (gal)", A))

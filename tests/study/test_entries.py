@@ -13,6 +13,7 @@ from quakesweep_engine.solvers.linear.spectra import response_spectra
 from quakesweep_engine.study.schema import Study
 from quakesweep_engine.study.sources import resolve
 from quakesweep_storage import layout
+from tests.records import writers as w
 from tests.support.studies import wave_csv
 
 NS, EW = "sylmar-1994-aftershock-360", "sylmar-1994-aftershock-090"
@@ -148,3 +149,10 @@ def test_together_gives_other_records_one_pgv():
     records = records_of({"record": "classic", "scale": {"sa": 4, "period": 0.7, "together": True}})
     assert np.ptp([each.factor * measures.pgv(each) for each in records]) < 1e-12
     assert np.exp(np.mean([np.log(each.factor * psa(each, [0.7])) for each in records])) == pytest.approx(4)
+
+
+def test_a_text_file_that_is_left_out_for_its_title_is_named(tmp_path):
+    for name, title, values in [("a", "Site A", w.A), ("b", "Vertical motion", w.B), ("c_UD", "Site C", w.C)]:
+        (tmp_path / f"{name}.csv").write_text(w.timed(f"{title}\nt,acc (gal)", values))
+    study = {"model": "sdof", "parameters": {"period": 1}, "records": [{"file": "*.csv"}]}
+    assert any("by their headers: b.csv;" in each for each in check(study, tmp_path).warnings)

@@ -97,7 +97,8 @@ def unit_slips(written: object) -> Iterator[str]:
 
 def _bare_peak(spectrum: object) -> float:
     """Of a table that states no unit; infinite for any other spectrum."""
-    values = [row[1] for row in spectrum] if isinstance(spectrum, list) else []
+    rows = spectrum if isinstance(spectrum, list) else []  # or the names of several spectra
+    values = [row[1] for row in rows if isinstance(row, list)]
     if isinstance(spectrum, Mapping) and not spectrum.get("unit"):
         values = spectrum.get("sa", [])
     return max((np.inf if unit else number for number, unit in map(numeral_and_unit, values)), default=np.inf)

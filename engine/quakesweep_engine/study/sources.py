@@ -17,6 +17,7 @@ from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import validated
 from quakesweep_engine.records import pairing, suites
 from quakesweep_engine.records.counting import refuse_if_too_long
+from quakesweep_engine.records.formats.labels import is_vertical
 from quakesweep_engine.records.options import ReadOptions
 from quakesweep_engine.records.processing import processed
 from quakesweep_engine.records.reading import read
@@ -34,6 +35,8 @@ from quakesweep_engine.study.entries import (
 )
 from quakesweep_engine.study.loading import from_text_fields
 from quakesweep_engine.study.scaling import with_own_scale
+
+_FREE_TEXT = (".csv", ".tsv", ".txt", ".dat", ".xlsx")  # in which a direction is read from prose
 
 
 class Library(Protocol):
@@ -207,11 +210,13 @@ def _from_files(entry: FileEntry, folder: Path) -> list[Record]:
     if entry.pgv and len(paths) > 1:
         raise InputError(f"a stated pgv belongs to one record, but {entry.file} matches {len(paths)} files")
     inventory = folder / entry.inventory if entry.inventory else None
-    records = list(
-        chain(*_within_limits(read_file(path, entry, inventory, verticals=False) for path in paths))
-    )
-    if not records:
+    by_file = _within_limits(read_file(path, entry, inventory, verticals=False) for path in paths)
+    if not (records := list(chain(*by_file))):
         raise InputError(f"{entry.file} holds vertical motion only; add component: all to use it anyway")
+    left = [path for path, own in zip(paths, by_file, strict=True) if not (own or is_vertical(path.stem))]
+    if names := ", ".join([path.name for path in left if path.suffix.lower() in _FREE_TEXT][:10]):
+        doubt = f"files left out as vertical, by their headers: {names}; component: all takes them too"
+        records[0] = replace(records[0], warnings=(*records[0].warnings, doubt))
     return records
 
 

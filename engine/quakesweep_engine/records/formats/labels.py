@@ -15,10 +15,14 @@ _TIME_UNITS = {
     1e-3: re.compile(r"(?<![a-z])(?:ms|msec|millisec[a-z]*)(?![a-z])|ミリ秒"),
     60.0: re.compile(r"(?<![a-z])min(?:ute)?s?(?![a-z])|分"),
 }
+# Normal to a fault or to a bridge's axis is horizontal, and so is what a vertical array records.
+_UPRIGHT = r"(?:上下|鉛直|(?<![層层軸轴に])垂直|[竖豎][向直])(?!アレ|入射|台阵|[于於断斷])"
+_DENIED = re.compile(r"\b(?:not|no\b(?!\.)|without|exclud\w*|omitted)\b|別|除|なし|無し|不含")
 _VERTICAL = re.compile(
     r"(?<![a-z])(?:u[-/_]?d|d[-/]u|up[-/ ]?down|vert|vertical[ei]?|vertikal|vrt)(?![a-z])"
-    r"|上下|鉛直|垂直|[竖豎][向直]|수직|верт"
-    r"|(?<![a-z])(?:ver|v|(?:up|down|dwn?|dn|u|a?z|accz|[a-z][hnlgp]z)(?:[._-]?\d\d?|[._-]*)|^v\d)"
+    rf"|{_UPRIGHT}|수직|верт"
+    r"|(?<![a-z])(?:ver|v|u[._-]*|az[._-]?\d?|^v\d"  # U1 and AZ90 are horizontal
+    r"|(?:up|down|dwn?|dn|z|accz|[a-z][hnlgp]z)(?:[._-]?\d\d?|[._-]*))"
     r"(?: ?\([+-]\))?$"
 )
 _HORIZONTAL = re.compile(
@@ -91,10 +95,8 @@ def titled_vertical(header: list[str]) -> bool | None:
     """Titles hold many words, so only the plainest count."""
     if stated := stated_direction(header):
         return is_vertical(stated)
-    text = "\n".join(map(plain, header))
-    plainest = (
-        r"(?<![a-z])(?:u-?d|vertical (?:comp|acc|motion|ground)[a-z]*)(?![a-z])|上下|鉛直|垂直|[竖豎][向直]"
-    )
+    text = "\n".join(line for line in map(plain, header) if not _DENIED.search(line))
+    plainest = rf"(?<![a-z])(?:u-?d|vertical (?:comp|acc|motion|ground)[a-z]*)(?![a-z])|{_UPRIGHT}"
     return True if re.search(plainest, text) and is_vertical(text) else None
 
 

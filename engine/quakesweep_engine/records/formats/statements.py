@@ -76,7 +76,8 @@ _COUNTS = (
     re.compile(
         rf"(?:{_START}(?:npts|ndata?|n(?=\s?=)"
         r"|(?:number|no\.?) of (?:data points|points|samples|data|values))"
-        r"|データ個?数|点数|點數)[\s:=,;\"]*(\d{1,3}(?:,\d{3})+(?![\d.])|\d{1,12}(?![\d.]))"
+        r"|データ個?数|(?:[总総全据样樣形録录本]|(?<![一-鿿a-z])(?<!fft ))(?:点数|點數))"  # not 質点数
+        r"[\s:=,;\"]*(\d{1,3}(?:,\d{3})+(?![\d.])|\d{1,12}(?![\d.]))"
     ),
     re.compile(r"^\W*(\d{1,12}) (?:data )?(?:points|pts|samples)(?! ?(?:per|/|across))"),
 )
