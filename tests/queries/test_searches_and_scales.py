@@ -5,6 +5,7 @@ import pytest
 
 import quakesweep as qs
 from quakesweep.datasets import results_of
+from quakesweep.studies import find_study
 from quakesweep_engine.checking.check import check
 from quakesweep_engine.exports.files import export
 from quakesweep_engine.models.base import Status
@@ -156,3 +157,44 @@ def test_a_synthetic_motion_that_stands_twice_is_warned_of(seed, is_warned):
 def test_a_spectrums_table_may_be_in_g(spectrum, is_warned):
     warnings = check(STUDY | {"scale": {"spectrum": spectrum, "periods": [0.2, 1]}}).warnings
     assert any("did you mean '1 g'?" in each for each in warnings) == is_warned
+
+
+@pytest.mark.parametrize("statistic", ["min", "max"])
+def test_a_collapse_meets_no_lower_limit(run, statistic):
+    building = {
+        "storeys": 3,
+        "mass": 4e5,
+        "height": 3.6,
+        "T1": 0.9,
+        "p_delta": True,
+        "r": 0,
+        "cy": [0.1, 0.4],
+    }
+    study = {"model": "stick", "parameters": building, "records": ["classic"], "outputs": ["max_ductility"]}
+    results = run(study | {"scale": {"sa": "0.6 g", "period": 0.9}})
+    assert (results.status == Status.COLLAPSED).any("record").values.tolist() == [True, False]
+    best = qs.query(results, "optimum", minimize="cy", subject_to="max_ductility >= 1", statistic=statistic)
+    assert best.cy == 0.4
+    assert list(best)[:5] == ["cy", "max_ductility", "feasible", "excluded", "reason"]
+
+
+def test_alpha_can_be_fitted_to_each_draw(run):
+    parameters = {"T0": {"normal": {"mean": 0.6, "std": 0.1}}, "es": 0.06, "h3": [0.02, 0.1, 0.3, 0.6]}
+    study = {
+        "model": "torsion",
+        "parameters": parameters,
+        "sample": {"n": 4},
+        "records": ["elcentro-1940-ns"],
+    }
+    results = run(study)
+    each = qs.query(results, "best-fit-alpha", by="sample", refine=True).alpha
+    assert each.values == pytest.approx(
+        [qs.query(results, "best-fit-alpha", sample=n, refine=True).alpha.item() for n in range(4)]
+    )
+
+
+def test_several_design_spectra_by_name():
+    study = find_study("example:modal-vs-history").data
+    spectra = {"spectrum": ["notification", "notification-rare"]}
+    several = study | {"parameters": study["parameters"] | spectra}
+    assert check(several).plan.runs == 2 * check(study).plan.runs

@@ -209,3 +209,16 @@ def test_the_front_says_when_it_leaves_out_a_design_that_outlasts_the_search(run
     front = qs.query(found, "pareto", minimize="cy", maximize="pga")
     assert front["cy"].values.tolist() == [0.1, 0.2]
     assert "1 more may belong to the front" in str(front.attrs["notes"])
+
+
+def test_a_record_that_fails_at_every_strength_needs_more_and_not_less(run):
+    building = {"storeys": 3, "mass": 4e5, "height": 3.6, "T1": 0.9, "p_delta": True, "r": 0}
+    levels = {"elcentro-1940-ew": 0.25, "corralitos-1989-090": 1.5, "elcentro-1940-ns": 0.02}
+    records = [{"record": name, "scale": {"pgv": pgv}} for name, pgv in levels.items()]
+    cy = find(0.25, 0.02, {"max_drift_ratio": 1 / 50})
+    results = run(STUDY | {"parameters": building | {"cy": cy}, "records": records})
+    assert results.status.values[1:].tolist() == [Status.REACHED_AT_START, Status.NOT_REACHED]
+    verdict = qs.query(results, "criteria", limits="cy <= 0.1")
+    assert not verdict.passes
+    assert any("write until as max_drift_ratio >= ..." in each for each in verdict.attrs["notes"])
+    assert "This leaves out 2 runs with no value found" in qs.report(results)

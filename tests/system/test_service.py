@@ -34,8 +34,9 @@ def test_the_main_job(http, torsion):
 
 
 def test_answers_histories_figures_and_files(http, study, torsion):
-    table = http.get(f"{study.url}/queries/optimum-h3", params={"T0": 0.6, "format": "csv"}).content
-    assert len(pd.read_csv(io.BytesIO(table))) == 3
+    table = http.get(f"{study.url}/queries/optimum-h3", params={"T0": 0.6, "format": "csv"})
+    assert len(pd.read_csv(io.BytesIO(table.content))) == 3
+    assert "the mean of 8 records" in table.headers["Quakesweep-Warnings"]
     run = {"T0": 0.6, "es": 0.06, "h3": 0.1, "record": "elcentro-1940-ns"}
     history = xr.Dataset.from_dict(http.get(f"{study.url}/history", params=run).json())
     assert abs(history.d_stiff).max().item() == pytest.approx(torsion.d_stiff.sel(run).item(), rel=0.01)

@@ -11,11 +11,11 @@ import xarray as xr
 
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.figures.base import Place, place_of
-from quakesweep_engine.figures.labels import Labels, plain, title
+from quakesweep_engine.figures.labels import Labels, counted, plain, title
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.limits import Limit, read_limit
 from quakesweep_engine.queries.registry import QUERIES, split_keys
-from quakesweep_engine.queries.slabs import slabs
+from quakesweep_engine.queries.slabs import count_outcomes, slabs
 from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.results import Results, replay
 
@@ -86,7 +86,15 @@ def governs(results: Results, name: str, run: Run | None = None) -> str:
     extreme = (
         "Worst" if "record" in dataset[name].dims else "Least" if _sign(results, name) < 0 else "Greatest"
     )
-    return f"{extreme} {words[0].lower()}{words[1:]}: {labels.text(dataset[name], run.value)}{which}."
+    value = labels.text(dataset[name], run.value)
+    return " ".join([f"{extreme} {words[0].lower()}{words[1:]}: {value}{which}.", *unfound_notes(results)])
+
+
+def unfound_notes(results: Results) -> list[str]:
+    """For what is taken from the worst runs of a study that finds a value."""
+    outcomes = count_outcomes(results.dataset) if results.found else {}
+    count = outcomes.get("not_reached", 0) + outcomes.get("reached_at_start", 0)
+    return [f"This leaves out {counted(count, 'run')} with no value found, which may be worse."] * bool(count)
 
 
 def leading_output(results: Results) -> str:

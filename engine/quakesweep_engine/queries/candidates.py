@@ -120,15 +120,7 @@ class Candidates:
         known += [~is_incomplete(slab, name, self.across).variable for name in self.outputs]
         lows = {each.name for each in self.results.declared_outputs if each.lower_is_worse}
         columns = {name: combined(found[name], bound, "min" if name in lows else "max") for name in self.aims}
-        worst = [
-            each.worst(
-                combined(self._limited(slab, each), self.across, self.statistic)
-                if each.name in self.results.found
-                else found[each.name],
-                bound,
-            )
-            for each in self.limits
-        ]
+        worst = [each.worst(self._checked(slab, each, found[each.name]), bound) for each in self.limits]
         known += [each.notnull().variable for each in (*columns.values(), *worst)]
         is_known = xr.DataArray(reduce(operator.and_, known))
         passes = reduce(operator.and_, map(Limit.is_met, self.limits, worst), is_known)
@@ -144,6 +136,13 @@ class Candidates:
 
     def _limited(self, slab: xr.Dataset, limit: Limit) -> xr.DataArray:
         return ranked_for_limit(self.results, slab, limit.name, limit.is_upper)
+
+    def _checked(self, slab: xr.Dataset, limit: Limit, statistic: xr.DataArray) -> xr.DataArray:
+        """What a limit is checked on. It fails if a collapse decides it, from whichever end."""
+        if limit.name not in self.outputs:
+            return statistic
+        values = combined(self._limited(slab, limit), self.across, self.statistic)
+        return values if limit.name in self.results.found else values.where(~np.isinf(statistic), statistic)
 
     def _worst_runs(self, slab: xr.Dataset, bound: Sequence[str]) -> dict[str, xr.DataArray]:
         columns = {}

@@ -91,7 +91,6 @@ def _verdict(results: Results, limit: Limit, across: Sequence[str], statistic: s
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         values = ranked_for_limit(results, slab, name, limit.is_upper)
         collapsed = (slab["status"] == Status.COLLAPSED) & (name not in results.found)
-        values = values.where(~np.isinf(values), sign * np.inf)
         by_place, by_run = combined(values, runs, statistic), limit.worst(values, places)
         value = limit.worst(by_place, places)
         reason = reasons(

@@ -120,9 +120,9 @@ CROSSING = Query(
     crossing,
     applies=has_choices,
     reasons={
-        "always_above": "The output is above that value over the whole range. Widen the sweep to find where "
-        "it crosses.",
-        "always_below": "The output is below that value over the whole range. Widen the sweep to find where "
-        "it crosses.",
+        "always_above": "The output is above that value wherever the sweep has a run with an answer. Widen "
+        "it to find where it crosses.",
+        "always_below": "The output is below that value wherever the sweep has a run with an answer. Widen "
+        "it to find where it crosses.",
     },
 )

@@ -1,5 +1,6 @@
 """Nakamura's rule: the optimum is where the mixed eccentricity e − α e_h is zero."""
 
+from collections.abc import Collection
 from typing import Annotated
 
 import xarray as xr
@@ -26,7 +27,7 @@ class DesignKeys(FromOptima):
 
 def best_fit_alpha(results: Results, keys: AlphaKeys) -> xr.Dataset:
     by = results.dimensions(keys.by)
-    return _fit(results, _optima(results, keys), by)
+    return _fit(results, _optima(results, keys, by), by)
 
 
 def design_h3(results: Results, keys: DesignKeys) -> xr.Dataset:
@@ -46,8 +47,9 @@ def design_h3(results: Results, keys: DesignKeys) -> xr.Dataset:
     return xr.Dataset(columns, optima.coords, optima.attrs).transpose(*optima["h3_opt"].dims)
 
 
-def _optima(results: Results, keys: FromOptima) -> xr.Dataset:
-    return optimum_h3(results, OptimumH3Keys(statistic=keys.statistic, refine=keys.refine, resamples=0))
+def _optima(results: Results, keys: FromOptima, apart: Collection[str] = ()) -> xr.Dataset:
+    own = OptimumH3Keys(statistic=keys.statistic, refine=keys.refine, resamples=0)
+    return optimum_h3(results, own, apart)
 
 
 def _fit(results: Results, optima: xr.Dataset, by: list[str]) -> xr.Dataset:

@@ -22,12 +22,22 @@ def found_level(results: Results) -> Finding | None:
 
 
 def ranked_for_limit(results: Results, slab: xr.Dataset, name: str, is_upper: bool) -> xr.DataArray:
-    """A found value that lies beyond the safe end of its way is at least as safe as that end."""
-    values = ranked(slab, name)
-    if name not in results.found or not (finding := results.outline.finding):
-        return values
-    beyond, end = (-np.inf, min(finding.find.ends)) if is_upper else (np.inf, max(finding.find.ends))
-    return values.where(values != beyond, end)
+    """A collapse breaks any limit. A found value beyond the safe end of its way is as safe as that end."""
+    values, breaking = ranked(slab, name), np.inf if is_upper else -np.inf
+    if name in results.found and (finding := results.outline.finding):
+        return values.where(values != -breaking, (min if is_upper else max)(finding.find.ends))
+    return values.where(~np.isinf(values), breaking)
+
+
+def side_notes(results: Results, not_reached: int) -> list[str]:
+    finding = results.outline.finding if not_reached and "study" in results.dataset.attrs else None
+    if not finding or finding.worsening:
+        return []
+    name = finding.watched.name
+    return [
+        f"Warning: a run that never reaches the target may have {name} above it all the way, or below it. "
+        f"To say which is sought, write until as {name} >= ... or {name} <= ..."
+    ]
 
 
 def for_failure(results: Results, finding: Finding, output: str | None, limit: str | None) -> Results:

@@ -72,6 +72,7 @@ def fragility(results: Results, keys: FragilityKeys) -> xr.Dataset:
     dims = totals["n"].dims
     reason = reasons(
         no_value=totals["n"] == 0,
+        missing_runs=(totals["exceeded"] == 0) & (stripes["n"] == 0).any(intensity),
         none_exceed=totals["exceeded"] == 0,
         all_exceed=totals["exceeded"] == totals["n"],
         separated=xr.DataArray(~overlaps, dims=dims),

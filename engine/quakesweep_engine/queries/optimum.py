@@ -80,6 +80,9 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
         infeasible=found["feasible"] == 0,
         **unbounded_reasons(dataset, [sign * found["score"]], aim),
     )
+    # Programs may read the first columns by position, so those that are not always there come last.
+    last = [f"{each.name}_{what}" for each in choice.averaged for what in ("worst", "passing")]
+    answer = answer.drop_vars(set(last)).assign({name: answer[name] for name in last})
     if climbs:
         answer.attrs["notes"].append(f"The search ends at the first {aim} that fails or lacks runs.")
     return answer

@@ -1,5 +1,7 @@
 """The damping of the flexible edge at which both edges move alike (Nakamura, 2001)."""
 
+from collections.abc import Collection
+
 import numpy as np
 import xarray as xr
 from pydantic import Field
@@ -32,7 +34,7 @@ class OptimumH3Keys(OverRecords):
     resamples: int | None = Field(None, ge=0, le=100_000, description="Of the records, for the 95% interval")
 
 
-def optimum_h3(results: Results, keys: OptimumH3Keys) -> xr.Dataset:
+def optimum_h3(results: Results, keys: OptimumH3Keys, apart: Collection[str] = ()) -> xr.Dataset:
     for name in EDGES:
         results.output(name)
     if results.dataset.sizes.get("h3", 0) < 2:
@@ -43,7 +45,7 @@ def optimum_h3(results: Results, keys: OptimumH3Keys) -> xr.Dataset:
     with located("resamples"):
         limits.RUNS.check(resamples * runs)
 
-    across = _combined_dims(results)
+    across = _combined_dims(results, "sample" in apart)
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         slab = slab.transpose(..., "h3", *across)
@@ -96,12 +98,12 @@ def optimum_h3(results: Results, keys: OptimumH3Keys) -> xr.Dataset:
     return answer.transpose(*found["h3_opt"].dims).assign_attrs(combined=words)
 
 
-def _combined_dims(results: Results) -> list[str]:
+def _combined_dims(results: Results, by_draw: bool) -> list[str]:
     """Draws, then records. A damping eccentricity is of one building, so draws of its terms stay apart."""
     is_drawn = [
         results.dataset[name].dims == ("sample",) for name in _TERMS if name in results.dataset.coords
     ]
-    return records_and_draws(results, ["sample"] if any(is_drawn) else [])[::-1]
+    return records_and_draws(results, ["sample"] if by_draw or any(is_drawn) else [])[::-1]
 
 
 def has_optima(results: Results) -> bool:
@@ -171,7 +173,7 @@ def _refined(
         limits.ANSWER_VALUES.check(8 * results.dataset["status"].size / slab.sizes["h3"])
     places = zip(slab["status"].dims, np.argwhere(exists).T, strict=False)
     labels = {str(dim): slab[dim].values[index] for dim, index in places}
-    draws = slab.sizes["sample"] if "sample" in _combined_dims(results) else 1
+    draws = 1 if "sample" in labels else slab.sizes.get("sample", 1)
     repeated = {dim: each.repeat(draws) for dim, each in labels.items()}
     points = replay.points(plan, results.dataset, repeated | {"h3": slab["h3"].values[0]}, count * draws)
     level = (

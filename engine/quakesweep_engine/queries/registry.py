@@ -18,6 +18,7 @@ from quakesweep_engine.queries.crossing import CROSSING
 from quakesweep_engine.queries.design import DESIGN
 from quakesweep_engine.queries.design_rule import BEST_FIT_ALPHA, DESIGN_H3
 from quakesweep_engine.queries.floor_spectra import FLOOR_SPECTRA
+from quakesweep_engine.queries.found import side_notes
 from quakesweep_engine.queries.fragility import FRAGILITY, IDA
 from quakesweep_engine.queries.modal_error import MODAL_ERROR
 from quakesweep_engine.queries.optimum import OPTIMUM
@@ -68,6 +69,7 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
         "reasons": {code: sentences[code] for code in codes if code in sentences},
         "notes": [
             *outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse),
+            *side_notes(chosen, outcomes["not_reached"]),
             *answer.attrs.get("notes", []),
             *group_notes(chosen, list(map(str, answer.dims)), getattr(keys, "statistic", None)),
             *own_scale_notes(chosen),

@@ -40,9 +40,8 @@ def summary(results: Results, keys: SummaryKeys) -> xr.Dataset:
             piece[f"{name}_standing"] = like(standing, sources[name], f"{keys.statistic} of runs that stood")
         piece = piece.assign(run_counts(values[counted], across))
         if counted in results.found:  # what is infinite here lies beyond the way
-            piece["collapsed"] = piece["collapsed"].copy(
-                data=(slab["status"] == Status.COLLAPSED).sum(set(across) & set(slab["status"].dims)).values
-            )
+            fell = (slab["status"] == Status.COLLAPSED).sum(set(across) & set(slab["status"].dims))
+            piece["collapsed"] = piece["collapsed"].copy(data=fell.values.astype(int))
         causes: dict[str, Any] = {}
         for name in names:
             for cause, holds in unbounded_reasons(slab, [found[name]], name).items():

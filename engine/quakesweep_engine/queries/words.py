@@ -11,9 +11,10 @@ REASONS = {
     "collapsed": "Runs collapsed, so the value has no bound. Strengthen the building or lower the shaking.",
     "not_reached": "Runs did not reach the target on the way, so the value lies beyond its end. Extend 'to'.",
     "reached_at_start": "Runs were past the target at the start of the way. Move 'from' back.",
-    "missing_runs": "Runs that could change the answer are pending, unconverged or invalid. Finish the "
-    "study, or give unconverged runs a smaller solver.dt.",
-    "no_value": "No run has a value here. Finish the study, and see its warnings for invalid buildings.",
+    "missing_runs": "Runs that could change the answer are pending, unconverged or invalid, or found no "
+    "value. Finish the study, give unconverged runs a smaller solver.dt, or lengthen the way of its find.",
+    "no_value": "No run has a value here. Finish the study, see its warnings for invalid buildings, or "
+    "lengthen the way of its find.",
 }
 _STATISTICS = {"max": "greatest", "min": "least", "std": "standard deviation"}
 _NOUNS = {"sample": "draw", "record": "record", "storey": "storey", "floor": "floor", "mode": "mode"}
@@ -83,11 +84,13 @@ def outcome_notes(outcomes: Mapping[str, int], total: int, seeks_collapse: bool 
         notes.append("Warning: unconverged runs are often the worst ones. Give solver a smaller dt.")
     if count := outcomes["not_reached"]:
         notes.append(
-            f"{count:,} of {total:,} runs never reach the target. Their found values rank beyond 'to'."
+            f"{count:,} of {total:,} runs never reach the target. Their found values rank beyond 'to', "
+            "and statistics of their outputs leave them out."
         )
     if count := outcomes["reached_at_start"]:
         notes.append(
-            f"{count:,} of {total:,} runs start past the target. Their found values rank before 'from'."
+            f"{count:,} of {total:,} runs start past the target. Their found values rank before 'from', "
+            "and statistics of their outputs leave them out."
         )
     if outcomes["collapsed"] and not seeks_collapse:
         notes.append(f"{outcomes['collapsed']:,} of {total:,} runs collapsed. They rank beyond all others.")

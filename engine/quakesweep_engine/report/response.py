@@ -7,7 +7,7 @@ import numpy as np
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.shown import Numeral, shown_table
 from quakesweep_engine.exports.rows import answer_json
-from quakesweep_engine.figures.governing import envelope, governs, worst_runs
+from quakesweep_engine.figures.governing import envelope, governs, unfound_notes, worst_runs
 from quakesweep_engine.figures.labels import Labels, counted, title
 from quakesweep_engine.figures.registry import FIGURES, default_figures
 from quakesweep_engine.figures.storeys import UPRIGHT, levels_of, upright_outputs
@@ -100,6 +100,7 @@ def _by_storey(results: Results, of_level: str) -> list[Table | str]:
         )
     others = " or ".join(sorted({dim for name in found for dim in results.own_dims(name)} - set(UPRIGHT)))
     notes = [f"The greatest of {counted(dataset['status'].size, 'run')}{others and f', at any {others}'}."]
+    notes += unfound_notes(results)
     if (cases := dataset.sizes.get("case", 1)) > 1:
         notes.append(f"It pools {cases:,} cases. {governs(results, next(iter(found)))}")
     if any("floor" in each.dims for each in found.values()):
@@ -116,7 +117,8 @@ def _peaks(results: Results, of_level: str) -> list[Table]:
             place = {dim: each for dim, each in (run.within | run.place).items() if dataset.sizes[dim] > 1}
             value = _COLLAPSE if run.collapsed else Numeral(labels.shown(dataset[name]).text(run.value, 3))
             rows += [[title(dataset, name), value, labels.caption(place)]] * bool(run.value)
-    return [Table(f"The worst of each output{of_level}", ["Output", "Value", "Where"], rows)] if rows else []
+    headings, notes = ["Output", "Value", "Where"], unfound_notes(results)
+    return [Table(f"The worst of each output{of_level}", headings, rows, notes)] if rows else []
 
 
 def run_outputs(results: Results) -> list[str]:

@@ -1,6 +1,7 @@
 """Queries and figures: a typed route for each."""
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from fastapi import APIRouter, HTTPException, Request, Response
@@ -50,6 +51,14 @@ def written_keys(request: Request) -> dict[str, Any]:
     return {key: each if len(each) > 1 else each[0] for key, each in values.items()}
 
 
+def warned(file: Response, notes: Sequence[str]) -> Response:
+    """A file has no place for notes, so they go in a header, which is short and in ASCII."""
+    if notes:
+        text = " ".join(notes).replace("×", "x").encode("unicode_escape").decode()
+        file.headers["Quakesweep-Warnings"] = textwrap.shorten(text, 2000)
+    return file
+
+
 @router.get("/queries", tags=["queries"])
 def list_queries(job: TheJob) -> list[Offer]:
     """Those that apply to this study."""
@@ -78,11 +87,9 @@ def _add_query(query: Query[Any]) -> None:
             answer = ask(job.store.results(), query.name, written_keys(request))
             if answer.attrs["partial"]:
                 job.found_partial()
-            return (
-                JSONResponse(answer_json(answer))
-                if format == "json"
-                else Response(answer_csv(answer), media_type="text/csv")
-            )
+            if format == "json":
+                return JSONResponse(answer_json(answer))
+            return warned(Response(answer_csv(answer), media_type="text/csv"), answer.attrs["notes"])
 
         return await service.in_turn("results", respond)
 

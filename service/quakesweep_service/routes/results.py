@@ -14,7 +14,7 @@ from quakesweep_engine.common.errors import brief, located
 from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.exports.files import export, history_csv
 from quakesweep_engine.exports.rows import dataset_json, json_values
-from quakesweep_service.routes.answers import written_keys
+from quakesweep_service.routes.answers import warned, written_keys
 from quakesweep_service.state import TheJob, TheService
 
 router = APIRouter(prefix="/v1/studies/{id}", tags=["results"])
@@ -72,11 +72,11 @@ async def get_history(
 
     def respond() -> Response:
         history = job.store.results().history(written_keys(request))
-        return (
-            JSONResponse(dataset_json(history))
-            if format == "json"
-            else Response(history_csv(history), media_type="text/csv")
-        )
+        if format == "json":
+            return JSONResponse(dataset_json(history))
+        status = history.attrs.get("status", "ok")
+        notes = [f"The run ends early: it is {status.replace('_', ' ')}."] * (status != "ok")
+        return warned(Response(history_csv(history), media_type="text/csv"), notes)
 
     return await service.in_turn("results", respond)
 
@@ -105,10 +105,7 @@ async def get_export(
         folder = until_sent.enter_context(tempfile.TemporaryDirectory(prefix="quakesweep-"))
         path = Path(folder, f"{job.id}.{suffix}")
         warnings = await service.in_turn("results", lambda: write(path))
-        download = _Download(path, media_type, until_sent.pop_all())
-    if warnings:
-        download.headers["Quakesweep-Warnings"] = " ".join(warnings)
-    return download
+        return warned(_Download(path, media_type, until_sent.pop_all()), warnings)
 
 
 class _Download(FileResponse):

@@ -14,6 +14,7 @@ from quakesweep_engine.solvers.nonlinear.solve import History, histories
 from quakesweep_engine.solvers.nonlinear.system import Gauge, Runs, Wanted
 
 NUDGE = 1e-3  # of its peak: the most that a spring's deformation gains from a later corner in the same step
+_LEADING = ("ground_acceleration", "displacement", "acceleration", "drift_ratio", "shear")  # in a CSV
 
 
 def history_of(structure: Structure, run: Runs, stepping: Stepping, record: Record) -> xr.Dataset:
@@ -58,7 +59,8 @@ def history_of(structure: Structure, run: Runs, stepping: Stepping, record: Reco
         dim: (dim, each, described("s" if dim == "time" else "1", dim.capitalize()))
         for dim, each in labels.items()
     }
-    return xr.Dataset(data, coordinates, about)
+    leading = {name: data[name] for name in _LEADING if name in data}
+    return xr.Dataset(leading | data, coordinates, about)
 
 
 def _values(found: History, name: str, gauge: Gauge | None, ground: Floats) -> tuple[Floats, Floats]:
