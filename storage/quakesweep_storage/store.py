@@ -65,7 +65,8 @@ class Store:
             else:
                 raise InputError(
                     f"{folder.url} holds another study's results, or this one's before a change. "
-                    "Choose another place, or replace them with --overwrite (in Python, overwrite=True)"
+                    "Choose another place, or replace them with --overwrite (in Python, overwrite=True). "
+                    "To finish the stored study as it was, run the store in place of the file"
                 )
             yield store
 

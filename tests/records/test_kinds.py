@@ -344,3 +344,9 @@ def test_a_title_that_speaks_of_something_else(title):
 def test_a_stated_count_in_japanese_or_chinese(title):
     with pytest.raises(InputError, match="states 9 values"):
         records(w.timed(f"{title}\nt,acc (gal)", A))
+
+
+def test_a_word_on_frequency_above_a_time_column_is_no_spectrum():
+    assert len(records(w.timed("Frequency,Broadband\ntime,acc (gal)", A))) == 1
+    with pytest.raises(InputError, match="holds a spectrum"):
+        records(w.timed("Period,Response\nT,acc (gal)", A))

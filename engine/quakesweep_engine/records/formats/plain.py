@@ -55,7 +55,9 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
     if is_part:
         stated.require_one_step()
     label_line, labels = column_labels(found.header, width) or (0, [Label()] * width)
-    if (heading := spectrum_heading(found.header)) is not None or kind_in(labels[0].text) == "a spectrum":
+    is_timed = labels[0].is_time and labels[0].name.lower() not in ("t", "s", "sec")  # which a period is too
+    heading = None if is_timed else spectrum_heading(found.header)
+    if heading is not None or kind_in(labels[0].text) == "a spectrum":
         raise not_acceleration(heading or label_line, "a spectrum")
     layout = file.options.layout or layout_of(rows, labels, stated.count)
     shared = Component(rows.values, stated.dt, stated.unit, warnings=found.warnings + stated.warnings)
