@@ -81,7 +81,9 @@ def test_a_vertical_is_known_in_each_format(name, horizontal, vertical):
 
 
 def test_spellings_of_vertical():
-    verticals = "UP DWN Down V V2 VER VERT Z U-D UD2 U_D HNZ HNZ10 BHZ.00 竖向 上下 Z(+) U az az1 垂直"
+    verticals = (
+        "UP DWN Down V V2 VER VERT Z U-D UD2 U_D HNZ HNZ10 BHZ.00 竖向 上下 Z(+) U U1 az az01 Z轴垂直 1層垂直"
+    )
     others = "090 N10E HNE10 L1 T3 EW2 group setup velocity 东西向 AZ90 U_1 断層垂直 橋軸垂直方向 垂直于断层"
     assert all(map(is_vertical, verticals.split()))
     assert not any(map(is_vertical, others.split()))
@@ -340,10 +342,17 @@ def test_a_title_that_speaks_of_something_else(title):
     assert not record.vertical
 
 
-@pytest.mark.parametrize("title", ["データ点数,9", "総点数 9", "点数: 9", "采样点数=9"])
+@pytest.mark.parametrize("title", ["データ点数,9", "加速度点数 9", "点数: 9", "采样点数=9"])
 def test_a_stated_count_in_japanese_or_chinese(title):
     with pytest.raises(InputError, match="states 9 values"):
         records(w.timed(f"{title}\nt,acc (gal)", A))
+
+
+@pytest.mark.parametrize(
+    "title", ["Record No 3 UD", "紋別 上下動 (基線補正なし)", "Vertical component, not filtered"]
+)
+def test_a_title_that_denies_something_else_is_still_vertical(title):
+    assert records(w.timed(f"{title}\nt,acc (gal)", A))[0].vertical
 
 
 def test_a_word_on_frequency_above_a_time_column_is_no_spectrum():

@@ -344,6 +344,7 @@ def test_a_step_for_each_column(line):
 def test_what_follows_the_step_of_one_record_is_no_second_step(line):
     for text in (sheet(f"{line}\nacc (gal)", A), sheet(f"{line}\ntime,acc (gal)", TIME, A)):
         assert [each.dt for each in records(text)] == [0.01]
+    assert len(records(sheet(f"{line}\ntime,NS (gal),EW (gal)", TIME, A, B))) == 2
 
 
 @pytest.mark.parametrize("line", ["dt = 0.01, 0.02", "dt=0.01 0.02"])
@@ -400,3 +401,19 @@ def test_a_doubtful_vertical_is_not_left_out_in_silence(names, is_warned):
     data = sheet(f"unit: gal\nTime,{names}", TIME, A, B, C).encode()
     first, _ = read(data, "waves.csv", ReadOptions(), verticals=False)
     assert any("left out as vertical" in each for each in first.warnings) == is_warned
+
+
+def test_a_merged_heading_gives_its_kind_and_unit_to_each_column_under_it():
+    assert (
+        len(records(sheet("Time (s),Acceleration (gal),,Velocity (cm/s),\n,NS,EW,NS,EW", TIME, A, B, B, C)))
+        == 2
+    )
+    found = records(
+        sheet("Time (s),Observed (gal),,Design (m/s2),\n,NS,EW,X,Y", TIME, A, B, A / 100, B / 100)
+    )
+    assert_allclose([each.acceleration for each in found], [A / 100, B / 100] * 2, rtol=1e-5)
+
+
+def test_thousands_in_one_column_are_not_taken_for_decimals():
+    with pytest.raises(InputError, match="separate thousands"):
+        records("acc (mm/s2)\n" + "993\n1,052\n-1,663\n" * 10, dt=0.01)

@@ -222,3 +222,12 @@ def test_a_record_that_fails_at_every_strength_needs_more_and_not_less(run):
     assert not verdict.passes
     assert any("write until as max_drift_ratio >= ..." in each for each in verdict.attrs["notes"])
     assert "This leaves out 2 runs with no value found" in qs.report(results)
+
+
+@pytest.mark.parametrize("way", [(1.2, 0.4), (0.3, 1.5)])
+def test_a_record_that_fails_at_every_period_needs_a_shorter_one(run, way):
+    building = {"storeys": 3, "mass": 4e5, "height": 3.6, "r": 0.02, "cy": 0.15}
+    study = STUDY | {"records": ["corralitos-1989-000"], "scale": {"pgv": 0.5}}
+    results = run(study | {"parameters": building | {"T1": find(*way, {"max_drift_ratio": 0.008})}})
+    assert results.T1.isnull().all()
+    assert not qs.query(results, "criteria", limits="T1 >= 0.3").passes

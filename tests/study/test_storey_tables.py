@@ -8,14 +8,19 @@ import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import Workbook
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Font
 
 import quakesweep as qs
 from quakesweep.studies import example
 from quakesweep_engine.checking.check import check
+from quakesweep_engine.common.cell_formats import shown
+from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import validated
-from quakesweep_engine.study.loading import load
+from quakesweep_engine.study.loading import from_text_fields, load
 from quakesweep_engine.study.schema import Study
-from quakesweep_engine.study.tables.files import without_files
+from quakesweep_engine.study.tables.files import table_text, without_files
 from tests.support.studies import TABLES, assert_is_the_tables_building
 
 ENGLISH = (TABLES / "bottom-first.csv").read_text()
@@ -375,3 +380,80 @@ def test_a_cases_own_weights_replace_the_factor_on_the_tables(name):
     assert periods[0] == pytest.approx(2 * periods[1])
     with pytest.raises(qs.InputError, match=f"put its times on {name}"):
         check(study({"weight" if name == "mass" else "mass": {"times": 2}}))
+
+
+def small_workbook(path, formats=(), rows=SMALL):
+    book = Workbook()
+    for row in csv.reader(io.StringIO(rows)):
+        book.active.append([float(each) if each[:1].isdigit() else each for each in row])
+    for column, number_format in dict(formats).items():
+        for cell in book.active[column][1:]:
+            cell.number_format = number_format
+    book.save(path)
+    return book
+
+
+@pytest.mark.parametrize(
+    ("number_format", "stored", "text"),
+    [
+        ('0.0"%"', 0.5, "0.5%"),
+        ("0.0\\%", 0.5, "0.5%"),
+        ("0.0%", 0.02, "2%"),
+        ('[=0]"-";0.0%', 0.02, "2%"),
+        ("0.000_%", 0.25, "0.25"),
+        ("#,##0,", 800400, "800.4"),
+        ('General" tf"', 530, "530 tf"),
+        ('"B"0"F"', 1, "B1F"),
+        ('_ * #,##0_ ;_ * \\-#,##0_ ;_ * "-"_ ;_ @_ ', 5200, "5200"),
+        ("#,##0_);[Red]\\(#,##0\\)", 5200, "5200"),
+        ("0.00E+00", 5200, "5200"),
+        ("# ?/???", 0.01, "0.01"),
+        ("@", 5200, "5200"),
+    ],
+)
+def test_a_cell_is_read_as_it_is_shown(tmp_path, number_format, stored, text):
+    small_workbook(tmp_path / "t.xlsx", {"B": number_format}, f"Storey,W,H\n1,{stored},3")
+    assert table_text((tmp_path / "t.xlsx").read_bytes()).splitlines()[1].split("\t")[1] == text
+
+
+def test_what_is_struck_out_or_raised_is_no_part_of_a_number(tmp_path):
+    book = small_workbook(path := tmp_path / "t.xlsx")
+    book.active["D2"].font = Font(strike=True)
+    book.save(path)
+    with pytest.raises(InputError, match=r"cell D2.*struck-out 100"):
+        check(study_of(path.name), tmp_path)
+    for font, text in [
+        (InlineFont(strike=True), "900struck-out 1"),
+        (InlineFont(vertAlign="superscript"), "900¹"),
+    ]:
+        book.active["E2"] = CellRichText("900", TextBlock(font, "1"))
+        assert shown(book.active["E2"]) == text
+
+
+def test_a_hidden_sheet_is_read_by_its_title_alone(tmp_path):
+    book = small_workbook(path := tmp_path / "t.xlsx")
+    old = book.copy_worksheet(book.active)
+    old.title, old.sheet_state, old["D2"] = "old", "hidden", 777
+    book.move_sheet(old, -1)
+    book.active = 1
+    book.save(path)
+    assert ["777" in table_text(path.read_bytes(), sheet) for sheet in (None, "old")] == [False, True]
+    with pytest.raises(InputError, match="'old' is hidden"):
+        table_text(path.read_bytes(), 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"Storey,damper_c (kN*s/m)\n2,500\n1,500\n\nFrame\n{SMALL}", "rows 1 and 6 each head a table"),
+        (SMALL.replace("\n2,", "\n2026-02-09 00:00:00,"), "cell A2.* is a date"),
+    ],
+)
+def test_a_second_table_and_a_label_that_became_a_date_are_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        checked(text, order="top-first")
+
+
+def test_a_forms_fields_hold_mappings_and_any_title():
+    fields = {"columns": "{K: F, Qy: G}", "sheet": "X #2, rev B"}
+    assert from_text_fields(fields, ["columns"]) == fields | {"columns": {"K": "F", "Qy": "G"}}

@@ -8,8 +8,7 @@ from collections.abc import Callable, Mapping
 
 _RUN = re.compile(r"([A-Za-z]?)([^\x00-\x7f]{1,200})(?=([@-~]?))")
 _MOST_RUNS = 300
-_KANA_WORD = re.compile("(?![ﾝｦ])(?:(?:[ｶ-ﾄﾊ-ﾎｳ]ﾞ|[ﾊ-ﾎ]ﾟ|[ｱ-ﾝ])[ｧ-ｮ]?[ｯｰ]?){3,}")
-_USUAL_KANA = re.compile("ｾﾝﾄﾛ|^ﾀﾌﾄ|ﾊﾁﾉﾍ|ｺｳﾍﾞ|ｺｸｼﾞ|ﾚﾍﾞﾙ|^ｹｰｽ|ﾓﾃﾞﾙ|ﾀﾞﾝﾊﾟ|ﾃﾞｰﾀ|ﾌﾚｰﾑ|ﾌﾞﾚｰｽ")
+_USUAL_KANA = re.compile("ｾﾝﾄﾛ|^ﾀﾌﾄ|ﾊﾁﾉﾍ|ｺｳﾍﾞ|ｺｸｼﾞ|ﾀｶﾄﾘ|ﾀｲｼﾝ|ｼﾞｼﾝ|ﾗｰﾒﾝ|ﾚﾍﾞﾙ|^ｹｰｽ|ﾓﾃﾞﾙ|ﾀﾞﾝﾊﾟ|ﾃﾞｰﾀ|ﾌﾚｰﾑ|ﾌﾞﾚｰｽ")
 # The most usual characters of everyday and of engineering text.
 _CHINESE = frozenset(
     "的一是在不了有和人这中大为上个国我以要他时来用们生到作地于出就分对成会可主发年动同工也能下过子说产种面"
@@ -70,10 +69,8 @@ def _east_asian(score: Callable[[str], float]) -> Callable[[str, bool, str], flo
 
 
 def _shift_jis(run: str, before: bool, after: str) -> float:
-    """Other code pages look like half-width kana, but seldom like a word of them."""
-    if _USUAL_KANA.search(run):
-        return 1
-    return 0.72 if _KANA_WORD.fullmatch(run) else _east_asian(_japanese)(run, before, after)
+    """Other code pages look like half-width kana too, so only usual words of them decide."""
+    return 1 if _USUAL_KANA.search(run) else _east_asian(_japanese)(run, before, after)
 
 
 def _japanese(character: str) -> float:

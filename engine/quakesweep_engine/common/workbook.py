@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from quakesweep_engine.common import limits
+from quakesweep_engine.common.cell_formats import shown
 from quakesweep_engine.common.errors import InputError, located, unknown
 
 _MOST_ROWS, _MOST_SHEETS = 2**20, 200  # the rows are Excel's own
@@ -26,7 +27,7 @@ def sheet_text(
 ) -> tuple[str, str]:
     """The title and text of the `wanted` sheet, or else of the only one whose top `holds_numbers`.
 
-    `as_shown` keeps the sign of a percentage, and writes a formula that has no stored value. It is slower.
+    `as_shown` follows each cell's format, and writes a formula that has no stored value. It is slower.
     """
     for mark, advice in _OTHERS.items():
         if data.startswith(mark):
@@ -34,7 +35,7 @@ def sheet_text(
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter
             _check_archive(data)
-            sheets = _sheets(data, values=True)
+            sheets = _sheets(data, values=True, rich_text=as_shown)
             sheet = _chosen(sheets, wanted, holds_numbers)
             formulas = _sheets(data, values=False)[sheets.index(sheet)] if as_shown else None
             return sheet.title, _text(_shown(sheet, formulas) if formulas else _values(sheet), _MOST_ROWS)
@@ -52,10 +53,12 @@ def _check_archive(data: bytes) -> None:
             limits.UPLOAD_BYTES.check(sum(entry.file_size for entry in archive.infolist()))
 
 
-def _sheets(data: bytes, values: bool) -> list[Any]:
+def _sheets(data: bytes, values: bool, rich_text: bool = False) -> list[Any]:
     from openpyxl import load_workbook
 
-    book = load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+    book = load_workbook(
+        io.BytesIO(data), read_only=True, data_only=values, keep_links=False, rich_text=rich_text
+    )
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # other programs write wrong ones, which would cut the sheet short
     return list(book.worksheets)
@@ -68,8 +71,20 @@ def _chosen(sheets: list[Any], wanted: str | int | None, holds_numbers: Callable
         choices = by_title | positions if isinstance(wanted, int) else positions | by_title
         if str(wanted) not in choices:
             raise unknown("sheet", wanted, by_title)
-        return choices[str(wanted)]
+        chosen = choices[str(wanted)]
+        hidden = [sheet for sheet in sheets[: sheets.index(chosen) + 1] if sheet.sheet_state != "visible"]
+        if hidden and chosen.title != str(wanted):
+            raise InputError(
+                f"the sheet '{hidden[0].title}' is hidden, so give 'sheet' a title and no position"
+            )
+        return chosen
     filled = [sheet for sheet in sheets[:_MOST_SHEETS] if holds_numbers(_text(_values(sheet), 300))]
+    visible = [sheet for sheet in filled if sheet.sheet_state == "visible"]
+    if filled and not visible:
+        raise InputError(
+            f"only the hidden sheet '{filled[0].title}' holds numbers: if it is meant, add the option 'sheet'"
+        )
+    filled = visible
     if len(filled) > 1 or len(sheets) > _MOST_SHEETS:
         titles = ", ".join(sheet.title for sheet in filled[:10])
         raise InputError(f"several sheets hold numbers ({titles}): add the option 'sheet'")
@@ -81,19 +96,13 @@ def _values(sheet: Any) -> Iterator[Any]:
 
 
 def _shown(sheet: Any, formulas: Any) -> Iterator[list[Any]]:
-    def shown(cell: Any, formula: Any) -> Any:
+    def text(cell: Any, formula: Any) -> str | None:
         if cell.value is None:  # a formula that gives an empty text is stored as one
             return "=formula" if formula.data_type == "f" and cell.data_type == "n" else None
-        if type(cell.value) not in (int, float):
-            return cell.value
-        # An escaped or quoted sign is a mere label: 28"%" holds 28, where 28% holds 0.28.
-        is_share = "%" in cell.number_format.replace("\\%", "").replace('%"', "")
-        text = f"{cell.value * (100 if is_share else 1):.15g}"
-        is_like_thousands = len(text.partition(".")[2]) == 3 and "e" not in text
-        return text + "0" * is_like_thousands + "%" * is_share
+        return shown(cell)
 
     for row, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
-        yield list(map(shown, row, written))
+        yield list(map(text, row, written))
 
 
 def _text(rows: Iterator[Any], most_rows: int) -> str:

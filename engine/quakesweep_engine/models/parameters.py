@@ -70,6 +70,7 @@ class Number(Parameter):
     at_most: float = math.inf
     shares_work: bool = False  # a sweep over it costs little when it stays in one batch
     usual: Usual | None = None
+    burdens: bool = False  # more of it is worse as a rule, unlike a strength or a damper
 
     def parse(self, value: object) -> Any:
         if not (isinstance(value, Mapping) and "profile" in value):

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 PERIOD = Number(
     "period", "Natural period; 0 gives the PGA", unit="s", required=True, at_least=0, at_most=1000,
-    part="Oscillator", typical=(0.05, 5),
+    part="Oscillator", typical=(0.05, 5), burdens=True,
 )  # fmt: skip
 DAMPING = Number(
     "damping", "Damping ratio", default=0.05, at_least=0, at_most=1000, usual=USUAL_DAMPING,

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 ELEMENTS = {"h1": "stiff edge", "h2": "middle", "h3": "flexible edge", "h4": "cross walls"}
 PARAMETERS = (
     Number("T0", "Period in pure translation", unit="s", required=True, at_least=1e-4, at_most=1000,
-           part="Stiffness", typical=(0.2, 1)),
+           part="Stiffness", typical=(0.2, 1), burdens=True),
     Number("es", "Stiffness eccentricity over the plan's width", required=True, at_least=0,
-           part="Stiffness", typical=(0.02, 0.1)),
+           part="Stiffness", typical=(0.02, 0.1), burdens=True),
     Number("eta", "Share of the stiffness at the two edges", default=0.8, above=0, at_most=1,
            part="Stiffness", typical=(0.4, 0.8)),
     Number("eta_p", "Cross walls' stiffness over the lateral stiffness", default=0.0, at_least=0,

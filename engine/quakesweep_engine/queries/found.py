@@ -29,14 +29,14 @@ def ranked_for_limit(results: Results, slab: xr.Dataset, name: str, is_upper: bo
     return values.where(~np.isinf(values), breaking)
 
 
-def side_notes(results: Results, not_reached: int) -> list[str]:
-    finding = results.outline.finding if not_reached and "study" in results.dataset.attrs else None
+def side_notes(results: Results, unfound: int) -> list[str]:
+    finding = results.outline.finding if unfound and "study" in results.dataset.attrs else None
     if not finding or finding.worsening:
         return []
     name = finding.watched.name
     return [
-        f"Warning: a run that never reaches the target may have {name} above it all the way, or below it. "
-        f"To say which is sought, write until as {name} >= ... or {name} <= ..."
+        f"Warning: where {name} never crosses the target, it is a guess beyond which end the value lies. "
+        f"To say which side is sought, write until as {name} >= ... or {name} <= ..."
     ]
 
 

@@ -69,7 +69,7 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
         "reasons": {code: sentences[code] for code in codes if code in sentences},
         "notes": [
             *outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse),
-            *side_notes(chosen, outcomes["not_reached"]),
+            *side_notes(chosen, outcomes["not_reached"] + outcomes["reached_at_start"]),
             *answer.attrs.get("notes", []),
             *group_notes(chosen, list(map(str, answer.dims)), getattr(keys, "statistic", None)),
             *own_scale_notes(chosen),

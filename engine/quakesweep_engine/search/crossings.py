@@ -69,8 +69,9 @@ def first_crossings(find: Find, size: int, probe: Probe, targets: Floats, sense:
     is_behind = (first == 0) & is_answered
     if not sense and find.parameter.admits(np.nextafter(find.start, 2 * find.start - find.stop)):
         ranked = np.where(collapsed, np.inf, measure)
-        # In doubt, a run that fails all the way needs more than the way holds, as of strength or of dampers.
-        lacks = ~rising & (find.stop < find.start) & ~_recedes(ranked[:, ::-1], rising)
+        # In doubt, a run that fails all the way needs a better building than any on it.
+        starts_best = (find.start < find.stop) == find.parameter.burdens
+        lacks = ~rising & starts_best & ~_recedes(ranked[:, ::-1], rising)
         is_behind |= np.isnan(far) & (_recedes(ranked, rising) | lacks)
     far[is_behind] = np.nan
     return Crossings(*(each.reshape(size, -1) for each in (far, is_answered, is_behind)))

@@ -198,11 +198,12 @@ def from_text_fields(fields: Mapping[str, str | None], structured: Collection[st
     """Flags or form fields as a study would write them. A structured one may be a number or a list."""
     written: dict[str, Any] = {}
     for key, text in fields.items():
-        if text and key in structured:
+        if text and key == "sheet":  # a title may hold anything
+            written[key] = int(text) if _INTEGER.fullmatch(text) else text
+        elif text and key in structured:
             with located(key):
-                written[key] = load(
-                    f"[{text}]".encode() if "," in text and "[" not in text else text.encode()
-                )
+                is_list = "," in text and not {*"[{"} & {*text}
+                written[key] = load(f"[{text}]".encode() if is_list else text.encode())
         elif text:
             written[key] = plain(text)
     return written

@@ -112,9 +112,7 @@ def sole_component(records: Sequence[Record]) -> Record:
 
 def typed_options(fields: Mapping[str, str | None]) -> ReadOptions:
     """From flags or form fields."""
-    return validated(
-        ReadOptions, from_text_fields(fields, ("component", "sheet", "skip_lines", "trim", "bandpass"))
-    )
+    return validated(ReadOptions, from_text_fields(fields, ("component", "skip_lines", "trim", "bandpass")))
 
 
 def read_file(

@@ -186,6 +186,7 @@ def _factor_on(parameter: Parameter) -> Number:
         at_least=0,
         at_most=1e6,
         shares_work=parameter.shares_work,
+        burdens=parameter.burdens,
         usual=Usual(most=50),
     )
 

@@ -44,7 +44,7 @@ async def parse_table(request: Request, service: TheService) -> dict[str, Any]:
 def _parsed(data: bytes, fields: dict[str, str]) -> dict[str, Any]:
     with located("model"):
         kinds = column_kinds(model_named(fields.pop("model", "stick")), of_frames=True)
-    entry = validated(TableEntry, from_text_fields(fields, ("sheet", "columns", "units")) | {"file": "sent"})
+    entry = validated(TableEntry, from_text_fields(fields, ("columns", "units")) | {"file": "sent"})
     text = table_text(data, entry.sheet)
     answer = {"text": text, "cells": cells_of(text, Headings(kinds))[1], "error": None}
     try:

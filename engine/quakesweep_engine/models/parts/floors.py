@@ -14,9 +14,9 @@ PART = Part(
     (
         Count("storeys", "Number of storeys", required=True, at_most=100),
         positive("mass", "Mass of the floor above a storey", "kg", required=True, by_storey=True,
-                 usual=USUAL_MASS, typical=(1e5, 2e6)),
+                 usual=USUAL_MASS, typical=(1e5, 2e6), burdens=True),
         positive("weight", "Weight of that floor, in place of mass", "N", by_storey=True, usual=FORCE,
-                 stands_for=("mass", 1 / GRAVITY), typical=(1e6, 2e7)),
+                 stands_for=("mass", 1 / GRAVITY), typical=(1e6, 2e7), burdens=True),
         Number("height", "Height of a storey", unit="m", required=True, by_storey=True,
                at_least=1e-3, at_most=1000, usual=Usual(0, 50, "cm"), typical=(3, 4.5)),
         Flag("p_delta", "Whether each storey loses the stiffness W/H, W being the weight above",

@@ -30,7 +30,7 @@ SIZING = Part(
     (
         Number("T1", "First period of the shear springs alone, in place of stiffness: they are sized for a "
                "uniform drift ratio under load_shape", unit="s", at_least=1e-3, at_most=1000,
-               typical=(0.3, 4)),
+               typical=(0.3, 4), burdens=True),
         positive("cy", "Base shear at yield over the weight, in place of yield_shear: distributed as the "
                  "storey shears of load_shape", shares_work=True, usual=Usual(most=4), typical=(0.1, 0.5)),
         Word("load_shape", "Lateral load that distributes T1's stiffness and cy's strength, and splits the "

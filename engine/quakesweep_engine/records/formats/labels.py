@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import accumulate
 
 from quakesweep_engine.common.cells import SEPARATORS
 from quakesweep_engine.common.errors import InputError
@@ -16,12 +17,18 @@ _TIME_UNITS = {
     60.0: re.compile(r"(?<![a-z])min(?:ute)?s?(?![a-z])|分"),
 }
 # Normal to a fault or to a bridge's axis is horizontal, and so is what a vertical array records.
-_UPRIGHT = r"(?:上下|鉛直|(?<![層层軸轴に])垂直|[竖豎][向直])(?!アレ|入射|台阵|[于於断斷])"
-_DENIED = re.compile(r"\b(?:not|no\b(?!\.)|without|exclud\w*|omitted)\b|別|除|なし|無し|不含")
+_UPRIGHT = (
+    r"(?:上下|鉛直|(?<![断斷][層层]|[橋桥][軸轴]|走向|[層軸][とに])垂直|[竖豎][向直])"
+    r"(?!アレ|入射|台阵|[于於]?[断斷桥橋])"
+)
+_ELSEWHERE = re.compile(
+    r"(?:no|without) vertical|(?:上下|鉛直)(?:動|成分)は"
+    r"|vertical \w+ (?:is |are )?(?:not included|omitted|excluded|in (?:another|a separate))"
+)
 _VERTICAL = re.compile(
     r"(?<![a-z])(?:u[-/_]?d|d[-/]u|up[-/ ]?down|vert|vertical[ei]?|vertikal|vrt)(?![a-z])"
     rf"|{_UPRIGHT}|수직|верт"
-    r"|(?<![a-z])(?:ver|v|u[._-]*|az[._-]?\d?|^v\d"  # U1 and AZ90 are horizontal
+    r"|(?<![a-z])(?:ver|v|u(?:\d\d?|[._-]*)|az[._-]?(?:0?[1-9])?|^v\d"  # AZ90 is an azimuth
     r"|(?:up|down|dwn?|dn|z|accz|[a-z][hnlgp]z)(?:[._-]?\d\d?|[._-]*))"
     r"(?: ?\([+-]\))?$"
 )
@@ -95,7 +102,7 @@ def titled_vertical(header: list[str]) -> bool | None:
     """Titles hold many words, so only the plainest count."""
     if stated := stated_direction(header):
         return is_vertical(stated)
-    text = "\n".join(line for line in map(plain, header) if not _DENIED.search(line))
+    text = "\n".join(_ELSEWHERE.sub(" ", plain(line)) for line in header)
     plainest = rf"(?<![a-z])(?:u-?d|vertical (?:comp|acc|motion|ground)[a-z]*)(?![a-z])|{_UPRIGHT}"
     return True if re.search(plainest, text) and is_vertical(text) else None
 
@@ -133,7 +140,23 @@ def column_labels(header: list[str], width: int) -> tuple[int, list[Label]] | No
             f"{name} ({unit.strip('()[]')})" if _is_unit(unit) and not unit_in(name) else name
             for name, unit in zip(cells, above[-1], strict=True)
         ]
+    if groups := _groups(header[index - 1] if index else "", width):
+        cells = [
+            name if unit_in(name) else f"{name} ({group})" for name, group in zip(cells, groups, strict=True)
+        ]
     return index, [Label(cell) for cell in cells]
+
+
+def _groups(line: str, width: int) -> list[str] | None:
+    """By column, from merged headings that tell kinds or units apart: Acceleration (gal), Velocity (cm/s)."""
+    cells = [cell.strip(' "') for cell in re.split("[,;\t]", line[:20_000])]
+    labels = [Label(cell) for cell in cells if cell]
+    meant = [each for each in labels if each.is_acceleration or kind_in(each.text)]
+    if len(meant) < 2 or len(meant) + labels[0].is_time < len(labels) or any(cells[width:]):
+        return None
+    padded: list[str] = [*cells, *[""] * width][:width]
+    groups = list(accumulate(padded, lambda last, cell: cell or last))
+    return groups if len(set(groups)) < width else None
 
 
 def _refuse_surplus_names(header: list[str], filled: list[int], width: int) -> None:

@@ -52,14 +52,14 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
         row = np.searchsorted(np.cumsum(rows.counts), np.abs(rows.values).argmax(), side="right")
         raise InputError(f"line {rows.lines[row]}: a value is too large to be an acceleration")
     stated = statements(found.header)
-    if is_part:
-        stated.require_one_step()
     label_line, labels = column_labels(found.header, width) or (0, [Label()] * width)
     is_timed = labels[0].is_time and labels[0].name.lower() not in ("t", "s", "sec")  # which a period is too
     heading = None if is_timed else spectrum_heading(found.header)
     if heading is not None or kind_in(labels[0].text) == "a spectrum":
         raise not_acceleration(heading or label_line, "a spectrum")
     layout = file.options.layout or layout_of(rows, labels, stated.count)
+    if is_part and layout != "time":
+        stated.require_one_step()
     shared = Component(rows.values, stated.dt, stated.unit, warnings=found.warnings + stated.warnings)
     is_unchecked = layout != "time" and stated.count is None  # nothing vouches for the length
     if is_unchecked:
@@ -94,7 +94,7 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
             f"hold {len(columns[0][1])}"
         )
     columns = _accelerations(columns, label_line)
-    if len(columns) > 1:
+    if len(columns) > 1 and not labels[0].is_time:
         stated.require_one_step()
     if not any(label.is_acceleration for label, _ in columns):
         refuse_other_kinds(

@@ -76,7 +76,7 @@ _COUNTS = (
     re.compile(
         rf"(?:{_START}(?:npts|ndata?|n(?=\s?=)"
         r"|(?:number|no\.?) of (?:data points|points|samples|data|values))"
-        r"|データ個?数|(?:[总総全据样樣形録录本]|(?<![一-鿿a-z])(?<!fft ))(?:点数|點數))"  # not 質点数
+        r"|データ個?数|(?<![質质節节地化])(?<![観观][測测])(?<!fft)(?<!fft )(?:点数|點數))"  # of data
         r"[\s:=,;\"]*(\d{1,3}(?:,\d{3})+(?![\d.])|\d{1,12}(?![\d.]))"
     ),
     re.compile(r"^\W*(\d{1,12}) (?:data )?(?:points|pts|samples)(?! ?(?:per|/|across))"),

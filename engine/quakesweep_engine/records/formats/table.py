@@ -120,10 +120,11 @@ def _decimal_mark(text: str, start: int) -> str:
         return "comma"
     if re.search(r", ?[-+]\d|, \d|,\d{1,40},\d", text):
         return "point"
-    if re.search(r",0\d|-0,|,\d{1,40}[eEdD]", text):
+    may_be_thousands = not re.search(r",(?!\d{3}(?![\deEdD]))|(?<!\d)0,|\d{4},", text)
+    if re.search(r",0\d|-0,|,\d{1,40}[eEdD]", text) and not may_be_thousands:
         return "comma"
     raise InputError(
-        f"line {start + 1}: a comma may be a decimal mark here, or separate two columns; "
+        f"line {start + 1}: a comma may be a decimal mark here, or separate thousands or two columns; "
         "add the option 'decimal' (comma or point)"
     )
 

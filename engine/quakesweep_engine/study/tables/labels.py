@@ -24,6 +24,9 @@ _RANGE = re.compile(rf"{_NUMBERED} ?{_WORD}? ?(?:{_TO}|\(~) ?{_WORD}? ?{_NUMBERE
 _OF_STOREYS = re.compile(rf"(?:{_TO}|~) ?b?\d{{1,3}} ?(?:fl?\b|階|層)|(?:floors|levels|stor(?:eys|ies)) b?\d")
 _TIMES = re.compile(r"\w+(?: \d+)? ?\(?[x×] ?\d+\)?")
 _DITTO = re.compile(r'(?i)^(?:同[上左右下]|[〃"]$|ditto|do\.$|same as|as (?:above|below))|[とに]同じ$')
+_DATE = re.compile(
+    r"(?i)\d{4}[-/]\d\d?[-/]\d\d?\b|\d\d?月\d|\d\d?-(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)"
+)
 _NOTE = re.compile(r"(?i)[※*注]|備考|出典|(?:notes?|remarks?|source|ref)\b")
 _TOTAL = re.compile(r"(?:grand |sub)?totals?\b.*|sum|[σ∑]\w?|average|mean|[合総小]?\s?計|総重量|総和|平均")
 
@@ -85,6 +88,11 @@ def bottom_first(labels: Sequence[tuple[str, str]], order: str | None) -> list[i
     for cell, label in labels:
         if not label:
             raise InputError(f"{cell}: the storey's label is blank")
+        if _DATE.match(label):
+            raise InputError(
+                f"{cell}: {brief(label)} is a date, which a spreadsheet makes of a label such as 2-9; "
+                "give each storey a row of its own, labelled as 2F is"
+            )
         if (key := rank(label) or label) in seen:
             raise InputError(f"{cell}: the storey {label} is repeated (it is also in {seen[key]})")
         seen[key] = cell

@@ -9,7 +9,7 @@ const WITH_UNIT = /^([+-]?[\d.]+(?:e[+-]?\d+)?)\s*(?!e[+-]?\d)([^\d\s./,].*)$/i;
 
 /** Whether it needs this unit beside it. A fraction is a ratio already, and no percentage. */
 const takes = (unit, text) => BARE.test(text) && !(unit === "%" && text.includes("/"));
-export const inUnit = (unit, item) => (unit && takes(unit, String(item)) ? `${item} ${unit}` : item);
+export const inUnit = (unit, item) => (unit && BARE.test(String(item)) ? `${item} ${unit}` : item);
 
 /** `declared` is a parameter or an output: its `unit` is SI, and `shown_unit` is `shown_size` of that. */
 export function numberText(value, { unit, shown_unit: shown, shown_size: size = 1 }) {
@@ -34,7 +34,7 @@ function items(text) {
     .filter(Boolean);
   const last = all.at(-1)?.match(WITH_UNIT)?.[2];
   const isShared = last && all.slice(0, -1).every((item) => BARE.test(item));
-  return isShared ? all.map((item) => inUnit(last, item)) : all;
+  return isShared ? all.map((item) => (takes(last, item) ? inUnit(last, item) : item)) : all;
 }
 
 /** Values that were all written in one unit keep it as their field's, so that retyping one cannot change it. */
