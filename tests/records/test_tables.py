@@ -417,3 +417,12 @@ def test_a_merged_heading_gives_its_kind_and_unit_to_each_column_under_it():
 def test_thousands_in_one_column_are_not_taken_for_decimals():
     with pytest.raises(InputError, match="separate thousands"):
         records("acc (mm/s2)\n" + "993\n1,052\n-1,663\n" * 10, dt=0.01)
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["加速度時刻歴 3成分,単位:gal,,", "加速度 3成分,,単位:gal,", "Max acc 341.7 gal,Max vel 33.4 kine"],
+)
+def test_a_title_of_two_cells_is_no_merged_heading(title):
+    found = records(sheet(f"{title}\n時間(s),NS,EW,UD", TIME, A, B, C), unit="gal")
+    assert [each.dt for each in found] == [0.01] * 3

@@ -231,3 +231,12 @@ def test_a_record_that_fails_at_every_period_needs_a_shorter_one(run, way):
     results = run(study | {"parameters": building | {"T1": find(*way, {"max_drift_ratio": 0.008})}})
     assert results.T1.isnull().all()
     assert not qs.query(results, "criteria", limits="T1 >= 0.3").passes
+
+
+@pytest.mark.parametrize("limit", ["period <= 0.9", "period >= 0.2"])
+def test_a_value_that_was_never_found_on_an_unstated_side_meets_no_limit(run, limit):
+    period = find(0.2, 0.9, {"Sa": "0.3 g"})
+    results = run(
+        {"model": "sdof", "parameters": {"period": period}, "records": RECORDS[:1], "scale": {"pgv": 0.5}}
+    )
+    assert not qs.query(results, "criteria", limits=limit).passes

@@ -18,9 +18,12 @@ from quakesweep_engine.checking.check import check
 from quakesweep_engine.common.cell_formats import shown
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import validated
+from quakesweep_engine.models.registry import model_named
 from quakesweep_engine.study.loading import from_text_fields, load
 from quakesweep_engine.study.schema import Study
+from quakesweep_engine.study.tables.entry import TableEntry
 from quakesweep_engine.study.tables.files import table_text, without_files
+from quakesweep_engine.study.tables.reading import column_kinds, read_table
 from tests.support.studies import TABLES, assert_is_the_tables_building
 
 ENGLISH = (TABLES / "bottom-first.csv").read_text()
@@ -66,6 +69,7 @@ def workbook(path, change=lambda sheet: None):
 
 
 FORMS = {
+    "a title block": "Units:,Weight: kN,Height: m\nJob no.,2417\nRev,2\n\n" + ENGLISH,
     "tabs": joined(JAPANESE, "\t"),
     "decimal commas": joined(ENGLISH, ";").replace(".", ","),
     "grouped with points": joined(JAPANESE, ";").translate(str.maketrans(",.", ".,")),
@@ -403,7 +407,11 @@ def small_workbook(path, formats=(), rows=SMALL):
         ("0.000_%", 0.25, "0.25"),
         ("#,##0,", 800400, "800.4"),
         ('General" tf"', 530, "530 tf"),
-        ('"B"0"F"', 1, "B1F"),
+        ('"B"0"F"', 1, "B1"),
+        ('"No."0"层"', 1, "1"),
+        ('0" [kN]"', 530, "530 kN"),
+        ('0.0,"×10³"', 5200, "5200"),
+        ("[>=1000000]#,##0,;0", 4800, "4800"),
         ('_ * #,##0_ ;_ * \\-#,##0_ ;_ * "-"_ ;_ @_ ', 5200, "5200"),
         ("#,##0_);[Red]\\(#,##0\\)", 5200, "5200"),
         ("0.00E+00", 5200, "5200"),
@@ -420,10 +428,13 @@ def test_what_is_struck_out_or_raised_is_no_part_of_a_number(tmp_path):
     book = small_workbook(path := tmp_path / "t.xlsx")
     book.active["D2"].font = Font(strike=True)
     book.save(path)
-    with pytest.raises(InputError, match=r"cell D2.*struck-out 100"):
+    with pytest.raises(InputError, match=r"cell D2.*struckout100"):
         check(study_of(path.name), tmp_path)
+    book.active["D2"].font, book.active["E1"].font = Font(), Font(strike=True)
+    book.save(path)
+    assert "yield_shear" not in check(study_of(path.name, hysteresis="elastic"), tmp_path).plan.grid.given
     for font, text in [
-        (InlineFont(strike=True), "900struck-out 1"),
+        (InlineFont(strike=True), "900struckout1"),
         (InlineFont(vertAlign="superscript"), "900¹"),
     ]:
         book.active["E2"] = CellRichText("900", TextBlock(font, "1"))
@@ -457,3 +468,9 @@ def test_a_second_table_and_a_label_that_became_a_date_are_refused(text, cause):
 def test_a_forms_fields_hold_mappings_and_any_title():
     fields = {"columns": "{K: F, Qy: G}", "sheet": "X #2, rev B"}
     assert from_text_fields(fields, ["columns"]) == fields | {"columns": {"K": "F", "Qy": "G"}}
+
+
+def test_a_weight_in_tonnes_may_say_so_in_each_cell():
+    text = "Storey,W (t),H (m),K (kN/mm)\n2,100 t,3,100\n1,200 t,4,200"
+    table = read_table(TableEntry(text=text), column_kinds(model_named("stick"), of_frames=False))
+    assert table.profiles["mass"]["profile"] == pytest.approx([200, 100])

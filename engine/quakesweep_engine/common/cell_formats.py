@@ -1,45 +1,61 @@
 """What a workbook's cell shows beyond the value that it stores."""
 
+import operator
 import re
 from typing import Any
 
-_STRUCK = "struck-out "  # so that it is refused wherever it would count
+from quakesweep_engine.common.cells import folded
+from quakesweep_engine.common.comparisons import RELATIONS
+from quakesweep_engine.common.units import is_unit
+
+_STRUCK = "struckout"  # joined to the text, which is then no number, label or heading
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])+')
+_CONDITION = re.compile(r"\[([<>]=?|=|<>)(-?\d+\.?\d*)]")
+_TESTS = RELATIONS | {"=": operator.eq, "<>": operator.ne}
 # Quoted or escaped text; padding, a colour or a locale; the digits; and any other character.
-_PART = re.compile(
-    r'"([^"]*)"|\\(.)|[_*].|\[[^]]*]|(General|[\d#?.][\d#?.,]*(?:E[+-]\d+)?)|(.)', re.IGNORECASE
-)
+_PART = re.compile(r'(?i)"([^"]*)"|\\(.)|[_*].|\[[^]]*]|(General|[\d#?.][\d#?.,]*(?:E[+-]\d+)?)|(.)')
+_TELLING_PREFIX = re.compile(r"(?i)b|地下|ph?|塔屋|1/")
 
 
 def shown(cell: Any) -> str:
     """Of a cell that is not empty. No digit is rounded away."""
     value = cell.value
     if isinstance(value, list):  # runs, each with its own font
-        text = "".join(_in_font(str(run), getattr(run, "font", None)) for run in value)
-    else:
-        text = _number(value, cell.number_format) if type(value) in (int, float) else str(value)
-    return _STRUCK * bool(cell.font.strike and not isinstance(value, list)) + text
+        return "".join(_in_font(str(run), getattr(run, "font", None), str(value)) for run in value)
+    text = _number(value, cell.number_format) if type(value) in (int, float) else str(value)
+    return f"{_STRUCK}{text}" if cell.font.strike else text
 
 
-def _in_font(text: str, font: Any) -> str:
+def _in_font(text: str, font: Any, whole: str) -> str:
     if font and font.strike:
         return _STRUCK + text
-    return text.translate(_RAISED) if font and font.vertAlign == "superscript" else text
+    is_footnote = font and font.vertAlign == "superscript" and whole[:1].isdigit()
+    return text.translate(_RAISED) if is_footnote else text
 
 
 def _number(value: float, number_format: str) -> str:
-    """With its format's words, as in 530 tf or B1F, and in the thousands that a last comma stands for."""
-    words, has_digits = ["", ""], False
-    for quoted, escaped, digits, other in _PART.findall(number_format):
-        if other == ";" and has_digits:  # the rest is for negative numbers and zero
-            break
-        if other == ";":
-            words[0], other = "", ""
+    """With the words of its format that change its meaning, as in 530 tf or B1F."""
+    words, has_digits, thousands = ["", ""], False, 0
+    for quoted, escaped, digits, other in _PART.findall(_section(value, number_format)):
         if digits and not has_digits:
-            value, has_digits = value / 1000 ** (len(digits) - len(digits.rstrip(","))), True
+            has_digits, thousands = True, len(digits) - len(digits.rstrip(","))
         value *= 100 if other == "%" else 1  # 28% holds 0.28, where 28"%" holds 28
-        words[has_digits] += quoted + escaped + other * (other != "@")
+        words[has_digits] += quoted + escaped + other
+    before, after = (folded(each).strip(" ()[]") if has_digits else "" for each in words)
+    has_unit = bool(after) and is_unit(after)
+    if has_unit or not after:  # any other word, such as ×10³ or 千, makes up for the division
+        value /= 1000**thousands
     text = f"{value:.15g}"
     is_like_thousands = len(text.partition(".")[2]) == 3 and "e" not in text
-    before, after = (each if has_digits and re.search(r"[\w%]", each) else "" for each in words)
-    return before + text + "0" * is_like_thousands + after
+    unit = "%" if "%" in after else f" {after}" * has_unit
+    return before * bool(_TELLING_PREFIX.fullmatch(before)) + text + "0" * is_like_thousands + unit
+
+
+def _section(value: float, number_format: str) -> str:
+    """The first that has no condition, or whose condition holds."""
+    for section in _SECTION.findall(number_format):
+        condition = _CONDITION.search(section)
+        if not condition or _TESTS[condition[1]](value, float(condition[2])):
+            return str(section)
+    return ""

@@ -24,7 +24,8 @@ def found_level(results: Results) -> Finding | None:
 def ranked_for_limit(results: Results, slab: xr.Dataset, name: str, is_upper: bool) -> xr.DataArray:
     """A collapse breaks any limit. A found value beyond the safe end of its way is as safe as that end."""
     values, breaking = ranked(slab, name), np.inf if is_upper else -np.inf
-    if name in results.found and (finding := results.outline.finding):
+    finding = results.outline.finding if name in results.found else None
+    if finding and finding.worsening:  # otherwise which end it lies beyond is a guess
         return values.where(values != -breaking, (min if is_upper else max)(finding.find.ends))
     return values.where(~np.isinf(values), breaking)
 
@@ -35,8 +36,8 @@ def side_notes(results: Results, unfound: int) -> list[str]:
         return []
     name = finding.watched.name
     return [
-        f"Warning: where {name} never crosses the target, it is a guess beyond which end the value lies. "
-        f"To say which side is sought, write until as {name} >= ... or {name} <= ..."
+        f"Warning: where {name} never crosses the target, it is a guess beyond which end the value lies, "
+        f"so it meets no limit. To say which side is sought, write until as {name} >= ... or {name} <= ..."
     ]
 
 

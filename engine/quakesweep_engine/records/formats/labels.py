@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import pairwise
 
 from quakesweep_engine.common.cells import SEPARATORS
 from quakesweep_engine.common.errors import InputError
@@ -18,13 +18,15 @@ _TIME_UNITS = {
 }
 # Normal to a fault or to a bridge's axis is horizontal, and so is what a vertical array records.
 _UPRIGHT = (
-    r"(?:上下|鉛直|(?<![断斷][層层]|[橋桥][軸轴]|走向|[層軸][とに])垂直|[竖豎][向直])"
-    r"(?!アレ|入射|台阵|[于於]?[断斷桥橋])"
+    r"(?:上下|鉛直|(?<![断斷][層层]|[^z][軸轴]|走向|[層軸][とに])垂直|[竖豎][向直])"
+    r"(?!アレ|入射|台阵|[断斷]|[于於](?!地|水平))"
 )
 _ELSEWHERE = re.compile(
-    r"(?:no|without) vertical|(?:上下|鉛直)(?:動|成分)は"
-    r"|vertical \w+ (?:is |are )?(?:not included|omitted|excluded|in (?:another|a separate))"
+    r"(?:no|without|excluding) vertical|不含[竖豎]向|(?:上下|鉛直)(?:動|成分)(?:は|なし|無し)"
+    r"|(?:vertical|ud)(?: ground)?(?: motions?| components?)?(?: is| are)? "
+    r"(?:not (?:included|available|considered|recorded)|omitted|excluded|in (?:another|a separate))"
 )
+_OF_A_TITLE = re.compile(r"[:=]|\d\.\d|unit|max|peak|単位|最大|時刻歴")
 _VERTICAL = re.compile(
     r"(?<![a-z])(?:u[-/_]?d|d[-/]u|up[-/ ]?down|vert|vertical[ei]?|vertikal|vrt)(?![a-z])"
     rf"|{_UPRIGHT}|수직|верт"
@@ -140,23 +142,25 @@ def column_labels(header: list[str], width: int) -> tuple[int, list[Label]] | No
             f"{name} ({unit.strip('()[]')})" if _is_unit(unit) and not unit_in(name) else name
             for name, unit in zip(cells, above[-1], strict=True)
         ]
-    if groups := _groups(header[index - 1] if index else "", width):
-        cells = [
-            name if unit_in(name) else f"{name} ({group})" for name, group in zip(cells, groups, strict=True)
-        ]
-    return index, [Label(cell) for cell in cells]
+    groups = _groups(header[index - 1] if index else "", width)
+    return index, [
+        Label(f"{name} ({groups[at]})" if at in groups and not unit_in(name) else name)
+        for at, name in enumerate(cells)
+    ]
 
 
-def _groups(line: str, width: int) -> list[str] | None:
-    """By column, from merged headings that tell kinds or units apart: Acceleration (gal), Velocity (cm/s)."""
-    cells = [cell.strip(' "') for cell in re.split("[,;\t]", line[:20_000])]
-    labels = [Label(cell) for cell in cells if cell]
-    meant = [each for each in labels if each.is_acceleration or kind_in(each.text)]
-    if len(meant) < 2 or len(meant) + labels[0].is_time < len(labels) or any(cells[width:]):
-        return None
-    padded: list[str] = [*cells, *[""] * width][:width]
-    groups = list(accumulate(padded, lambda last, cell: cell or last))
-    return groups if len(set(groups)) < width else None
+def _groups(line: str, width: int) -> dict[int, str]:
+    """By column: headings such as Acceleration (gal) and Velocity (cm/s), each merged over as many."""
+    named = {at: cell.strip(' "') for at, cell in enumerate(re.split("[,;\t]", line[:20_000]))}
+    named = {at: cell for at, cell in named.items() if cell and not Label(cell).is_time}
+    spans = {stop - start for start, stop in pairwise([*named, width])}
+    are_headings = all(
+        (Label(cell).is_acceleration or kind_in(cell)) and not _OF_A_TITLE.search(plain(cell))
+        for cell in named.values()
+    )
+    if len(named) < 2 or len(spans) > 1 or min(spans) < 2 or not are_headings:
+        return {}
+    return {at + offset: cell for at, cell in named.items() for offset in range(min(spans))}
 
 
 def _refuse_surplus_names(header: list[str], filled: list[int], width: int) -> None:

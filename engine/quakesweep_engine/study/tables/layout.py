@@ -114,9 +114,10 @@ def _heading_rows(rows: Sequence[Row], headings: Headings, has_columns: bool) ->
         stop += 1
     while start and stop - start < 4 and not numbers[start - 1] and _is_above(rows[start - 1], rows[start]):
         start -= 1
-    for row in range(start):  # headings, perhaps a row of units, and two rows of numbers
-        under = numbers[row + 1 : start][:3]
-        if named[row] > 1 and not numbers[row] and sum(count > 0 for count in under) > 1:
+    for row in range(start):  # headings, perhaps a row of units, and two storeys
+        firsts = [rows[at].cells[rows[at].first] for at in range(row + 1, start)[:3] if numbers[at]]
+        storeys = [cell for cell in firsts if labels.rank(cell) or is_number(cell)]
+        if named[row] > 1 and not numbers[row] and len(storeys) > 1:
             raise InputError(
                 f"rows {rows[row].number} and {rows[start].number} each head a table: give each a sheet or a "
                 "file of its own, or join their columns"

@@ -106,9 +106,7 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
 def _with_checked_unit(column: Column, kinds: Mapping[str, Parameter]) -> Column:
     if not isinstance(kinds[column.name], Number) or not column.unit:
         return column
-    unit = respelled(column.unit)
-    if column.name == "weight" and unit in ("t", "ton", "tonne"):  # as a force or a mass, it is the same
-        unit = "tf"
+    unit = _spelt(column.unit, column)
     with located(str(column)):
         try:
             conversion(unit, kinds[column.name].unit)
@@ -116,6 +114,12 @@ def _with_checked_unit(column: Column, kinds: Mapping[str, Parameter]) -> Column
             is_force = column.name == "mass" and is_unit(unit) and unit.endswith(("N", "f", "kip"))
             raise InputError(f"{error}{'; a force is headed Weight' * is_force}") from None
     return replace(column, unit=unit)
+
+
+def _spelt(unit: str, column: Column) -> str:
+    """A weight in tonnes is the same as a force or as a mass."""
+    unit = respelled(unit)
+    return "tf" if column.name == "weight" and unit in ("t", "ton", "tonne") else unit
 
 
 def _value(row: Row, column: Column, kind: Parameter, mark: str) -> Any:
@@ -126,7 +130,7 @@ def _value(row: Row, column: Column, kind: Parameter, mark: str) -> Any:
         numeral, own = numeral_and_unit(text)
         if own and not is_unit(own):
             raise InputError(f"expected a number, found {brief(row[column])}")
-        if not (unit := respelled(own) or column.unit) and kind.unit != "1":
+        if not (unit := _spelt(own, column) or column.unit) and kind.unit != "1":
             raise InputError(
                 "it has no unit: put one in brackets in the heading or in the row under it, "
                 f"or add units: {{{column.name}: ...}}"
