@@ -405,7 +405,7 @@ def small_workbook(path, formats=(), rows=SMALL):
         ("0.0%", 0.02, "2%"),
         ('[=0]"-";0.0%', 0.02, "2%"),
         ("0.000_%", 0.25, "0.25"),
-        ("#,##0,", 800400, "800.4"),
+        ('#,##0," kN"', 800400, "800.4 kN"),
         ('General" tf"', 530, "530 tf"),
         ('"B"0"F"', 1, "B1"),
         ('"No."0"层"', 1, "1"),
@@ -428,17 +428,19 @@ def test_what_is_struck_out_or_raised_is_no_part_of_a_number(tmp_path):
     book = small_workbook(path := tmp_path / "t.xlsx")
     book.active["D2"].font = Font(strike=True)
     book.save(path)
-    with pytest.raises(InputError, match=r"cell D2.*struckout100"):
+    with pytest.raises(InputError, match="cell D2 is struck out"):
         check(study_of(path.name), tmp_path)
-    book.active["D2"].font, book.active["E1"].font = Font(), Font(strike=True)
-    book.save(path)
-    assert "yield_shear" not in check(study_of(path.name, hysteresis="elastic"), tmp_path).plan.grid.given
-    for font, text in [
-        (InlineFont(strike=True), "900struckout1"),
-        (InlineFont(vertAlign="superscript"), "900¹"),
-    ]:
-        book.active["E2"] = CellRichText("900", TextBlock(font, "1"))
-        assert shown(book.active["E2"]) == text
+    book.active["E2"] = CellRichText("900", TextBlock(InlineFont(vertAlign="superscript"), "1"))
+    assert shown(book.active["E2"]) == "900¹"
+    book.active["E2"] = CellRichText(TextBlock(InlineFont(strike=True), "580"), " 620")
+    with pytest.raises(InputError, match="cell E2 is struck out"):
+        shown(book.active["E2"])
+
+
+def test_a_value_shown_in_thousands_is_refused(tmp_path):
+    small_workbook(tmp_path / "t.xlsx", {"E": "0.0,"})
+    with pytest.raises(InputError, match=r"cell E2: it holds 500 but shows 0\.5"):
+        check(study_of("t.xlsx"), tmp_path)
 
 
 def test_a_hidden_sheet_is_read_by_its_title_alone(tmp_path):

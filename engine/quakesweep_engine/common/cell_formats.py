@@ -6,9 +6,9 @@ from typing import Any
 
 from quakesweep_engine.common.cells import folded
 from quakesweep_engine.common.comparisons import RELATIONS
+from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.units import is_unit
 
-_STRUCK = "struckout"  # joined to the text, which is then no number, label or heading
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])+')
 _CONDITION = re.compile(r"\[([<>]=?|=|<>)(-?\d+\.?\d*)]")
@@ -21,17 +21,15 @@ _TELLING_PREFIX = re.compile(r"(?i)b|地下|ph?|塔屋|1/")
 def shown(cell: Any) -> str:
     """Of a cell that is not empty. No digit is rounded away."""
     value = cell.value
-    if isinstance(value, list):  # runs, each with its own font
-        return "".join(_in_font(str(run), getattr(run, "font", None), str(value)) for run in value)
-    text = _number(value, cell.number_format) if type(value) in (int, float) else str(value)
-    return f"{_STRUCK}{text}" if cell.font.strike else text
-
-
-def _in_font(text: str, font: Any, whole: str) -> str:
-    if font and font.strike:
-        return _STRUCK + text
-    is_footnote = font and font.vertAlign == "superscript" and whole[:1].isdigit()
-    return text.translate(_RAISED) if is_footnote else text
+    runs = [(str(run), getattr(run, "font", None)) for run in value] if isinstance(value, list) else []
+    if any(font and font.strike for font in [font for _, font in runs] or [cell.font]) and str(value).strip():
+        raise InputError(
+            f"cell {cell.coordinate} is struck out: delete it, or take off the line if it counts"
+        )
+    if runs and str(value)[:1].isdigit():  # a footnote's mark is no last digit
+        return "".join(text.translate(_RAISED) if font and font.vertAlign else text for text, font in runs)
+    with located(f"cell {cell.coordinate}"):
+        return _number(value, cell.number_format) if type(value) in (int, float) else str(value)
 
 
 def _number(value: float, number_format: str) -> str:
@@ -44,7 +42,12 @@ def _number(value: float, number_format: str) -> str:
         words[has_digits] += quoted + escaped + other
     before, after = (folded(each).strip(" ()[]") if has_digits else "" for each in words)
     has_unit = bool(after) and is_unit(after)
-    if has_unit or not after:  # any other word, such as ×10³ or 千, makes up for the division
+    if thousands and not after:
+        raise InputError(
+            f"it holds {value:.15g} but shows {value / 1000**thousands:.15g}, and a heading's unit could be "
+            "that of either: give it a plain number format"
+        )
+    if has_unit:  # any other word, such as ×10³ or 千, makes up for the division
         value /= 1000**thousands
     text = f"{value:.15g}"
     is_like_thousands = len(text.partition(".")[2]) == 3 and "e" not in text

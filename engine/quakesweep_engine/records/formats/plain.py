@@ -53,7 +53,7 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
         raise InputError(f"line {rows.lines[row]}: a value is too large to be an acceleration")
     stated = statements(found.header)
     label_line, labels = column_labels(found.header, width) or (0, [Label()] * width)
-    is_timed = labels[0].is_time and labels[0].name.lower() not in ("t", "s", "sec")  # which a period is too
+    is_timed = labels[0].name.lower() == "time" and labels[-1].name.lower().startswith("acc")
     heading = None if is_timed else spectrum_heading(found.header)
     if heading is not None or kind_in(labels[0].text) == "a spectrum":
         raise not_acceleration(heading or label_line, "a spectrum")

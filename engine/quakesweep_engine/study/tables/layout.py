@@ -117,7 +117,10 @@ def _heading_rows(rows: Sequence[Row], headings: Headings, has_columns: bool) ->
     for row in range(start):  # headings, perhaps a row of units, and two storeys
         firsts = [rows[at].cells[rows[at].first] for at in range(row + 1, start)[:3] if numbers[at]]
         storeys = [cell for cell in firsts if labels.rank(cell) or is_number(cell)]
-        if named[row] > 1 and not numbers[row] and len(storeys) > 1:
+        is_heading = (
+            named[row] > 1 and not numbers[row] and _named([rows[row].cells[rows[row].first]], headings)
+        )
+        if is_heading and len(storeys) > 1:
             raise InputError(
                 f"rows {rows[row].number} and {rows[start].number} each head a table: give each a sheet or a "
                 "file of its own, or join their columns"
