@@ -13,7 +13,9 @@ import pytest
 
 import quakesweep as qs
 from quakesweep.datasets import results_of
+from quakesweep_engine.figures.maps import MapKeys
 from quakesweep_engine.report.judgement import governed_by, judge
+from quakesweep_service.page.contour import contour
 from quakesweep_service.page.verdict import verdict
 from tests.support.processes import cli
 from tests.support.studies import SMALL
@@ -278,3 +280,11 @@ def test_the_history_command_writes_one_run(store, results, tmp_path):
     table = pd.read_csv(tmp_path / "run.csv")
     peak = table.filter(like="drift_ratio").abs().max().max()
     assert peak == pytest.approx(results["max_drift_ratio"].sel(case="weak").values[1], rel=0.01)
+
+
+def test_the_web_pages_map_draws_a_lower_limit_that_the_study_states(run):
+    building = {"storeys": 1, "mass": 4e5, "height": 3.5, "T1": [0.4, 0.8], "cy": 0.3, "damper_c": [0, 2e6]}
+    asked = [{"criteria": {"limits": ["damping_ratio >= 5%"]}}]
+    results = run({"model": "stick", "parameters": building, "outputs": ["damping_ratio"], "queries": asked})
+    drawn = contour(results_of(results), MapKeys(output="damping_ratio", x="T1", y="damper_c"))
+    assert drawn["limit"]["lines"]

@@ -94,7 +94,7 @@ def _failure_notes(results: Results, keys: FragilityKeys) -> list[str]:
     across = keys.combines(results)
     if keys.output:
         notes = [f"Failure is {keys.output} passing {keys.limit}, or collapse."]
-        limit = Limit(keys.output, "<=", results.limit(keys.output, keys.limit), str(keys.limit))
+        limit = Limit(keys.output, "<=", results.limit(keys.output, keys.limit), keys.limit)
         notes += limit.notes(results, across)
         if places := [dim for dim in results.own_dims(keys.output) if dim not in across]:
             notes.append(f"Each {places[0]} has its own curve. The building fails sooner, when any does.")

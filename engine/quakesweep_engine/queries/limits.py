@@ -29,7 +29,7 @@ class Limit:
     name: str
     relation: str
     value: float
-    written: str  # the value, with any unit
+    written: str | None  # the value, with any unit
 
     @property
     def is_upper(self) -> bool:
@@ -57,7 +57,7 @@ class Limit:
                 f"Warning: the limit on {name} is {limit:g} {unit}, as a bare number is SI. "
                 f"Did you mean '{limit:g} {_VAST[unit][1]}'?"
             )
-        if not self.is_upper:
+        if self.written and not self.is_upper:
             notes += bare_level_notes(f"the limit on {name}", [self.written], unit)
         if name.startswith("eccentricity_ratio") and (dataset[name] < -abs(limit)).any():
             notes.append(

@@ -104,7 +104,7 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
     notes += outcome_notes(outcomes, sum(outcomes.values()), results.seeks_collapse)
     notes += group_notes(results, dims, keys.statistic)
     if limit is not None:
-        notes += Limit(name, "<=" if sign > 0 else ">=", limit, str(keys.limit)).notes(results)
+        notes += Limit(name, "<=" if sign > 0 else ">=", limit, keys.limit).notes(results)
     unbounded = "Not found" if found.attrs.get("found") else "Collapsed"
     return {
         "unbounded": unbounded,
