@@ -84,11 +84,10 @@ def _chosen(sheets: list[Any], wanted: str | int | None, holds_numbers: Callable
         raise InputError(
             f"only the hidden sheet '{filled[0].title}' holds numbers: if it is meant, add the option 'sheet'"
         )
-    filled = visible
-    if len(filled) > 1 or len(sheets) > _MOST_SHEETS:
-        titles = ", ".join(sheet.title for sheet in filled[:10])
+    if len(visible) > 1 or len(sheets) > _MOST_SHEETS:
+        titles = ", ".join(sheet.title for sheet in visible[:10])
         raise InputError(f"several sheets hold numbers ({titles}): add the option 'sheet'")
-    return (filled or sheets)[0]
+    return (visible or sheets)[0]
 
 
 def _values(sheet: Any) -> Iterator[Any]:

@@ -155,7 +155,7 @@ def _peaks(sheet: Sheet, results: Results, keys: OverRecords, abscissa: Abscissa
     sheet.supxlabel(label)
     sheet.supylabel(labels.shown(dataset[edge]).heading("Peak displacement"))
     sheet.legend_above()
-    words = combination(results.dataset[list(EDGES)].sizes, ["record"], keys.statistic)
+    words = combination(results.dataset[EDGES].sizes, ["record"], keys.statistic)
     sheet.note(sentence(words + (f", at {labels.caption(rest)}" if rest else "")), governs(results, edge))
 
 

@@ -160,11 +160,8 @@ class Candidates:
             values = columns[name]
             answer[name] = like(finite(values) if values.dtype.kind == "f" else values, results.dataset[name])
         notes = [note for each in self.limits for note in each.notes(results, self.across)]
-        words = (
-            combination(results.dataset[self.outputs].sizes, self.across, self.statistic)
-            if self.outputs
-            else ""
-        )
+        sizes = results.dataset[self.outputs].sizes
+        words = combination(sizes, self.across, self.statistic) if self.outputs else ""
         for limit in self.averaged:
             source, worst, passing = (
                 results.dataset[limit.name],

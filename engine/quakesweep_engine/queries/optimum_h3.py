@@ -94,7 +94,7 @@ def optimum_h3(results: Results, keys: OptimumH3Keys, apart: Collection[str] = (
         answer.attrs["notes"] = [
             "The intervals are not refined, so on a coarse grid an optimum can lie outside."
         ]
-    words = combination(results.dataset[list(EDGES)].sizes, across, keys.statistic)
+    words = combination(results.dataset[EDGES].sizes, across, keys.statistic)
     return answer.transpose(*found["h3_opt"].dims).assign_attrs(combined=words)
 
 

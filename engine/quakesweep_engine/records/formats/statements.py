@@ -193,16 +193,16 @@ def _steps(line: str, index: int, patterns: list[re.Pattern[str]]) -> list[tuple
             value = number(match["value"].replace(",", "."))
             is_listed = _ONLY_NUMBERS.fullmatch(rest.replace(match["after"] or " ", " "))
             others = map(number, re.findall(NUMBER, rest)) if is_listed else ()
-            has_others = any(
-                value / 25 < other < 25 * value and other != value for other in others
-            )  # no count
+            # A number of quite another size is a count.
+            has_others = any(value / 25 < other < 25 * value and other != value for other in others)
             divisor = float(match["divisor"] or 1)
             if not 0 < value < 1e30 or not divisor:
                 raise InputError(f"line {index + 1}: a step or rate of {match['value']} is impossible")
             value /= divisor
             unit = match["after"] or match["before"] or ("hz" if pattern is _RATE else "s")
             if unit.endswith("hz"):
-                steps.append((1 / value / (1000 if unit == "khz" else 1), has_others))
+                step = 1 / value / (1000 if unit == "khz" else 1)
             else:
-                steps.append((value / (1000 if unit.startswith("m") else 1), has_others))
+                step = value / (1000 if unit.startswith("m") else 1)
+            steps.append((step, has_others))
     return [(tidy(step), has_others) for step, has_others in steps]

@@ -114,18 +114,20 @@ def _heading_rows(rows: Sequence[Row], headings: Headings, has_columns: bool) ->
         stop += 1
     while start and stop - start < 4 and not numbers[start - 1] and _is_above(rows[start - 1], rows[start]):
         start -= 1
-    for row in range(start):  # headings, perhaps a row of units, and two storeys
-        firsts = [rows[at].cells[rows[at].first] for at in range(row + 1, start)[:3] if numbers[at]]
-        storeys = [cell for cell in firsts if labels.rank(cell) or is_number(cell)]
-        is_heading = (
-            named[row] > 1 and not numbers[row] and _named([rows[row].cells[rows[row].first]], headings)
-        )
-        if is_heading and len(storeys) > 1:
+    for row in range(start):
+        if named[row] > 1 and not numbers[row] and _heads_storeys(rows[row], rows[row + 1 : start], headings):
             raise InputError(
                 f"rows {rows[row].number} and {rows[start].number} each head a table: give each a sheet or a "
                 "file of its own, or join their columns"
             )
     return start, stop
+
+
+def _heads_storeys(row: Row, below: Sequence[Row], headings: Headings) -> bool:
+    """Whether it begins with a known heading, over two storeys and perhaps a row of units."""
+    firsts = [each.cells[each.first] for each in below[:3] if any(map(is_number, each.cells))]
+    storeys = [cell for cell in firsts if labels.rank(cell) or is_number(cell)]
+    return len(storeys) > 1 and _named([row.cells[row.first]], headings) > 0
 
 
 def _is_under(row: Row, above: Row, headings: Headings) -> bool:
