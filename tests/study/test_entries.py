@@ -156,3 +156,19 @@ def test_a_text_file_that_is_left_out_for_its_title_is_named(tmp_path):
         (tmp_path / f"{name}.csv").write_text(w.timed(f"{title}\nt,acc (gal)", values))
     study = {"model": "sdof", "parameters": {"period": 1}, "records": [{"file": "*.csv"}]}
     assert any("by their headers: b.csv;" in each for each in check(study, tmp_path).warnings)
+
+
+@pytest.mark.parametrize(("file", "names"), [("a_UD.csv", ["a_UD"]), ("*_UD.csv", ["a_UD", "b_UD"])])
+def test_a_file_that_is_asked_for_by_a_vertical_name_runs_with_a_warning(tmp_path, file, names):
+    for name in ("a_NS", "a_UD", "b_UD"):
+        wave_csv(tmp_path / f"{name}.csv")
+    found = check({"model": "sdof", "parameters": {"period": 1}, "records": [{"file": file}]}, tmp_path)
+    assert [each.name for each in found.plan.records] == names
+    assert any("analysed as if it were horizontal" in each for each in found.warnings)
+
+
+@pytest.mark.parametrize(("name", "header"), [("a_UD", "t,UD (gal)"), ("a", "UD component\nt,acc (gal)")])
+def test_a_file_that_says_it_is_vertical_is_refused_alone(tmp_path, name, header):
+    wave_csv(tmp_path / f"{name}.csv", header=header)
+    with pytest.raises(InputError, match="vertical motion only"):
+        check({"model": "sdof", "parameters": {"period": 1}, "records": [{"file": f"{name}.csv"}]}, tmp_path)
