@@ -133,3 +133,6 @@ def test_a_lower_limit_on_a_period_says_that_it_binds_every_mode(run):
     )
     assert (every.passes.item(), first.passes.item()) == (False, True)
     assert ["select mode=1" in " ".join(each.attrs["notes"]) for each in (every, first)] == [True, False]
+    swept = run({"model": "stick", "parameters": building | {"T1": [0.4, 0.6]}, "outputs": ["period"]})
+    best = qs.query(swept, "optimum", minimize="T1", subject_to="period >= 0.5")
+    assert (best.feasible, "select mode=1" in " ".join(best.attrs["notes"])) == (False, True)

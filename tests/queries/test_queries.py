@@ -216,6 +216,12 @@ def test_fragility_gives_a_reason_and_no_number(values, reason):
     assert (answer.reason, np.isnan(answer["median"]), np.isnan(answer.dispersion)) == (reason, True, True)
 
 
+def test_fragility_does_not_say_that_none_fail_where_a_level_has_no_runs():
+    values, status = [[0, 0], [0, 0], [np.nan] * 2], [[OK, OK], [OK, OK], [PENDING] * 2]
+    study = results(values, status, pgv=[1.0, 2, 3], record=range(2))
+    assert qs.query(study, "fragility", output="drift", limit=1).reason == "missing_runs"
+
+
 def test_ida_fractiles_end_where_collapses_reach_them():
     study = stripes(400)
     answer = qs.query(study, "ida", output="drift")

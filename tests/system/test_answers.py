@@ -1,10 +1,12 @@
 """Verdicts, risk and demands are the same over REST, on the command line and in Python."""
 
 import json
+import re
 
 import pytest
 
 import quakesweep as qs
+from quakesweep_engine.models.base import Status
 from tests.support.processes import cli
 
 STUDY = {
@@ -48,3 +50,23 @@ def test_demands_over_rest_and_on_the_command_line(study, http, tmp_path):
     assert response.text.startswith(",1-PID-1-1,")
     assert "runs collapsed" in response.headers["Quakesweep-Warnings"]
     assert "runs collapsed" in done.stderr
+
+
+def test_a_history_as_csv_keeps_its_leading_columns_and_says_if_it_ends_early(study, http):
+    status = study.open().status.sel(record="elcentro-1940-ns")
+    assert status.values[[0, -1]].tolist() == [Status.OK, Status.COLLAPSED]
+    standing, fallen = (
+        http.get(f"{study.url}/history", params={"format": "csv", "record": "elcentro-1940-ns", "sa": sa})
+        for sa in (2, 24)
+    )
+    names = dict.fromkeys(re.findall(r'(?:^|,)"?([a-z_]+)', standing.text.splitlines()[0]))
+    assert list(names)[:6] == [
+        "time",
+        "ground_acceleration",
+        "displacement",
+        "acceleration",
+        "drift_ratio",
+        "shear",
+    ]
+    assert "Quakesweep-Warnings" not in standing.headers
+    assert "it is collapsed" in fallen.headers["Quakesweep-Warnings"]

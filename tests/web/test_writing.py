@@ -7,6 +7,7 @@ import httpx
 import numpy as np
 import pytest
 
+from tests.support.studies import wave_csv
 from tests.web.driving import (
     SMALL,
     TABLE,
@@ -321,3 +322,22 @@ def test_the_yaml_waits_for_a_dropped_table_which_keeps_its_options(page, url):
     expect(page.get_by_label("The study as YAML")).to_have_value(re.compile("3F"))
     assert draft(page, url)["table"].items() >= options.items()
     expect(page.get_by_role("status")).to_contain_text("1 run")
+
+
+def test_run_waits_for_a_record_that_is_being_uploaded(page, url, tmp_path):
+    opened(page, url, STICK)
+    held = []
+    page.route(
+        "**/v1/records",
+        lambda route: held.append(route) if route.request.method == "POST" else route.continue_(),
+    )
+    page.get_by_label("Record files").set_input_files(wave_csv(tmp_path / "late.csv"))
+    while not held:
+        page.wait_for_timeout(20)
+    button(page, "Run the study").click()
+    held[0].continue_()
+    expect(page.locator(".progress .badge")).to_have_text("done")
+    assert parsed(url, httpx.get(f"{api_of(page, url)}/source").content)["records"] == [
+        "elcentro-1940-ns",
+        "late",
+    ]

@@ -64,8 +64,6 @@ def criteria(results: Results, keys: CriteriaKeys) -> xr.Dataset:
         del answer[name].attrs["units"]  # each criterion has its own
 
     notes = [note for each in limits for note in each.notes(results)]
-    if any(not each.is_upper and results.dataset[each.name].sizes.get("mode", 1) > 1 for each in limits):
-        notes.append("A lower limit binds every mode that is kept. For the first alone, select mode=1.")
     if (answer["passes"] & (answer["passing"] < answer["runs"])).any():
         notes.append(
             f"Warning: the {keys.statistic} passes where some runs do not: see worst and passing. "

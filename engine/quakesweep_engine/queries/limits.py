@@ -59,6 +59,10 @@ class Limit:
             )
         if self.written and not self.is_upper:
             notes += bare_level_notes(f"the limit on {name}", [self.written], unit)
+        if not self.is_upper and dataset[name].sizes.get("mode", 1) > 1 and "mode" not in across:
+            notes.append(
+                f"The lower limit on {name} binds every mode that is kept. For the first, select mode=1."
+            )
         if name.startswith("eccentricity_ratio") and (dataset[name] < -abs(limit)).any():
             notes.append(
                 f"Warning: {name} has the sign of its offset, and goes below {-abs(limit):g}. "

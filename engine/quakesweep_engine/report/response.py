@@ -100,9 +100,9 @@ def _by_storey(results: Results, of_level: str) -> list[Table | str]:
         )
     others = " or ".join(sorted({dim for name in found for dim in results.own_dims(name)} - set(UPRIGHT)))
     notes = [f"The greatest of {counted(dataset['status'].size, 'run')}{others and f', at any {others}'}."]
-    notes += unfound_notes(results)
     if (cases := dataset.sizes.get("case", 1)) > 1:
         notes.append(f"It pools {cases:,} cases. {governs(results, next(iter(found)))}")
+    notes += [each for each in unfound_notes(results) if each not in notes[-1]]
     if any("floor" in each.dims for each in found.values()):
         notes.append("A floor's values are on the row of the storey below it, and row 0 is the base.")
     headings, *rows = zip(*columns, strict=True)
