@@ -6,7 +6,6 @@ chunk that is absent is pending if that one is too, and is otherwise lost.
 
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 from numpy.typing import NDArray
@@ -21,7 +20,7 @@ Place = Mapping[str, int]  # how many chunks come before, by dimension; none alo
 
 class Chunks:
     def __init__(self, fixed: FixedPart) -> None:
-        self._folder = fixed.folder
+        self._folder, self._fixed = fixed.folder, fixed
         self.nodes = {name: fixed.members[name] for name in fixed.variables}
         status = self.nodes["status"]
         sizes = dict(zip(status["dimension_names"], status["shape"], strict=True))
@@ -37,9 +36,8 @@ class Chunks:
     def write(self, number: int, values: Mapping[str, NDArray[Any]]) -> None:
         place = self.blocks.place(number)
         for name in sorted(values, key=lambda name: name == "status"):
-            self._folder.write(
-                self.key(name, place), zarr_format.encode_chunk(self.nodes[name], values[name])
-            )
+            key = self.key(name, place)
+            self._folder.write(key, self._fixed.encoded(name, key, values[name]))
 
     def read(self, name: str, place: Place) -> NDArray[Any] | None:
         """With its padding; nothing while its block is pending."""
@@ -89,6 +87,5 @@ class Chunks:
         return [self.key(name, place) for name in owned if self._sound(name, place) is None]
 
     def _sound(self, name: str, place: Place) -> NDArray[Any] | None:
-        with suppress(ValueError):
-            return zarr_format.decode_chunk(self.nodes[name], self._folder.read(self.key(name, place)))
-        return None
+        key = self.key(name, place)
+        return self._fixed.decoded(name, key, self._folder.read(key))

@@ -31,6 +31,7 @@ class FixedPart:
         for read in (folder.read, self._spared):
             if found := self._opened(read(METADATA)):
                 self.attributes, self.members = found
+                self.stamp = layout.stamp_of(*found)
                 return
         if not is_store(folder):
             raise InputError(f"{folder.url}: there is no quakesweep store here")
@@ -55,27 +56,34 @@ class FixedPart:
     def root(self) -> Node:
         return zarr_format.group(self.attributes, self.members)
 
+    def encoded(self, name: str, key: str, values: NDArray[Any]) -> bytes:
+        return self.stamp.on(key, zarr_format.encode_chunk(self.members[name], values))
+
+    def decoded(self, name: str, key: str, data: bytes | None) -> NDArray[Any] | None:
+        """Nothing if it is lost, damaged or another store's."""
+        with suppress(ValueError):
+            return zarr_format.decode_chunk(self.members[name], self.stamp.checked(key, data))
+        return None
+
     def constant(self, name: str) -> NDArray[Any]:
         key = self.constants[name]
         for read in (self.folder.read, self._spared):
-            with suppress(ValueError):
-                return zarr_format.decode_chunk(self.members[name], read(key))
+            if (values := self.decoded(name, key, read(key))) is not None:
+                return values
         raise damaged(self.folder, key)
 
     def mend(self, work_out: Callable[[str], NDArray[Any]]) -> list[str]:
         """Writes again what is damaged, and returns its keys. `work_out` gives a constant with no spare."""
         folder, files, mended = self.folder, {}, {}
         for name, key in self.constants.items():
-            node, data = self.members[name], folder.read(key)
-            try:
-                zarr_format.decode_chunk(node, data)
-            except ValueError:
-                mended[key] = zarr_format.encode_chunk(node, self._restored(name, work_out))
+            if self.decoded(name, key, data := folder.read(key)) is None:
+                mended[key] = self.encoded(name, key, self._restored(name, work_out))
             files[key] = mended.get(key) or data or b""
         for key, node in (layout.metadata_files(self.members) | {METADATA: self.root}).items():
             if not _says(folder.read(key), node):
                 mended[key] = zarr_format.encode_node(node)
-        if "seal" in self.attributes and self._spare.keys() != {*files, METADATA}:
+        is_spared = all(self.stamp.checked(key, self._spared(key)) for key in (*files, METADATA))
+        if "seal" in self.attributes and not is_spared:
             mended[SPARE] = _zipped(files | {METADATA: zarr_format.encode_node(self.root)})
         folder.make(sorted(self.members))
         for key, data in mended.items():

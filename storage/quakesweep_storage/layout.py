@@ -19,6 +19,7 @@ from quakesweep_engine.common.shown import TYPED, typed_units
 from quakesweep_engine.study.plan import Plan
 from quakesweep_storage import zarr_format
 from quakesweep_storage.seals import digest
+from quakesweep_storage.stamps import Stamp
 from quakesweep_storage.zarr_format import METADATA, Node
 
 FORMAT_VERSION = 2
@@ -75,15 +76,19 @@ def initial_files(checked: Checked, block: Mapping[str, int]) -> dict[str, bytes
     }
     for name in _twins(nodes):
         nodes[name]["chunk_key_encoding"] = zarr_format.BARE_KEYS  # so that the two share no file
-    files = {
-        zarr_format.chunk_key(name, nodes[name], [0] * values.ndim): zarr_format.encode_chunk(
-            nodes[name], values
-        )
-        for name, values in constants.items()
-    }
+    stamp, files = stamp_of(attributes, nodes), {}
+    for name, values in constants.items():
+        key = zarr_format.chunk_key(name, nodes[name], [0] * values.ndim)
+        files[key] = stamp.on(key, zarr_format.encode_chunk(nodes[name], values))
     root = zarr_format.group(attributes | {"seal": _seal(attributes, nodes)}, nodes)
     described = metadata_files(nodes) | {METADATA: root}
     return files | {key: zarr_format.encode_node(node) for key, node in described.items()}
+
+
+def stamp_of(attributes: Mapping[str, Any], members: Mapping[str, Node]) -> Stamp:
+    """Of all that decides a chunk. The fingerprint lacks a suite's factors, and the blocks' shape."""
+    factors = [each.get("factor") for each in members[INPUTS]["attributes"]["records"]]
+    return Stamp(digest([attributes["fingerprint"], factors, zarr_format.chunk_shape(members["status"])]))
 
 
 def wording(checked: Checked, study: Mapping[str, Any]) -> dict[str, Any]:

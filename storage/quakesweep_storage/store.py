@@ -41,9 +41,8 @@ log = logging.getLogger(__name__)
 
 class Store:
     def __init__(self, folder: Folder) -> None:
-        self.folder, self.journals = folder, Journals(folder)
-        self._fixed = fixed.FixedPart(folder)
-        self._chunks = Chunks(self._fixed)
+        self.folder, self._fixed = folder, fixed.FixedPart(folder)
+        self._chunks, self.journals = Chunks(self._fixed), Journals(folder, self._fixed.stamp)
         self.attributes, self.blocks = self._fixed.attributes, self._chunks.blocks
 
     @classmethod
@@ -191,7 +190,7 @@ class Store:
             values = self._fixed.constant(name)
         elif name in self._chunks.nodes and (place := self._chunks.place_of(name, file)) is not None:
             values = self._chunks.read(name, place)
-        return None if values is None else zarr_format.encode_chunk(members[name], values)
+        return None if values is None else self._fixed.encoded(name, key, values)
 
     def _reword(self, checked: Checked) -> None:
         """Takes what decides no result from the study as now written, so that a verdict is by its limits."""

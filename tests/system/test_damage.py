@@ -15,6 +15,7 @@ import quakesweep as qs
 from quakesweep_engine.checking.check import check
 from quakesweep_storage.folders import folder_at
 from quakesweep_storage.journals import Journals
+from quakesweep_storage.stamps import Stamp
 from quakesweep_storage.store import Store
 from quakesweep_workers.driver import drive
 from tests.support.comparing import slow_after
@@ -121,6 +122,26 @@ def test_a_half_finished_copy_is_finished(whole, tmp_path, run):
     xr.testing.assert_equal(run(store), run(whole))
 
 
+@pytest.mark.parametrize("stale", ["d_stiff", "status", "T0", "inputs", "zarr.json"])
+def test_a_copy_that_stops_half_way_over_an_earlier_revision_mixes_no_numbers(stale, tmp_path, run):
+    stores = [tmp_path / "earlier", tmp_path / "later"]
+    revisions = [STUDY, STUDY | {"parameters": STUDY["parameters"] | {"T0": [0.4, 0.8]}}]
+    wholes = [run(study, out=store).load() for study, store in zip(revisions, stores, strict=True)]
+    own = 0 if stale == "zarr.json" else 1  # the root says which study it is
+    right, mixed = answer(stores[own]), shutil.copytree(stores[0], tmp_path / "mixed")
+    shutil.copytree(
+        stores[1], mixed, dirs_exist_ok=True, ignore=lambda folder, _: [stale] * (Path(folder) == stores[1])
+    )
+    if stale in ("T0", "inputs"):  # of which there are two copies
+        assert answer(mixed).equals(right)
+    else:
+        with pytest.raises(qs.InputError, match="is damaged"):
+            answer(mixed)
+    xr.testing.assert_equal(run(revisions[own], out=mixed), wholes[own])
+    (mixed / "zarr.json").unlink()  # so the spare must have been mended too
+    assert answer(mixed).equals(right)
+
+
 def test_a_study_file_restores_the_records_of_a_store_in_format_1(first_release, run):
     study, store = first_release
     (store / "inputs/acceleration/c.0").unlink()
@@ -159,9 +180,10 @@ def test_names_that_differ_only_in_case_share_no_file(tmp_path, run):
 @pytest.mark.parametrize("how", HARMS)
 def test_a_damaged_journal_is_left_unread(tmp_path, how):
     (tmp_path / "inputs").mkdir()
-    journals, entries = Journals(folder_at(tmp_path)), json.dumps(list(range(999))).encode()
+    journals, entries = Journals(folder_at(tmp_path), Stamp("own")), json.dumps(list(range(999))).encode()
     journals.write(0, 12, entries)
     assert journals.read(0) == entries
+    assert Journals(folder_at(tmp_path), Stamp("another")).read(0) is None
     harm(next(tmp_path.glob("inputs/*")), how, random.Random(1))
     assert journals.read(0) is None
 
