@@ -174,6 +174,7 @@ def test_no_example_gets_a_warning(path):
     ("text", "unit", "expected"),
     [
         ("2 kN/(cm/s)", "N*s/m", 2e5),
+        ("2 kN-s²/m", "kg", 2e3),
         ("2 kN/kine", "N*s/m", 2e5),
         ("2 tf/(cm/sec)", "N*s/m", 1.96133e6),
         ("2 (kN·s)/cm", "N*s/m", 2e5),

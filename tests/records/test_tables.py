@@ -1,12 +1,16 @@
 """Plain text: what it may state, how it may be laid out, and what is refused."""
 
+import io
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from openpyxl import Workbook
 
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.records.options import ReadOptions
 from quakesweep_engine.records.reading import read
+from tests.records.test_kinds import zipped
 from tests.records.writers import A, B, C, column, records, timed, wrapped
 
 G = 9.80665
@@ -414,9 +418,75 @@ def test_a_merged_heading_gives_its_kind_and_unit_to_each_column_under_it():
     assert_allclose([each.acceleration for each in found], [A / 100, B / 100] * 2, rtol=1e-5)
 
 
-def test_thousands_in_one_column_are_not_taken_for_decimals():
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        (",Time (s),Acceleration (gal),,Velocity (cm/s),\n,,NS,EW,NS,EW", ",{t},{a},{b},{v},{v}"),
+        ("時刻(s),加速度(gal),,速度(kine),,備考\n,NS,EW,NS,EW,", "{t},{a},{b},{v},{v},"),
+        ("時刻(s),加速度(gal),,速度(kine),,備考\n,NS,EW,NS,EW,", "{t},{a},{b},{v},{v},観測"),
+        ("Time (s),Acceleration (gal),,,Velocity (cm/s),\n,NS,EW,,NS,EW", "{t},{a},{b},,{v},{v}"),
+        (",Acceleration (gal),,,Velocity (cm/s),\nTime,NS,EW,UD,NS,EW", "{t},{a},{b},{v},{v},{v}"),
+        ('Time (s),"Acceleration\n(gal)",,"Velocity\n(cm/s)",\n,NS,EW,NS,EW', "{t},{a},{b},{v},{v}"),
+        ("No.,Time (s),Acceleration (gal),,Velocity (cm/s),\n,,NS,EW,NS,EW", "{n},{t},{a},{b},{v},{v}"),
+        ("Time (ms),Acceleration (gal),\n,NS,EW", "{n}0,{a},{b}"),
+        ("Time,NS,,EW,,UD\n,Acc (gal),Vel (cm/s),Acc (gal),Vel (cm/s),Acc (gal)", "{t},{a},{v},{b},{v},{v}"),
+        ("Time,Acceleration,,Velocity,\n,NS,EW,NS,EW\ns,gal,gal,kine,kine", "{t},{a},{b},{v},{v}"),
+        (",Acc (gal),,Vel (cm/s),\n,1F,,1F,\nTime,NS,EW,NS,EW", "{t},{a},{b},{v},{v}"),
+        ('"Time\n(s)","NS\n(gal)","EW\n(gal)","UD\n(gal)"', "{t},{a},{b},{v}"),
+    ],
+)
+@pytest.mark.parametrize("separator", ",;\t")
+def test_headings_that_are_merged_or_wrapped_give_the_two_horizontal_accelerations(header, row, separator):
+    rows = [row.format(n=n, t=f"{n / 100:.2f}", a=A[n], b=B[n], v=C[n]) for n in range(len(A))]
+    text = "\n".join([header, *rows]).replace(",", separator)
+    found = read(text.encode(), "waves.csv", ReadOptions(), verticals=False)
+    assert [(each.name, each.dt) for each in found] == [("waves-NS", 0.01), ("waves-EW", 0.01)]
+    assert_allclose([each.acceleration for each in found], [A / 100, B / 100])
+
+
+@pytest.mark.parametrize("mark", ",.")
+def test_thousands_in_one_column_are_not_taken_for_decimals(mark):
     with pytest.raises(InputError, match="separate thousands"):
-        records("acc (mm/s2)\n" + "993\n1,052\n-1,663\n" * 10, dt=0.01)
+        records("acc (mm/s2)\n" + f"993\n1{mark}052\n-1{mark}663\n" * 10, dt=0.01)
+
+
+@pytest.mark.parametrize(("decimal", "second"), [("comma", 1.052), ("point", 0.001052)])
+def test_the_decimal_option_says_what_a_point_is(decimal, second):
+    [record] = records("acc (mm/s2)\n" + "993\n1.052\n-1.663\n" * 10, dt=0.01, decimal=decimal)
+    assert record.acceleration[1] == pytest.approx(second)
+
+
+def test_a_spectrum_against_t_is_no_record_but_a_south_east_component_is():
+    with pytest.raises(InputError, match="holds a spectrum"):
+        records(timed("T (s),Se (m/s2)", abs(A)))
+    assert len(records(timed("T (s),SE (gal)", A))) == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "is_warned"), [("factor;1,5", True), ("factor;1,0", False), ("factor,1,1", False)]
+)
+def test_a_multiplier_may_have_a_decimal_comma(line, is_warned):
+    [record] = records(f"Scale {line}\n{TABLE}")
+    assert any("multiplier" in each for each in record.warnings) == is_warned
+
+
+def test_a_square_that_an_encoding_lost_makes_no_velocity():
+    assert len(records(timed("時刻(s),加速度(cm/s?)", A), unit="gal")) == 1
+
+
+def test_percent_of_g_in_cells_that_show_percent_is_refused():
+    book, data = Workbook(), io.BytesIO()
+    for row in [("Time (s)", "Acc (%g)"), *zip(TIME, A / 981, strict=True)]:
+        book.active.append(row)
+        book.active.cell(book.active.max_row, 2).number_format = "0.00%"
+    book.save(data)
+    with pytest.raises(InputError, match=r"expected a number, found .*%"):
+        read(data.getvalue(), "waves.xlsx", ReadOptions())
+
+
+def test_an_opendocument_sheet_is_named_as_one():
+    with pytest.raises(InputError, match="OpenDocument"):
+        read(zipped({"META-INF/manifest.xml": "<m/>", "content.xml": "<c/>"}), "waves.ods", ReadOptions())
 
 
 @pytest.mark.parametrize(

@@ -278,6 +278,7 @@ def test_a_table_must_fit_its_study(study, message):
         ("\n".join(line for line in JAPANESE.splitlines() if "6F" not in line), "is a storey missing?"),
         (ENGLISH.replace("Weight (kN)", "Weight (N)"), "column B (Weight (N)) is implausible"),
         (headed(HEADINGS + ",R").replace("0.008", "0.008,1/200"), "left out: column I (R)"),
+        (SMALL + "\n3,900,3,50,1.050", "(1.050) is read as far less than"),
         (FORMS["floors"], "2F is 1, and RF is 6"),
         (SMALL.replace(",3,", ",7,"), "looks like heights above the ground"),
         (SMALL.replace(",4,", ",8,").replace(",3,", ",11,") + "\n3,900,14,50,300", "above the ground"),
@@ -437,9 +438,10 @@ def test_what_is_struck_out_or_raised_is_no_part_of_a_number(tmp_path):
         shown(book.active["E2"])
 
 
-def test_a_value_shown_in_thousands_is_refused(tmp_path):
-    small_workbook(tmp_path / "t.xlsx", {"E": "0.0,"})
-    with pytest.raises(InputError, match=r"cell E2: it holds 500 but shows 0\.5"):
+@pytest.mark.parametrize(("number_format", "shows"), [("0.0,", "0.5"), ('0"×10³"', "it with ×10")])
+def test_a_value_shown_in_thousands_is_refused(tmp_path, number_format, shows):
+    small_workbook(tmp_path / "t.xlsx", {"E": number_format})
+    with pytest.raises(InputError, match=f"cell E2: it holds 500 but shows {shows}"):
         check(study_of("t.xlsx"), tmp_path)
 
 

@@ -15,6 +15,7 @@ _CONDITION = re.compile(r"\[([<>]=?|=|<>)(-?\d+\.?\d*)]")
 _TESTS = RELATIONS | {"=": operator.eq, "<>": operator.ne}
 # Quoted or escaped text; padding, a colour or a locale; the digits; and any other character.
 _PART = re.compile(r'(?i)"([^"]*)"|\\(.)|[_*].|\[[^]]*]|(General|[\d#?.][\d#?.,]*(?:E[+-]\d+)?)|(.)')
+_MULTIPLIER = re.compile(r"[x×*]\s?10|[千万]")
 _TELLING_PREFIX = re.compile(r"(?i)b|地下|ph?|塔屋|1/")
 
 
@@ -42,6 +43,8 @@ def _number(value: float, number_format: str) -> str:
         words[has_digits] += quoted + escaped + other
     before, after = (folded(each).strip(" ()[]") if has_digits else "" for each in words)
     has_unit = bool(after) and is_unit(after)
+    if not (thousands or has_unit) and _MULTIPLIER.match(after):
+        raise InputError(f"it holds {value:.15g} but shows it with {after}: give it a plain number format")
     if thousands and not after:
         raise InputError(
             f"it holds {value:.15g} but shows {value / 1000**thousands:.15g}, and a heading's unit could be "

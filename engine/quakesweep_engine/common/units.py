@@ -118,7 +118,7 @@ def _parse(unit: str) -> tuple[float, Dimension]:
     size = 1.0
     dimension: Dimension = (0, 0, 0)
     sign, of_brackets = 1, [1]
-    text = folded(unit).replace("**", "^")
+    text = re.sub("(?<=[A-Za-z]{2})-(?=[A-Za-z])", "*", folded(unit).replace("**", "^"))  # kip-s, but not N-S
     if re.search(r"(^|[/(])[\s*·・⋅.]*([/)]|$)", text):  # nothing where a unit should be
         raise unknown("unit", unit, list(_UNITS)[1:])
     for token in re.findall(r"[()/]|[^\s*·・⋅.()/]+", text):

@@ -47,6 +47,8 @@ def sheet_text(
 
 def _check_archive(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "META-INF/manifest.xml" in archive.namelist():
+            raise InputError("this is an OpenDocument file: save it as xlsx or CSV")
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError("this is a zip archive, and no xlsx workbook: unpack it, or save it as xlsx")
         with located("unpacked"):

@@ -19,13 +19,13 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedErro
 
 
 def is_archive(data: bytes) -> bool:
-    """An xlsx workbook is a zip too."""
+    """A workbook is a zip too."""
     if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return False
     limits.ZIP_FILES.check(data.count(b"PK\x01\x02"))  # the marks of its directory, which is slow to parse
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return "xl/workbook.xml" not in archive.namelist()
+            return not {"xl/workbook.xml", "META-INF/manifest.xml"} & set(archive.namelist())
     except _DAMAGE:
         return b"xl/" not in data
 

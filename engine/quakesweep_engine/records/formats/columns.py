@@ -16,11 +16,10 @@ from quakesweep_engine.common.cells import SEPARATORS, column_letter, split
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.records.formats.base import Component, File, attempted
 from quakesweep_engine.records.formats.labels import Label, is_vertical
-from quakesweep_engine.records.formats.numbers import NUMBER, number
+from quakesweep_engine.records.formats.numbers import VALUE, number
 from quakesweep_engine.records.formats.statements import statements
 from quakesweep_engine.records.formats.timing import rises
 
-_VALUE = re.compile(NUMBER.replace(r"\.", "[.,]"))
 _DAMAGED = re.compile(r"[^=:]*\d[.,]\d|[+-]?(?:nan|inf)|#|n/?a$|null|none", re.IGNORECASE)
 _MOST_HEADINGS = 150  # lines
 Reader = Callable[[File], list[Component]]
@@ -38,7 +37,7 @@ class Sheet:
     def end(self, column: int) -> int:
         """The row after its last value."""
         last = range(len(self.rows), self.start, -1)
-        return next((row for row in last if _VALUE.match(self.cell(row - 1, column))), self.start)
+        return next((row for row in last if VALUE.match(self.cell(row - 1, column))), self.start)
 
     def labels(self, column: int) -> list[Label]:
         """Its last few headings, from the lowest."""
@@ -47,7 +46,7 @@ class Sheet:
 
     def is_time(self, column: int) -> bool:
         cells = [self.cell(row, column) for row in range(self.start, len(self.rows))[:200]]
-        values = np.array([number(cell.replace(",", ".")) for cell in cells if _VALUE.fullmatch(cell)])
+        values = np.array([number(cell.replace(",", ".")) for cell in cells if VALUE.fullmatch(cell)])
         is_even = len(values) > 7 and rises(values) and (np.diff(values) >= 0).mean() > 0.97
         return is_even or any(label.is_time for label in self.labels(column))
 
@@ -90,9 +89,9 @@ def _sheet(file: File) -> Sheet | None:
         "\n".join(line if not re.match(r"\s*[#%!]\s", line) else "" for line in file.lines), separator
     )
     rows[:skipped] = [
-        row if not any(map(_VALUE.fullmatch, row)) else [" ".join(row)] for row in rows[:skipped]
+        row if not any(map(VALUE.fullmatch, row)) else [" ".join(row)] for row in rows[:skipped]
     ]
-    values = Counter(at for row in rows[skipped:] for at, cell in enumerate(row) if _VALUE.fullmatch(cell))
+    values = Counter(at for row in rows[skipped:] for at, cell in enumerate(row) if VALUE.fullmatch(cell))
     filled = Counter(at for row in rows[skipped:] for at, cell in enumerate(row) if cell and at in values)
     least = max(2, min(12, max(values.values(), default=0) // 2))
     numeric = sorted(at for at, count in values.items() if count >= least and 2 * count > filled[at])
@@ -101,13 +100,13 @@ def _sheet(file: File) -> Sheet | None:
     limits.RECORDS.check(len(numeric) // 2)
     sheet = Sheet(rows, numeric, 0)
     for start in range(skipped, min(len(rows), skipped + _MOST_HEADINGS)):
-        found = [bool(_VALUE.fullmatch(sheet.cell(start, column))) for column in numeric]
+        found = [bool(VALUE.fullmatch(sheet.cell(start, column))) for column in numeric]
         if found[0] and 2 * sum(found) >= len(found):
             break
     else:
         return None
     above = [sheet.cell(start - 1, column) for column in numeric] if start > skipped else [""]
-    if _DAMAGED.match(above[0]) and all(map(_VALUE.fullmatch, above[1:])) and " " not in above[0][12:]:
+    if _DAMAGED.match(above[0]) and all(map(VALUE.fullmatch, above[1:])) and " " not in above[0][12:]:
         return None  # the first row, with a fault in its first cell
     # Where only spaces separate, a gap shifts the cells after it.
     if separator == " " and any(0 < len(row) <= numeric[-1] and any(row) for row in rows[start:]):
@@ -152,7 +151,7 @@ def _names(sheet: Sheet, time_of: dict[int, int | None]) -> list[str]:
     """From the lowest row of headings that tells the columns apart."""
     for row in reversed(range(sheet.start)[-6:]):
         names = [Label(_heading(sheet, row, column, time_of)).direction for column in time_of]
-        if all(names) and len(set(names)) == len(names) and not any(map(_VALUE.fullmatch, names)):
+        if all(names) and len(set(names)) == len(names) and not any(map(VALUE.fullmatch, names)):
             return names
     return [""] * len(time_of)
 
@@ -166,10 +165,10 @@ def _alone(file: File, sheet: Sheet, time_of: dict[int, int | None], column: int
         others = [_heading(sheet, row, each, time_of) for each in beside[:3]]
         heading = _heading(sheet, row, column, time_of)
         is_by_column = (
-            heading and not _VALUE.fullmatch(heading) and sum(map(bool, others)) >= min(len(others), 2)
+            heading and not VALUE.fullmatch(heading) and sum(map(bool, others)) >= min(len(others), 2)
         )
-        words = [at for at, cell in enumerate(cells) if cell and not _VALUE.fullmatch(cell)]
-        if words == [0] and _VALUE.fullmatch(heading) and all(others):
+        words = [at for at, cell in enumerate(cells) if cell and not VALUE.fullmatch(cell)]
+        if words == [0] and VALUE.fullmatch(heading) and all(others):
             cells = [cells[0], heading]  # such as a step for each column
         lines.append(
             "\t".join(sheet.cell(row, each) for each in own)
@@ -180,7 +179,7 @@ def _alone(file: File, sheet: Sheet, time_of: dict[int, int | None], column: int
         cells = [sheet.cell(row, each) for each in own]
         if not cells[-1] and any(sheet.cell(row, each) for each in sheet.numeric):
             raise InputError(f"line {row + 1} has a gap in column {column_letter(column)}")
-        if word := next((cell for cell in cells if cell and not _VALUE.fullmatch(cell)), None):
+        if word := next((cell for cell in cells if cell and not VALUE.fullmatch(cell)), None):
             raise InputError(f"line {row + 1}: expected a number, found {word[:40]!r}")
         lines.append("\t".join(cells).replace(",", "."))
     if word := sheet.cell(end, column) if end < len(sheet.rows) else "":

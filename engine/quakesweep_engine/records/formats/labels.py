@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
 
 from quakesweep_engine.common.cells import SEPARATORS
 from quakesweep_engine.common.errors import InputError
@@ -26,7 +25,6 @@ _ELSEWHERE = re.compile(
     r"|(?:vertical|ud)(?: ground)?(?: motions?| components?)?(?: is| are)? "
     r"(?:not (?:included|available|considered|recorded)|omitted|excluded|in (?:another|a separate))"
 )
-_OF_A_TITLE = re.compile(r"[:=]|\d\.\d|unit|max|peak|単位|最大|時刻歴")
 _VERTICAL = re.compile(
     r"(?<![a-z])(?:u[-/_]?d|d[-/]u|up[-/ ]?down|vert|vertical[ei]?|vertikal|vrt)(?![a-z])"
     rf"|{_UPRIGHT}|수직|верт"
@@ -134,33 +132,15 @@ def column_labels(header: list[str], width: int) -> tuple[int, list[Label]] | No
         return None
     index, cells = found[-1]
     in_seconds = plain(cells[0]).strip("()[]") in ("s", "sec", "ms", "msec", "秒")
-    if len(found) > 1 and (in_seconds or all(map(_is_unit, cells[width > 1 :]))):
+    if len(found) > 1 and (in_seconds or all(map(is_unit_cell, cells[width > 1 :]))):
         index, names = found[-2]
         cells = [f"{name} ({unit.strip('()[]')})" for name, unit in zip(names, cells, strict=True)]
     elif above := [row for _, row in found[:-1] if width > 1 and _is_unit_row(row)]:
         cells = [
-            f"{name} ({unit.strip('()[]')})" if _is_unit(unit) and not unit_in(name) else name
+            f"{name} ({unit.strip('()[]')})" if is_unit_cell(unit) and not unit_in(name) else name
             for name, unit in zip(cells, above[-1], strict=True)
         ]
-    groups = _groups(header[index - 1] if index else "", width)
-    return index, [
-        Label(f"{name} ({groups[at]})" if at in groups and not unit_in(name) else name)
-        for at, name in enumerate(cells)
-    ]
-
-
-def _groups(line: str, width: int) -> dict[int, str]:
-    """By column: headings such as Acceleration (gal) and Velocity (cm/s), each merged over as many."""
-    named = {at: cell.strip(' "') for at, cell in enumerate(re.split("[,;\t]", line[:20_000]))}
-    named = {at: cell for at, cell in named.items() if cell and not Label(cell).is_time}
-    spans = {stop - start for start, stop in pairwise([*named, width])}
-    are_headings = all(
-        (Label(cell).is_acceleration or kind_in(cell)) and not _OF_A_TITLE.search(plain(cell))
-        for cell in named.values()
-    )
-    if len(named) < 2 or len(spans) > 1 or min(spans) < 2 or not are_headings:
-        return {}
-    return {at + offset: cell for at, cell in named.items() for offset in range(min(spans))}
+    return index, [Label(name) for name in cells]
 
 
 def _refuse_surplus_names(header: list[str], filled: list[int], width: int) -> None:
@@ -172,14 +152,14 @@ def _refuse_surplus_names(header: list[str], filled: list[int], width: int) -> N
             raise InputError(f"line {index + 1} names {known} columns, but the rows have {width} values")
 
 
-def _is_unit(cell: str) -> bool:
+def is_unit_cell(cell: str) -> bool:
     cell = cell.strip("()[]")
     return " " not in cell and not _BRACKETS.search(cell) and bool(unit_in(cell) or kind_in(f"({cell})"))
 
 
 def _is_unit_row(cells: list[str]) -> bool:
-    is_headed = _is_unit(cells[0]) or re.fullmatch(r"\W*(?:units?|単位|单位|s|sec)?\W*", plain(cells[0]))
-    return bool(is_headed) and all(map(_is_unit, cells[1:]))
+    is_headed = is_unit_cell(cells[0]) or re.fullmatch(r"\W*(?:units?|単位|单位|s|sec)?\W*", plain(cells[0]))
+    return bool(is_headed) and all(map(is_unit_cell, cells[1:]))
 
 
 def _cells(line: str, width: int) -> list[str] | None:

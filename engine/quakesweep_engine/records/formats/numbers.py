@@ -15,6 +15,7 @@ from quakesweep_engine.common.arrays import Floats, Integers
 from quakesweep_engine.common.errors import InputError, brief
 
 NUMBER = r"[+-]?(?:\d{1,30}(?:\.\d{0,40})?|\.\d{1,40})(?:[eEdD][+-]?\d{1,3})?"
+VALUE = re.compile(NUMBER.replace(r"\.", "[.,]"))  # a cell, with either decimal mark
 # In a header, where a comma may be the decimal mark.
 DECIMAL = rf"(?:\d{{1,9}},\d{{1,12}}(?![\d.])(?:[eE][+-]?\d\d?)?|{NUMBER})"
 

@@ -18,11 +18,13 @@ from quakesweep_engine.records.formats.labels import (
     titled_vertical,
 )
 from quakesweep_engine.records.formats.layout import Column, columns_of, layout_of, refuse_counters, timed
+from quakesweep_engine.records.formats.merged import unmerged
 from quakesweep_engine.records.formats.numbers import counted
 from quakesweep_engine.records.formats.statements import kind_in, refuse_other_kinds, statements
 from quakesweep_engine.records.formats.table import OVERFLOW, table
 
 NAME = "text"
+_SPECTRAL = pattern(r"p?s_?[aed]\b.*")
 _ORIGIN = pattern(r"^\W*(?:event|earthquake|station)[\w /&]*:.*\w")
 
 
@@ -31,7 +33,7 @@ def detect(file: File) -> bool:
 
 
 def read(file: File) -> list[Component]:
-    return read_values(spelled_out(file))
+    return read_values(unmerged(spelled_out(file)))
 
 
 def read_values(file: File) -> list[Component]:
@@ -93,6 +95,8 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
             f"the header states {stated.count} values, but lines {rows.lines[0]} to {rows.lines[-1]} "
             f"hold {len(columns[0][1])}"
         )
+    if all(_SPECTRAL.fullmatch(label.name) and values.min() >= 0 for label, values in columns):
+        raise not_acceleration(label_line, "a spectrum")  # against T, which is a period
     columns = _accelerations(columns, label_line)
     if len(columns) > 1 and not labels[0].is_time:
         stated.require_one_step()

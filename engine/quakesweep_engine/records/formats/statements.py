@@ -7,7 +7,7 @@ from quakesweep_engine.common.cells import folded
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.units import tidy
 from quakesweep_engine.records.formats.base import not_acceleration
-from quakesweep_engine.records.formats.numbers import NUMBER, number
+from quakesweep_engine.records.formats.numbers import NUMBER, VALUE, number
 
 _START, _END = r"(?<![a-z])", r"(?![a-z0-9])"
 _LENGTH = r"(?P<length>mm|cms?|m|in|inch|inches|ft)"
@@ -33,7 +33,9 @@ _CELL_BEFORE, _CELL_AFTER = re.compile(r'[,;\t][ "]*$'), re.compile(r'[ "]*(?:[,
 _AFTER_A_NUMBER = re.compile(r"(?<![\w.])[\d.]*\d\s?$")  # 280 gal is some quantity, not the values' unit
 _A_VELOCITY = re.compile(r"(?:速度)?[\d.]{1,12}\s?(?:kine|[cm]?m/s(?:ec)?)(?![a-z/^*\d])")
 _A_LEVEL = re.compile(r"(?:[1-9]\d{1,2}(?:kine|cm/s(?:ec)?)|(?<=[ (_-])[1-9]\d{1,2} kine)(?![a-z/^*\d])")
-_FACTOR = re.compile(rf"(?:scal(?:e|ing)(?:[ _]?factor)?|factor|multipl\w+(?: by)?|倍率)[\s:=,;]*({NUMBER})")
+_FACTOR = re.compile(
+    rf"(?:scal(?:e|ing)(?:[ _]?factor)?|factor|multipl\w+(?: by)?|倍率)([\s:=,;\"]*)({VALUE.pattern})"
+)
 # The unit of a peak or of gravity says nothing of the unit of the values.
 _ASIDE = re.compile(
     rf"(?:peak|max|min(?![a-z])|pg[avd]|rms|initial|wave vel|vs30|scaled to|最大|最小|峰值|{_START}g\s?=)"
@@ -44,7 +46,7 @@ _ASIDE = re.compile(
 ACCELERATION = re.compile(rf"{_START}acc|加速度")
 _KINDS = {
     "velocity": re.compile(
-        rf"{_START}(?:vel(?:oc|ocity|ocities)?|kine|(?:[cm]?m|in)/s(?:ec)?)(?![a-z/^*\d])|(?<!加)速度"
+        rf"{_START}(?:vel(?:oc|ocity|ocities)?|kine|(?:[cm]?m|in)/s(?:ec)?)(?![a-z/^*?\d])|(?<!加)速度"
     ),
     "displacement": re.compile(
         rf"{_START}(?:disp?|displ|displacements?)(?![a-z])|変位|位移|[(\[](?:[cm]?m|in)[)\]]"
@@ -139,7 +141,7 @@ def statements(header: list[str]) -> Statements:
     warnings = [
         f"line {index + 1} may state a multiplier, which is not applied: {header[index].strip()[:80]}"
         for index, line in enumerate(lines)
-        if None in units[index] or any(number(factor) != 1 for factor in _FACTOR.findall(line))
+        if None in units[index] or any(factor != 1 for factor in _factors(line))
     ]
     patterns = [_STEP] if any(map(_RESAMPLED.search, lines)) else [_STEP, _RATE]  # a rate may be the old one
     found = [(index, *each) for index, line in enumerate(lines) for each in _steps(line, index, patterns)]
@@ -157,6 +159,14 @@ def statements(header: list[str]) -> Statements:
         warnings=tuple(warnings[:3]),
         several_steps=next((index + 1 for index, _, has_others in found if has_others), None),
     )
+
+
+def _factors(line: str) -> list[float]:
+    """A comma is a decimal mark, unless one parts the cells."""
+    found = _FACTOR.findall(line)
+    return [
+        number(text.split(",")[0] if gap.endswith(",") else text.replace(",", ".")) for gap, text in found
+    ]
 
 
 def _units(text: str) -> set[str | None]:

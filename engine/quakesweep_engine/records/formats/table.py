@@ -93,7 +93,7 @@ def _stop(lines: list[str], start: int) -> tuple[int, tuple[str, ...]]:
 def _with_points(text: str, start: int, decimal: str | None) -> str:
     """Decimal commas as points, and thousands not grouped. Any comma that is left separates values."""
     if "," not in text:
-        return text
+        return _without_grouping_points(text, start, decimal)
     if '"' in text and re.search(r'(?:^|,)"[-+\d.]{1,30},[-+\d.eE]{1,30}"(?:,|$)', text, re.MULTILINE):
         text = re.sub(r'("[^"\n]{0,80}")|,', lambda match: match[1] or ";", text)
     if not re.search(r",(?<![^-\d;\t\n],)\d", text):
@@ -112,6 +112,19 @@ def _with_points(text: str, start: int, decimal: str | None) -> str:
     if (decimal or ("comma" if separated else _decimal_mark(text, start))) == "point":
         return re.sub(r"(?<=\d),(?=\d{3})", "", text) if separated else text
     return re.sub(r",(?=\d)", ".", text)
+
+
+def _without_grouping_points(text: str, start: int, decimal: str | None) -> str:
+    """Whole numbers such as 768 and 1.072, where no point can be shown to be a decimal mark."""
+    is_plain = "." not in text or re.search(r"(?<!\d)0?\.|\d{4}\.|\.(?!\d{3}(?![\deEdD]))", text)
+    if decimal == "point" or is_plain or not re.search(r"(?<![\d.])\d{3}(?![\d.])", text):
+        return text
+    if decimal is None:
+        raise InputError(
+            f"line {start + 1}: a point may be a decimal mark here, or separate thousands; "
+            "add the option 'decimal' (comma or point)"
+        )
+    return text.replace(".", "")
 
 
 def _decimal_mark(text: str, start: int) -> str:

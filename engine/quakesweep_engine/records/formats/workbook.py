@@ -1,5 +1,7 @@
 """An xlsx sheet, read as the table of text that it would be saved as."""
 
+import re
+
 from quakesweep_engine.common.errors import located
 from quakesweep_engine.common.workbook import is_workbook, sheet_text
 from quakesweep_engine.records.formats import plain
@@ -14,6 +16,8 @@ def detect(file: File) -> bool:
 
 def read(file: File) -> list[Component]:
     title, text = sheet_text(file.data, file.options.sheet, _has_numbers)
+    if re.search(r"%\s?g\b", text[:5000], re.IGNORECASE):  # a cell that shows 35% holds 0.35
+        title, text = sheet_text(file.data, title, _has_numbers, as_shown=True)
     with located(f"sheet '{title}'"):
         return plain.read(File(text.encode(errors="replace"), file.name, file.options))
 

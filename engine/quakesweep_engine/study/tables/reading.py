@@ -21,6 +21,8 @@ from quakesweep_engine.study.tables.numbers import decimal_mark, is_number, ungr
 
 LEFT_OUT = "left out"
 _ROUNDING = 0.005  # by which a total may differ from the sum of rounded cells
+_STRUCTURAL = ("weight", "mass", "height", "stiffness", "yield_shear", "Q1", "Q2")
+_FAR_APART = 300  # times: more than an isolation layer or a penthouse differs, and less than 1.250 for 1,250
 _LOW_STOREY = 2.0  # m
 
 
@@ -100,6 +102,10 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
         and each.any()
         and not usual.least <= each.max() <= usual.most
     ]
+    for name in [name for name in numbers if name in _STRUCTURAL]:
+        if 0 < _FAR_APART * numbers[name].min() < numbers[name].max():
+            least, most = cell(name, int(numbers[name].argmin())), cell(name, int(numbers[name].argmax()))
+            notes.append(f"{least} is read as far less than {most}: is a decimal mark or a unit wrong?")
     return Table(names, as_read, profiles, breaks, notes)
 
 
