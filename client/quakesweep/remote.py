@@ -1,9 +1,11 @@
 """Using a quakesweep service from Python."""
 
+import hashlib
 import logging
 import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self
 
 import httpx
@@ -14,6 +16,8 @@ from quakesweep_engine.common.errors import InputError, StudyFailed
 from quakesweep_engine.common.hosts import leads_here
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import validated
+from quakesweep_engine.records.provenance import Provenance
+from quakesweep_engine.study.loading import plain
 from quakesweep_engine.study.schema import Study
 from quakesweep_engine.study.tables.files import without_files
 
@@ -60,23 +64,22 @@ class Client:
         records = portable_entries(entries, data.get("records", []), written.folder, self._uploaded)
         return {**data, "records": records}
 
-    def _uploaded(self, record: Record) -> dict[str, Any]:
+    def _uploaded(self, record: Record, is_processed: bool) -> dict[str, Any]:
         """The entry that names it. It goes as text with every digit, so the service gets the very same."""
-        text = "\n".join(
-            ["UD" if record.vertical else "acceleration", *map(repr, record.acceleration.tolist())]
-        )
-        upload = {"files": {"file": (f"{record.name}.txt", text)}}
-        options = {"unit": "m/s^2", "dt": repr(record.dt)}
-        name = record.name
-        try:
-            (kept,) = self._request("POST", "/v1/records", data=options | {"name": name}, **upload)
-        except InputError:  # the name is taken, or cannot stand in an address
-            name = f"{name[:180].replace('/', '-')}-{record.checksum[:12]}"
-            (kept,) = self._request("POST", "/v1/records", data=options | {"name": name}, **upload)
-        for warning in record.warnings:
-            if warning not in kept["warnings"]:  # it is of the file, which the service never sees
-                log.warning("record %s: %s", record.name, warning)
-        return {"record": name, "name": record.name, "pgv": record.stated_pgv}
+        text = "\n".join(["acceleration", *map(repr, record.acceleration.tolist())])
+        provenance = Provenance.of(record).model_dump_json()
+        options = {"unit": "m/s^2", "dt": repr(record.dt), "provenance": provenance}
+
+        def sent(name: str) -> dict[str, Any]:
+            file = (f"{record.name}.txt", text)
+            self._request("POST", "/v1/records", data=options | {"name": name}, files={"file": file})
+            return {"record": name, "name": record.name, "pgv": record.stated_pgv}
+
+        if not is_processed:
+            with suppress(InputError):  # the name is taken, or cannot stand in an address
+                return sent(record.name)
+        mark = hashlib.sha256((record.checksum + provenance).encode()).hexdigest()[:12]
+        return sent(f"{record.name[:180].replace('/', '-')}-{mark}")
 
     def _request(self, method: str, path: str, **options: Any) -> Any:
         try:
@@ -84,7 +87,7 @@ class Client:
         except (httpx.TransportError, httpx.InvalidURL) as error:
             raise ConnectionError(f"no quakesweep service answers at {self.url}: {error}") from None
         except (TypeError, ValueError) as error:
-            raise InputError(f"the study cannot be sent as JSON: {error}") from None
+            raise InputError(f"this cannot be sent as JSON: {error}") from None
         is_json = response.headers.get("content-type") == "application/json" and response.content
         if response.is_success and (is_json or not response.content):
             return response.json() if is_json else None
@@ -148,7 +151,7 @@ class RemoteStudy:
 
     def query(self, name: str, /, **keys: Any) -> dict[str, Any]:
         """Answered by the service, as its JSON: `rows`, `units`, ..."""
-        return dict(self._client._request("GET", f"{self._path}/queries/{name}", params=keys))
+        return dict(self._client._request("POST", f"{self._path}/queries/{name}", json=plain(keys)))
 
     def cancel(self) -> Self:
         self._client._request("POST", f"{self._path}/cancel")

@@ -5,7 +5,7 @@ import json
 import logging
 import re
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -16,7 +16,7 @@ from quakesweep_engine.common.record import Record
 from quakesweep_engine.records import measures, suites
 from quakesweep_storage import layout
 from quakesweep_storage.folders import Folder
-from quakesweep_storage.seals import MALFORMED, sealed, unsealed
+from quakesweep_storage.seals import MALFORMED, digest, sealed, unsealed
 
 log = logging.getLogger(__name__)
 
@@ -74,12 +74,17 @@ class RecordLibrary:
             raise self._damage(key)
         return None
 
-    def add(self, records: Sequence[Record], replacing: bool = False) -> list[dict[str, Any]]:
-        """Their summaries. The same record again is welcome; a different one needs `replacing`."""
+    def add(
+        self, records: Sequence[Record], replacing: bool = False, alike_in: Collection[str] = ()
+    ) -> list[dict[str, Any]]:
+        """Their summaries. The same record again is welcome; a different one needs `replacing`.
+
+        The same has equal samples and stated PGV, and is `alike_in` these fields too.
+        """
         summaries = [measures.summary(record) for record in records]
         with self._changing:
             for record in records:
-                self._check_name(record, replacing)
+                self._check_name(record, () if replacing else ("checksum", "stated_pgv", *alike_in))
             for record, summary in zip(records, summaries, strict=True):
                 key, described = _key(record.name), layout.describe_record(record)
                 described |= {"format_version": layout.FORMAT_VERSION, "summary": summary}
@@ -106,7 +111,7 @@ class RecordLibrary:
             "or .f8 is missing, or not as it was written. Upload it again, or delete it"
         )
 
-    def _check_name(self, record: Record, replacing: bool) -> None:
+    def _check_name(self, record: Record, compared: Collection[str]) -> None:
         parts = record.name.split("/")
         if {".", ".."} & set(parts) or (len(parts) > 1 and parts[-1] in ("spectra", "figure")):
             raise InputError(f"name: {brief(record.name)} cannot stand in an address; give another name")
@@ -114,8 +119,8 @@ class RecordLibrary:
             raise NameTaken(
                 f"{brief(record.name)} is the name of a built-in record or suite; give another name"
             )
-        kept = None if replacing else self._described.get(record.name)
-        if kept and (kept["checksum"], kept["stated_pgv"]) != (record.checksum, record.stated_pgv):
+        kept, own = self._described.get(record.name), layout.describe_record(record)
+        if kept and any(digest(kept.get(field)) != digest(own[field]) for field in compared):
             raise NameTaken(
                 f"a different record is named {brief(record.name)}; give another name, or delete that"
             )

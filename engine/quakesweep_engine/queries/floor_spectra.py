@@ -22,6 +22,7 @@ from quakesweep_engine.queries.words import combination
 from quakesweep_engine.results import Results, replay
 from quakesweep_engine.results.selection import selected
 from quakesweep_engine.solvers.linear.spectra import response_spectra
+from quakesweep_engine.study.loading import load
 from quakesweep_engine.study.sweeps import Fixed, Listing, Range, sweep
 
 STEP = 0.002  # s: a floor's motion is taken as straight between steps, which loses 0.5% at 0.05 s
@@ -30,8 +31,10 @@ _PERIOD = Number("periods", "Period of the oscillator", unit="s", at_least=0, at
 
 
 def _periods(written: Any) -> list[float]:
-    """A list, text with commas, or a range."""
-    given = sweep(_PERIOD, written.split(",") if isinstance(written, str) else written)
+    """A list or a range; or as text, either of those or values with commas."""
+    if isinstance(written, str):
+        written = load(written.encode()) if written.lstrip().startswith(("{", "[")) else written.split(",")
+    given = sweep(_PERIOD, written)
     if not isinstance(given, Fixed | Listing | Range) or getattr(given, "size", 1) > MOST_PERIODS:
         raise InputError(f"expected a list or a range of at most {MOST_PERIODS:,} periods")
     return [given.written] if isinstance(given, Fixed) else list(map(float, given.values))

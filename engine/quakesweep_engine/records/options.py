@@ -38,6 +38,20 @@ class Processing(Schema):
         description="The peak velocity that scaling uses in place of the measured one, in m/s.",
     )
 
+    @property
+    def steps(self) -> list[str]:
+        """What it does to the samples, in words."""
+
+        def span(ends: tuple[float | None, float | None], unit: str) -> str:
+            stated = zip(("from", "to"), ends, strict=True)
+            return " ".join(f"{word} {end:g} {unit}" for word, end in stated if end is not None)
+
+        steps = [f"kept {span(self.trim, 's')}"] if self.trim and any(self.trim) else []
+        steps += [f"less its {self.baseline} baseline"] if self.baseline else []
+        return steps + (
+            [f"band-passed {span(self.bandpass, 'Hz')}"] if self.bandpass and any(self.bandpass) else []
+        )
+
     @field_validator("trim", "bandpass")
     @classmethod
     def _ascending(cls, ends: tuple[float | None, float | None] | None) -> object:

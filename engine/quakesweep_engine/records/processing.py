@@ -31,11 +31,12 @@ def processed(record: Record, processing: Processing) -> Record:
         acceleration = padded[padding:-padding].copy()
     if np.abs(acceleration).max() <= 1e-12 * pga(record):
         raise InputError("nothing but zeros is left after the processing")
-    changed = acceleration is not record.acceleration
+    changed, steps = acceleration is not record.acceleration, processing.steps
     result = replace(
         record,
         name=processing.name or record.name,
         acceleration=acceleration,
+        source=", ".join([record.source.rstrip("."), *steps]).lstrip(", ") if steps else record.source,
         stated_pgv=processing.pgv or (None if changed else record.stated_pgv),
         p695_pgv=None if changed else record.p695_pgv,
     )

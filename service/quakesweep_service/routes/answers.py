@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 from pydantic import BaseModel
 
-from quakesweep_engine.common.errors import unknown
+from quakesweep_engine.common.errors import InputError, unknown
 from quakesweep_engine.common.shown import Shown
 from quakesweep_engine.exports.files import answer_csv
 from quakesweep_engine.exports.rows import answer_json
@@ -18,6 +18,7 @@ from quakesweep_engine.queries import registry as queries
 from quakesweep_engine.queries.base import Query
 from quakesweep_engine.queries.registry import QUERIES, ask
 from quakesweep_engine.report.page import POLICY, report
+from quakesweep_engine.study.loading import load
 from quakesweep_service.state import TheJob, TheService
 
 router = APIRouter(prefix="/v1/studies/{id}")
@@ -49,6 +50,14 @@ def written_keys(request: Request) -> dict[str, Any]:
     """The query string. A key that is repeated is a list."""
     values = {key: request.query_params.getlist(key) for key in request.query_params if key != "format"}
     return {key: each if len(each) > 1 else each[0] for key, each in values.items()}
+
+
+def _sent_keys(body: bytes) -> dict[str, Any]:
+    """As JSON, which holds what an address cannot: an empty list, a null, a range."""
+    keys = load(body) if body else {}
+    if not isinstance(keys, dict):
+        raise InputError("the body must be the query's keys and their values")
+    return keys
 
 
 def warned(file: Response, notes: Sequence[str]) -> Response:
@@ -83,8 +92,10 @@ def _add_query(query: Query[Any]) -> None:
     async def route(
         request: Request, job: TheJob, service: TheService, format: Literal["json", "csv"] = "json"
     ) -> Response:
+        body = await request.body()
+
         def respond() -> Response:
-            answer = ask(job.store.results(), query.name, written_keys(request))
+            answer = ask(job.store.results(), query.name, written_keys(request) | _sent_keys(body))
             if answer.attrs["partial"]:
                 job.found_partial()
             if format == "json":
@@ -95,6 +106,7 @@ def _add_query(query: Query[Any]) -> None:
 
     responses = {200: {"model": Answer, "content": {"text/csv": {}}}}
     router.get(f"/queries/{query.name}", tags=["queries"], **_documented(query, responses))(route)
+    router.post(f"/queries/{query.name}", include_in_schema=False)(route)
 
 
 def _add_figure(plot: Plot[Any]) -> None:
@@ -137,7 +149,7 @@ for _plot in FIGURES.values():
     _add_figure(_plot)
 
 
-@router.get("/queries/{name}", include_in_schema=False)
+@router.api_route("/queries/{name}", methods=["GET", "POST"], include_in_schema=False)
 async def unknown_query(name: str, job: TheJob) -> None:
     raise HTTPException(404, str(unknown("query", name, QUERIES)))
 

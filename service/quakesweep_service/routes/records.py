@@ -9,14 +9,17 @@ from starlette.datastructures import UploadFile
 
 from quakesweep_engine.common.errors import InputError, brief, located
 from quakesweep_engine.common.record import Record
+from quakesweep_engine.common.schema import validated
 from quakesweep_engine.figures.base import FORMATS
 from quakesweep_engine.figures.rendering import rendered
 from quakesweep_engine.figures.spectra import record_figure
 from quakesweep_engine.records import measures, suites
 from quakesweep_engine.records.counting import refuse_if_too_long
 from quakesweep_engine.records.options import ReadOptions
+from quakesweep_engine.records.provenance import Provenance
 from quakesweep_engine.records.reading import read
 from quakesweep_engine.records.spectrum_table import spectrum_table
+from quakesweep_engine.study.loading import load
 from quakesweep_engine.study.sources import typed_options
 from quakesweep_service.state import Service, TheService
 
@@ -49,15 +52,19 @@ async def upload_records(request: Request, service: TheService) -> list[dict[str
         files = {key: value for key, value in form.items() if isinstance(value, UploadFile)}
         if "file" not in files or set(files) - set(_FILES) or len(form) != len(form.multi_items()):
             raise InputError("file: send one record file, in a multipart form under the name 'file'")
-        options = typed_options({key: value for key, value in form.items() if isinstance(value, str)})
+        fields = {key: value for key, value in form.items() if isinstance(value, str)}
+        told, options = fields.pop("provenance", None), typed_options(fields)
 
         def keep() -> list[dict[str, Any]]:
             with located(files["file"].filename or "record"):
                 refuse_if_too_long(files["file"].file, files["file"].size or 0, options)
             inventory = files["inventory"].file.read() if "inventory" in files else None
-            return service.library.add(
-                read(files["file"].file.read(), files["file"].filename or "record", options, inventory)
-            )
+            records = read(files["file"].file.read(), files["file"].filename or "record", options, inventory)
+            if told is None:
+                return service.library.add(records)
+            with located("provenance"):  # from `Client`, which uploads unasked, and so may change no other's
+                provenance = validated(Provenance, load(told.encode()))
+            return service.library.add(list(map(provenance.onto, records)), alike_in=Provenance.model_fields)
 
         return await service.in_turn("records", keep)
 
