@@ -6,6 +6,7 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from numbers import Number
 from typing import TYPE_CHECKING, Any, Self
 
 import httpx
@@ -101,6 +102,11 @@ class Client:
         raise (InputError if response.is_client_error else ConnectionError)(detail)
 
 
+def _fits_an_address(value: object) -> bool:
+    parts = value if isinstance(value, list | tuple) else [value]
+    return bool(parts) and all(isinstance(each, str | Number) for each in parts)
+
+
 class RemoteStudy:
     """A study on a service."""
 
@@ -151,7 +157,9 @@ class RemoteStudy:
 
     def query(self, name: str, /, **keys: Any) -> dict[str, Any]:
         """Answered by the service, as its JSON: `rows`, `units`, ..."""
-        return dict(self._client._request("POST", f"{self._path}/queries/{name}", json=plain(keys)))
+        body = plain({key: each for key, each in keys.items() if not _fits_an_address(each)})
+        params, path = {key: keys[key] for key in keys if key not in body}, f"{self._path}/queries/{name}"
+        return dict(self._client._request("POST" if body else "GET", path, params=params, json=body or None))
 
     def cancel(self) -> Self:
         self._client._request("POST", f"{self._path}/cancel")

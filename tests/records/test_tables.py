@@ -428,6 +428,9 @@ def test_a_merged_heading_gives_its_kind_and_unit_to_each_column_under_it():
         (",Acceleration (gal),,,Velocity (cm/s),\nTime,NS,EW,UD,NS,EW", "{t},{a},{b},{v},{v},{v}"),
         ('Time (s),"Acceleration\n(gal)",,"Velocity\n(cm/s)",\n,NS,EW,NS,EW', "{t},{a},{b},{v},{v}"),
         ("No.,Time (s),Acceleration (gal),,Velocity (cm/s),\n,,NS,EW,NS,EW", "{n},{t},{a},{b},{v},{v}"),
+        (",Acceleration (gal),,Velocity (cm/s),\nTime,NS,EW,NS,EW", "{t},{a},{b},{v},{v}\n"),
+        ("Time (s),NS (gal),EW (gal),UD (gal)\n,,,(not used)", "{t},{a},{b},{v}"),
+        ("dt,0.01\nTime,14:46:18\n,NS (gal),EW (gal),UD (gal)", "{n},{a},{b},{v}"),
         ("Time (ms),Acceleration (gal),\n,NS,EW", "{n}0,{a},{b}"),
         ("Time,NS,,EW,,UD\n,Acc (gal),Vel (cm/s),Acc (gal),Vel (cm/s),Acc (gal)", "{t},{a},{v},{b},{v},{v}"),
         ("Time,Acceleration,,Velocity,\n,NS,EW,NS,EW\ns,gal,gal,kine,kine", "{t},{a},{b},{v},{v}"),
@@ -442,6 +445,24 @@ def test_headings_that_are_merged_or_wrapped_give_the_two_horizontal_acceleratio
     found = read(text.encode(), "waves.csv", ReadOptions(), verticals=False)
     assert [(each.name, each.dt) for each in found] == [("waves-NS", 0.01), ("waves-EW", 0.01)]
     assert_allclose([each.acceleration for each in found], [A / 100, B / 100])
+
+
+@pytest.mark.parametrize(
+    ("header", "tags"),
+    [
+        (",NS,,EW,\nTime,A (gal),B (gal),C (gal),D (gal)", "ABCD"),
+        (",A,B,Case U1,Case U2\nTime,Acc (gal),Acc (gal),Acc (gal),Acc (gal)", "1234"),
+        ("Unit: gal\n,Acceleration,,Velocity,\nTime,L,T,L,T", "LT"),
+    ],
+)
+def test_headings_above_the_names_rename_no_record(header, tags):
+    found = records(sheet(header, TIME, A, B, C, A))
+    assert [(each.name.rpartition("-")[2], each.vertical) for each in found] == [(tag, False) for tag in tags]
+
+
+def test_a_note_of_several_lines_in_one_cell_keeps_its_statements():
+    [record] = records(timed('"Station: ABC\nOrientation: UP\nUnit: gal",\nTime,Acc', A))
+    assert record.vertical
 
 
 @pytest.mark.parametrize("mark", ",.")
@@ -474,14 +495,15 @@ def test_a_square_that_an_encoding_lost_makes_no_velocity():
     assert len(records(timed("時刻(s),加速度(cm/s?)", A), unit="gal")) == 1
 
 
-def test_percent_of_g_in_cells_that_show_percent_is_refused():
+@pytest.mark.parametrize(("number_format", "shown"), [("0.00%", 100), ('0.0"%g"', 1), ("General", 1)])
+def test_percent_of_g_is_read_as_it_is_shown(number_format, shown):
     book, data = Workbook(), io.BytesIO()
     for row in [("Time (s)", "Acc (%g)"), *zip(TIME, A / 981, strict=True)]:
         book.active.append(row)
-        book.active.cell(book.active.max_row, 2).number_format = "0.00%"
+        book.active.cell(book.active.max_row, 2).number_format = number_format
     book.save(data)
-    with pytest.raises(InputError, match=r"expected a number, found .*%"):
-        read(data.getvalue(), "waves.xlsx", ReadOptions())
+    [record] = read(data.getvalue(), "waves.xlsx", ReadOptions())
+    assert_allclose(record.acceleration, shown * A / 981 * G / 100)
 
 
 def test_an_opendocument_sheet_is_named_as_one():

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import Schema, Velocity, validated
 
-_Text = Annotated[str, Field(max_length=10_000)]
+_Text = Annotated[str, BeforeValidator(lambda text: str(text or "")), Field(max_length=10_000)]
 
 
 class Provenance(Schema):

@@ -56,7 +56,7 @@ class Label:
 
     @property
     def is_time(self) -> bool:
-        is_transverse = self.is_transverse or (plain(self.name) == "t" and self.unit)
+        is_transverse = self.is_transverse or (plain(self.name) == "t" and self.is_acceleration)
         return bool(_TIME.fullmatch(plain(self.name))) and not is_transverse
 
     @property

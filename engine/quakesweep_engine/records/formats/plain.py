@@ -95,8 +95,9 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
             f"the header states {stated.count} values, but lines {rows.lines[0]} to {rows.lines[-1]} "
             f"hold {len(columns[0][1])}"
         )
-    if all(_SPECTRAL.fullmatch(label.name) and values.min() >= 0 for label, values in columns):
-        raise not_acceleration(label_line, "a spectrum")  # against T, which is a period
+    are_spectra = all(_SPECTRAL.fullmatch(label.name) and values.min() >= 0 for label, values in columns)
+    if are_spectra and labels[0].name.lower() == "t":  # which is a period
+        raise not_acceleration(label_line, "a spectrum")
     columns = _accelerations(columns, label_line)
     if len(columns) > 1 and not labels[0].is_time:
         stated.require_one_step()

@@ -6,6 +6,7 @@ from quakesweep_engine.common.errors import located
 from quakesweep_engine.common.workbook import is_workbook, sheet_text
 from quakesweep_engine.records.formats import plain
 from quakesweep_engine.records.formats.base import Component, File
+from quakesweep_engine.records.formats.statements import unit_in
 
 NAME = "xlsx"
 
@@ -16,8 +17,9 @@ def detect(file: File) -> bool:
 
 def read(file: File) -> list[Component]:
     title, text = sheet_text(file.data, file.options.sheet, _has_numbers)
-    if re.search(r"%\s?g\b", text[:5000], re.IGNORECASE):  # a cell that shows 35% holds 0.35
-        title, text = sheet_text(file.data, title, _has_numbers, as_shown=True)
+    if "% g" in map(unit_in, re.split("[\t\n]", text[:2000])):  # a cell that shows 35% holds 0.35
+        _, shown = sheet_text(file.data, title, _has_numbers, as_shown=True)
+        text = re.sub(r"(?<=\d)%(?=\t|$)", "", shown, flags=re.MULTILINE)
     with located(f"sheet '{title}'"):
         return plain.read(File(text.encode(errors="replace"), file.name, file.options))
 

@@ -21,8 +21,7 @@ from quakesweep_engine.study.tables.numbers import decimal_mark, is_number, ungr
 
 LEFT_OUT = "left out"
 _ROUNDING = 0.005  # by which a total may differ from the sum of rounded cells
-_STRUCTURAL = ("weight", "mass", "height", "stiffness", "yield_shear", "Q1", "Q2")
-_FAR_APART = 300  # times: more than an isolation layer or a penthouse differs, and less than 1.250 for 1,250
+_LIKE_THOUSANDS, _FAR_APART = re.compile(r"[1-9]\d{0,2}[.,]\d{3}"), 50  # such as 1.250 beside 810
 _LOW_STOREY = 2.0  # m
 
 
@@ -102,10 +101,12 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
         and each.any()
         and not usual.least <= each.max() <= usual.most
     ]
-    for name in [name for name in numbers if name in _STRUCTURAL]:
-        if 0 < _FAR_APART * numbers[name].min() < numbers[name].max():
-            least, most = cell(name, int(numbers[name].argmin())), cell(name, int(numbers[name].argmax()))
-            notes.append(f"{least} is read as far less than {most}: is a decimal mark or a unit wrong?")
+    for name, each in numbers.items():
+        least, most = int(each.argmin()), int(each.argmax())
+        if _FAR_APART * each[least] < each[most] and _LIKE_THOUSANDS.fullmatch(rows[least][by_name[name]]):
+            notes.append(
+                f"{cell(name, least)} is read as far less than {cell(name, most)}: is its mark a decimal one?"
+            )
     return Table(names, as_read, profiles, breaks, notes)
 
 
