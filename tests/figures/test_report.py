@@ -13,6 +13,7 @@ import pytest
 
 import quakesweep as qs
 from quakesweep.datasets import results_of
+from quakesweep_engine.figures.governing import governing_run, leading_output
 from quakesweep_engine.figures.maps import MapKeys
 from quakesweep_engine.report.judgement import governed_by, judge
 from quakesweep_service.page.contour import contour
@@ -288,3 +289,13 @@ def test_the_web_pages_map_draws_a_lower_limit_that_the_study_states(run):
     results = run({"model": "stick", "parameters": building, "outputs": ["damping_ratio"], "queries": asked})
     drawn = contour(results_of(results), MapKeys(output="damping_ratio", x="T1", y="damper_c"))
     assert drawn["limit"]["lines"]
+
+
+def test_the_drift_picks_the_run_that_governs_where_a_case_has_no_isolators(run):
+    building = {"storeys": 3, "mass": "400 t", "height": 3.6, "T1": 0.5, "cy": [0.6, 0.15]}
+    cases = {"fixed": {}, "isolated": {"base_mass": "400 t", "isolator_period": 3, "isolator_cy": 0.04}}
+    study = {"model": "stick", "parameters": building, "cases": cases, "records": ["corralitos-1989-000"]}
+    whole = results_of(run(study))
+    fixed, isolated = (whole.select({"case": name}) for name in cases)
+    assert governing_run(fixed)["cy"] == fixed.dataset.max_drift_ratio.values.argmax() == 1
+    assert [leading_output(each) for each in (whole, isolated)] == ["drift_ratio", "isolator_displacement"]

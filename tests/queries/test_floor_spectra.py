@@ -84,3 +84,10 @@ def test_bad_keys_are_named(levels, keys, message):
 def test_a_model_without_floors_has_none(torsion):
     with pytest.raises(qs.InputError, match="a model with floors"):
         qs.query(torsion, "floor-spectra")
+
+
+def test_a_selection_by_xarray_is_as_one_by_keys(run):
+    results = run({"model": "stick", "parameters": BUILDING, "records": [record(seconds=4)]})
+    by_keys, roof = (qs.query(results, "floor-spectra", **keys).pSa.values for keys in ({"floor": 1}, {}))
+    assert qs.query(results.sel(floor=1).isel(record=0), "floor-spectra").pSa.values == pytest.approx(by_keys)
+    assert by_keys != pytest.approx(roof)

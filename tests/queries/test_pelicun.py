@@ -45,7 +45,7 @@ def test_pelicun_loads_the_demands_in_the_right_units(study, tmp_path):
     expected = {f"PID-{n}-1": one.drift_ratio.sel(storey=n) for n in (1, 2)}
     expected |= {f"RID-{n}-1": one.residual_drift_ratio.sel(storey=n) for n in (1, 2)}
     expected |= {f"PFA-{n}-1": one.acceleration.sel(floor=n) for n in (0, 1, 2)}
-    expected |= {f"PFD-{n}-1": one.displacement.sel(floor=n) for n in (0, 1, 2)}
+    expected |= {f"PFD-{n}-1": one.displacement.sel(floor=n) for n in (1, 2)}
     assert loaded == {name: pytest.approx(each.values.tolist()) for name, each in expected.items()}
 
 
@@ -78,3 +78,18 @@ def test_a_direction_takes_its_worst_frame_and_point(tmp_path):
         "Units,rad,rad,mps2,mps2",
         "0,0.2,0.3,3.0,4.0",
     ]
+    qs.export(dataset.sel(frame="w", storey=1, component="y"), tmp_path / "demands.csv", format="pelicun")
+    assert (tmp_path / "demands.csv").read_text().split()[::2] == [",1-PID-1-2,1-PFA-1-2", "0,0.1,4.0"]
+    with pytest.raises(qs.InputError, match="along x or y"):
+        qs.export(dataset.assign_coords(component=["vector", "z"]), tmp_path / "no.csv", format="pelicun")
+
+
+@pytest.mark.parametrize(("least", "is_warned"), [(1e-19, True), (1e-5, False)])
+def test_a_residual_drift_that_no_lognormal_fits_is_warned_of(study, tmp_path, least, is_warned):
+    one = study.sel(storeys=2).copy(deep=True)
+    one.residual_drift_ratio[:] = 1e-3
+    one.residual_drift_ratio[0, 0] = least
+    assert (
+        any("empirical" in each for each in export(results_of(one), tmp_path / "d.csv", "pelicun"))
+        == is_warned
+    )

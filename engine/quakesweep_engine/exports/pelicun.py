@@ -1,7 +1,7 @@
 """One building's demands at one level of shaking, as the loss tool pelicun loads them."""
 
-from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,20 +14,28 @@ from quakesweep_engine.results import Results
 from quakesweep_engine.results.selection import some
 from quakesweep_engine.study.releases import corrections
 
-# An output, and pelicun's names for it and for its unit.
+
+class Demand(NamedTuple):
+    kind: str  # as pelicun names it, and its unit
+    unit: str
+    place: str  # the output's dimensions up the building, and in plan
+    way: str
+
+
 DEMANDS = {
-    "drift_ratio": ("PID", "rad"),
-    "residual_drift_ratio": ("RID", "rad"),
-    "acceleration": ("PFA", "mps2"),
-    "displacement": ("PFD", "m"),
+    "drift_ratio": Demand("PID", "rad", "storey", "frame"),
+    "residual_drift_ratio": Demand("RID", "rad", "storey", "frame"),
+    "acceleration": Demand("PFA", "mps2", "floor", "component"),
+    "displacement": Demand("PFD", "m", "floor", "component"),
 }
 _DIRECTIONS = {"x": 1, "y": 2}
+_NIL = 1e-9  # a drift ratio that is only rounding
 
 
 def write_pelicun(results: Results, path: Path) -> list[str]:
     """A row for each record and draw. Returns what the user must know of the file."""
     dataset = results.dataset
-    names = [name for name in DEMANDS if name in dataset and {"storey", "floor"} & set(dataset[name].dims)]
+    names = [name for name, each in DEMANDS.items() if name in dataset and each.place in dataset[name].coords]
     if not names:
         raise InputError(
             f"pelicun takes demands by storey or floor: add one of {', '.join(DEMANDS)} to outputs"
@@ -56,13 +64,14 @@ def write_pelicun(results: Results, path: Path) -> list[str]:
 
     columns, units = {}, {}
     for name in names:
-        for direction, values in _by_direction(dataset, name, runs):
-            (place,) = set(values.dims) - set(runs)
+        kind, unit, place, _ = DEMANDS[name]
+        for direction, values in _by_direction(dataset, name, runs).items():
             by_place = values.transpose(place, *runs).values.reshape(values.sizes[place], -1)[:, is_kept]
-            for number, each in zip(dataset[place].values, by_place, strict=True):
-                if not np.isnan(each).all():  # a storey that this building lacks
-                    heading = f"1-{DEMANDS[name][0]}-{number}-{direction}"
-                    columns[heading], units[heading] = each, DEMANDS[name][1]
+            for number, each in zip(values[place].values, by_place, strict=True):
+                is_the_ground = kind == "PFD" and not each.any()  # whose zeros would stop pelicun's fit
+                if not (is_the_ground or np.isnan(each).all()):  # or a storey that this building lacks
+                    heading = f"1-{kind}-{number}-{direction}"
+                    columns[heading], units[heading] = each, unit
     pd.concat([pd.DataFrame(units, index=["Units"]), pd.DataFrame(columns)]).to_csv(path)
 
     notes = corrections(dataset.attrs, names)
@@ -73,22 +82,31 @@ def write_pelicun(results: Results, path: Path) -> list[str]:
         )
     if invalid := int((~is_kept).sum()):
         notes.append(f"{invalid:,} of {status.size:,} runs are invalid, and are left out.")
-    if not any(heading.endswith("-2") for heading in columns):
-        notes.append("The demands are of direction 1 alone: components in direction 2 need their own.")
+    if any("RID" in heading and (each < _NIL).any() for heading, each in columns.items()):
+        notes.append(
+            "Some residual drifts are nil, so a lognormal fit fails or is far out: "
+            "give RID the distribution family 'empirical'."
+        )
+    if len(directions := {heading[-1] for heading in columns}) == 1:
+        notes.append(
+            f"The demands are of direction {directions.pop()} alone: components in the other need their own."
+        )
     return notes
 
 
-def _by_direction(dataset: xr.Dataset, name: str, runs: list[str]) -> Iterator[tuple[int, xr.DataArray]]:
+def _by_direction(dataset: xr.Dataset, name: str, runs: list[str]) -> dict[int, xr.DataArray]:
     """In plan, a direction's demand is that of its worst frame or point."""
-    values = dataset[name]
-    if not {"frame", "component"} & set(values.dims):
-        yield 1, values
-        return
-    if "frame" in values.dims:
-        dim, along = "frame", [dataset[f"{frame}_along"].item() for frame in values["frame"].values]
-    else:
-        dim, along = "component", values["component"].values.tolist()
-    for axis, direction in _DIRECTIONS.items():
-        if axis in along:
-            chosen = values.isel({dim: np.array(along) == axis})
-            yield direction, chosen.max(set(values.dims) - {*runs, "storey", "floor"})
+    values, (*_, place, way) = dataset[name], DEMANDS[name]
+    values = values.expand_dims(
+        [dim for dim in (place, way) if dim in values.coords and dim not in values.dims]
+    )
+    if way not in values.dims:
+        if dataset.attrs.get("model") == "building":
+            raise InputError(f"the dataset has lost its coordinate {way}")
+        return {1: values}
+    labels = values[way].values
+    along = np.array([dataset[f"{frame}_along"].item() for frame in labels]) if way == "frame" else labels
+    if not (axes := [axis for axis in _DIRECTIONS if axis in along]):
+        raise InputError(f"{way}: pelicun's demands are along x or y")
+    others = set(values.dims) - {*runs, place}
+    return {_DIRECTIONS[axis]: values.isel({way: along == axis}).max(others) for axis in axes}

@@ -19,7 +19,8 @@ from quakesweep_engine.queries.slabs import count_outcomes, slabs
 from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.results import Results, replay
 
-_LEADING = ("isolator_displacement", "drift_ratio", "max_drift_ratio", "d_flexible", "displacement")
+_ISOLATOR = "isolator_displacement"
+_LEADING = (_ISOLATOR, "drift_ratio", "max_drift_ratio", "d_flexible", "displacement")
 _LIMITS = {"criteria": "limits", "optimum": "subject_to", "pareto": "subject_to"}  # each query's key for them
 
 
@@ -102,6 +103,8 @@ def leading_output(results: Results) -> str:
     if results.seeks_collapse:  # every run ends alike, so the one that gets there first governs
         return results.found[0]
     of_runs = [name for name in results.outputs if "record" in results.dataset[name].dims]
+    if _ISOLATOR in of_runs and (envelope(results, _ISOLATOR, ["case"]) == 0).any():  # on a fixed base
+        of_runs.remove(_ISOLATOR)
     return next(iter([*(name for name in _LEADING if name in of_runs), *of_runs, *results.outputs]))
 
 

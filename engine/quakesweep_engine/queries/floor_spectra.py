@@ -99,7 +99,7 @@ def floor_spectra(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
 
 def has_floors(results: Results) -> bool:
     by_floor = [each.name for each in results.outline.model.outputs if "floor" in each.dims]
-    return "acceleration" in by_floor and "record" in results.run_dims
+    return "acceleration" in by_floor and "record" in results.dataset.coords
 
 
 def _places(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
@@ -107,7 +107,7 @@ def _places(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
     outline, dataset = results.outline, results.dataset
     (dims,) = (each.dims for each in outline.model.outputs if each.name == "acceleration")
     everything = {dim: list(outline.grid.own_coordinates[dim]) for dim in dims}
-    labels = everything | {dim: dataset[dim].values.tolist() for dim in dims if dim in dataset.dims}
+    labels = everything | {dim: np.ravel(dataset[dim]).tolist() for dim in dims if dim in dataset.coords}
     labels = {dim: [each for each in own if each != "vector"] for dim, own in labels.items()}
     if not all(labels.values()):
         raise InputError("component: a spectrum is along x or y")
@@ -122,7 +122,10 @@ def _places(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
 def _usual_periods(results: Results) -> list[float]:
     """The peaks are sharp, and lie at the buildings' periods. So those are added, if they are few."""
     periods = [float(f"{each:.3g}") for each in np.geomspace(0.05, 5, 81)]
-    if "period" in results.outputs and (own := results.dataset["period"].isel(mode=slice(3))).size <= 30:
+    if (
+        "period" in results.outputs
+        and (own := results.dataset["period"].isel(mode=slice(3), missing_dims="ignore")).size <= 30
+    ):
         periods += [float(f"{each:.3g}") for each in own.values.ravel() if 0.05 < each < 100]
     return sorted(set(periods))
 
