@@ -44,6 +44,8 @@ def test_the_plan_has_the_centres_and_each_frames_drift(results):
     assert [each.get_text() for each in ax.texts] == [
         f"{frame}: 1/{int(1 / peaks.sel(frame=frame))}" for frame in FRAMES
     ]
+    (ax,) = drawn(results.isel(frame=1), "plan", angle=90).axes
+    assert [":" in each.get_text() for each in ax.texts] == [each == list(FRAMES)[1] for each in FRAMES]
 
 
 def test_loops_find_the_damper_in_a_frame_that_drifts_little(results):
