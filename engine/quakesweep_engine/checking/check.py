@@ -17,6 +17,7 @@ from quakesweep_engine.checking.slips import slip_warnings
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.schema import validated
+from quakesweep_engine.models.base import Batch
 from quakesweep_engine.study.evaluation import assemble
 from quakesweep_engine.study.grid import Points
 from quakesweep_engine.study.loading import plain
@@ -101,7 +102,7 @@ def _try_buildings(plan: Plan, with_ranges: bool) -> tuple[float, list[str]]:
     warnings: list[str] = []
     seconds, batches = 0.0, []
     for group in assemble(plan, points, impossible):
-        batches.append(group.batch)
+        batches += _by_case(plan, points[group.rows])
         warnings += plan.model.warnings(group.batch, of_run)
         seconds += plan.model.assembly_seconds(group.batch) * group.batch.size
         for dt, record in longest.items():
@@ -118,6 +119,14 @@ def _try_buildings(plan: Plan, with_ranges: bool) -> tuple[float, list[str]]:
     if plan.trial_runs:
         a_building *= plan.trial_runs * math.prod(plan.target_sizes.values()) / plan.runs
     return a_building * plan.grid.size / plan.runs, list(dict.fromkeys(warnings))
+
+
+def _by_case(plan: Plan, points: Points) -> list[tuple[str, Batch]]:
+    """These buildings of one structure, with their cases' names, if any."""
+    names, cases = list(plan.study.cases or [""]), points.positions.get("case", np.zeros(points.size, int))
+    return [
+        (names[each], plan.grid.batch(points[np.flatnonzero(cases == each)])) for each in np.unique(cases)
+    ]
 
 
 def _tried_points(plan: Plan) -> Points:

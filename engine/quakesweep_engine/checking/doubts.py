@@ -1,5 +1,6 @@
 """Warnings of a building that is valid, but probably not the one that was meant."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -26,22 +27,28 @@ _PRACTICE = {
     "isolator_yield_displacement": (0, 0.2),
     "tmd_period": (0.02, 20),
 }
+_MOST_ALIKE = 12  # warnings of one kind
 _OF_A_TABLE = ("mass", "weight", "height", "stiffness", "yield_shear", "EI")
 _FALL_WITH_HEIGHT = ("stiffness", "yield_shear", "EI")
 _OF_COLLAPSE = ("collapse-margin", "fragility", "risk")
 
 
-def doubt_warnings(outline: Outline, batches: Sequence[Batch], with_ranges: bool = True) -> list[str]:
-    """`batches` are buildings from all over the study. Each doubt is told once, for the first that has it."""
-    fields = {name: field for name, field, _ in reversed(outline.grid.sources)}
+def doubt_warnings(
+    outline: Outline, batches: Sequence[tuple[str, Batch]], with_ranges: bool = True
+) -> list[str]:
+    """`batches` are from all over the study, each of one case. A doubt is told once for a field."""
     checks = [_unstated_flexure, _lists_for_profiles, _upside_down, _no_p_delta]
     checks += [_outside_practice, _out_of_proportion] if with_ranges else []
     warnings = []
     for doubts in checks:
-        found: dict[str, str] = {}
-        for batch in batches:
-            found = dict(doubts(outline, batch) if "storeys" in batch else ()) | found
-        warnings += [f"{fields.get(name, f'parameters.{name}')}: {words}" for name, words in found.items()]
+        found: dict[str, dict[str, str]] = defaultdict(dict)
+        for case, batch in batches:
+            for name, words in doubts(outline, batch) if "storeys" in batch else ():
+                found[outline.grid.field(name, case)].setdefault(case, words)
+        for field, by_case in list(found.items())[:_MOST_ALIKE]:
+            case, words = next(iter(by_case.items()))
+            is_plain = field.startswith("cases.") or by_case.keys() == {each for each, _ in batches}
+            warnings.append(f"{field}: {'' if is_plain else f'in the case {case}, '}{words}")
     return warnings + [f"outputs: {each}" for each in damper_caveats(outline, outline.study.outputs or ())]
 
 

@@ -14,7 +14,7 @@ from quakesweep_engine.figures.base import Place, place_of
 from quakesweep_engine.figures.labels import Labels, counted, plain, title
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.limits import Limit, read_limit
-from quakesweep_engine.queries.registry import QUERIES, split_keys
+from quakesweep_engine.queries.registry import QUERIES, narrowed, split_keys
 from quakesweep_engine.queries.slabs import count_outcomes, slabs
 from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.results import Results, replay
@@ -33,20 +33,26 @@ class Run:
 
 
 def worst_runs(results: Results, name: str, count: int = 1) -> list[Run]:
-    """Worst first. A collapse is worse than any value, and a run with no value is left out."""
+    """Worst first: collapses, from the weakest shaking, and then by value. One with no value is left out."""
     sign, found = _sign(results, name), []
     for window, values, collapsed in _slabs(results, name):
         own = [dim for dim in values.dims if dim not in collapsed.dims]
         by_run = (sign * values).fillna(-np.inf).max(own).transpose(*collapsed.dims)
         severity = np.where(collapsed.values & np.isfinite(by_run.values), np.inf, by_run.values).ravel()
-        for flat in np.argsort(-severity, kind="stable")[:count]:
+        dim = results.scale_dim
+        levels = results.numbers(dim)[window[dim]] if dim and dim in by_run.dims else xr.DataArray(0)
+        level = levels.variable.set_dims(by_run.sizes).values.ravel()
+        for flat in np.lexsort([level, -severity])[:count]:
             if severity[flat] > -np.inf:
                 place = place_of(by_run, flat)
                 one = values.isel(place)
                 within = place_of(one, np.nanargmax(sign * one.values))
                 value, is_down = float(one.isel(within)), bool(collapsed.isel(place))
                 found.append(
-                    (-severity[flat], Run(_moved(place, window), _moved(within, window), value, is_down))
+                    (
+                        (-severity[flat], level[flat]),
+                        Run(_moved(place, window), _moved(within, window), value, is_down),
+                    )
                 )
     return [run for _, run in sorted(found, key=lambda each: each[0])[:count]]
 
@@ -165,7 +171,7 @@ def criteria_limits(results: Results, name: str) -> list[Limit]:
     for query, written in results.outline.study.questions:
         with suppress(InputError):  # it selects other runs
             if key := _LIMITS.get(query):
-                keys, chosen = split_keys(results, QUERIES[query].keys, written)
+                keys, chosen = split_keys(results, QUERIES[query].keys, narrowed(results, query, written))
                 if chosen.dataset.sizes == results.dataset.sizes:
                     found += [read_limit(results, each) for each in getattr(keys, key)]
     for constraint in getattr(results.outline.study.optimize, "subject_to", ()):

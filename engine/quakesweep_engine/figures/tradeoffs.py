@@ -32,16 +32,16 @@ def front(sheet: Sheet, results: Results, keys: TradeKeys) -> None:
     answer, choice = pareto(results, asked), Candidates.of(results, asked.signs, asked)
     points = _all_points(choice)
     rows = [dim for dim in results.run_dims if dim in answer and dim not in choice.over]
-    fronts = sheet.spread(
-        results.dataset, [dim for dim in rows if results.dataset.sizes[dim] > 1], len(COLOURS)
-    )
+    rows = [dim for dim in rows if results.dataset.sizes[dim] > 1]
+    fronts = sheet.spread(results.dataset, rows, len(COLOURS))
+    rest = "Other points" if set(rows) & set(sheet.omitted) else "Beaten"  # some are on fronts not drawn
     absent = points[aims].to_dataarray().isnull().any("variable")
     if absent.all():
         say_instead(sheet.panels(1)[0], "No point can be drawn: each has a collapse, or no value")
         return
     pairs = list(combinations(aims, 2))[:MOST_PAIRS]
     for ax, (x, y) in zip(sheet.panels(len(pairs), size=(3.4, 3.2)), pairs, strict=True):
-        for passes, marker, label in ((True, "o", "Beaten"), (False, "x", "Breaks a limit")):
+        for passes, marker, label in ((True, "o", rest), (False, "x", "Breaks a limit")):
             if (chosen := np.flatnonzero(points["passes"] == passes)).size:
                 chosen = chosen[:: -(-chosen.size // MOST_POINTS)]
                 ax.plot(points[x][chosen], points[y][chosen], marker, color="0.72", markersize=3, label=label)

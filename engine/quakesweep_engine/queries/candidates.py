@@ -114,9 +114,11 @@ class Candidates:
             else self.results.numbers(name, slab)
             for name in self.names
         }
-        # Pending and unconverged runs could be the worst ones, so a point that has any is not judged.
+        # Runs with no answer could be the worst ones, so a point that has any is not judged.
         ended = ~slab["status"].isin([Status.PENDING, Status.NOT_CONVERGED, Status.INVALID])
-        known = [ended.any([dim for dim in self.runs if dim in ended.dims]).variable]
+        if "sample" in self.runs and len(self.averaged) == len(self.limits):
+            ended = ended.any("sample")  # a statistic may do without an invalid draw, but a worst run cannot
+        known = [ended.all([dim for dim in self.runs if dim in ended.dims]).variable]
         known += [~is_incomplete(slab, name, self.across).variable for name in self.outputs]
         lows = {each.name for each in self.results.declared_outputs if each.lower_is_worse}
         columns = {name: combined(found[name], bound, "min" if name in lows else "max") for name in self.aims}

@@ -30,7 +30,7 @@ from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.summary import SUMMARY
 from quakesweep_engine.queries.words import REASONS, group_notes, outcome_notes, own_scale_notes
 from quakesweep_engine.results import Results
-from quakesweep_engine.results.selection import selectable
+from quakesweep_engine.results.selection import present, selectable
 from quakesweep_engine.study.caveats import damper_caveats, spike_caveats
 from quakesweep_engine.study.loading import plain
 from quakesweep_engine.study.plan import Plan
@@ -117,6 +117,15 @@ def split_keys(results: Results, schema: type[K], written: Mapping[str, Any]) ->
         if key not in results.dataset.coords:
             raise unknown("key", key, [*schema.model_fields, *selectable(results.dataset)])
     return validated(schema, plain(own)), results.select(selection)
+
+
+def narrowed(results: Results, name: str, written: Mapping[str, Any]) -> dict[str, Any]:
+    """A study's question, for a part of its results: a selection keeps what is there, if any is."""
+    selections = [key for key in written if key not in QUERIES[name].keys.model_fields]
+    return {
+        **written,
+        **{key: present(results.dataset, key, written[key]) or written[key] for key in selections},
+    }
 
 
 def _query(results: Results, name: str) -> Query[Any]:

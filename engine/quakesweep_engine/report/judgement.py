@@ -14,9 +14,10 @@ import xarray as xr
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.figures.labels import Labels
-from quakesweep_engine.queries.registry import QUERIES, ask, split_keys
+from quakesweep_engine.queries.registry import QUERIES, ask, narrowed, split_keys
 from quakesweep_engine.queries.words import counted
 from quakesweep_engine.results import Results
+from quakesweep_engine.results.selection import present
 
 Outcome = Literal["pass", "fail", "some", "undecided", "none"]
 _Said = tuple[Outcome, str, str]  # with its headline and detail
@@ -74,9 +75,16 @@ def judge(results: Results) -> Judgement:
     if not asked:
         hint = "To get one, add criteria to the study, such as max_drift_ratio <= 1/100."
         return Judgement("none", "No verdict: the study states no criteria", hint, [], [])
+    # Where one case is reported, another's criteria are not missed.
+    own = [
+        (name, keys)
+        for name, keys in asked
+        if "case" not in keys or present(results.dataset, "case", keys["case"])
+    ]
     answers, notes = [], []
-    for name, keys in asked:
+    for name, written in own or asked:
         try:
+            keys = narrowed(results, name, written)
             answers.append(Answer(name, keys, ask(results, name, keys)))
         except InputError as error:
             notes.append(f"Not checked: {error}.")

@@ -1,6 +1,7 @@
 """Choosing part of a dataset by its labels, as users write them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,15 @@ def selected(dataset: xr.Dataset, selection: Mapping[str, Any]) -> xr.Dataset:
     return dataset
 
 
+def present(dataset: xr.Dataset, name: str, wanted: Any) -> list[Any]:
+    """Those of the wanted labels that the dataset has, as they are written."""
+    found = []
+    for each in _listed(dataset[name], wanted) if name in dataset.coords else ():
+        with suppress(InputError):
+            found += [each] * bool(_positions(dataset[name], [each]))
+    return found
+
+
 def selectable(dataset: xr.Dataset) -> list[str]:
     """The dimensions, and `group`, which selects records."""
     return [*map(str, dataset.dims), *(["group"] if "group" in dataset.coords else [])]
@@ -37,12 +47,16 @@ def some(labels: Any) -> str:
     return ", ".join(map(str, distinct[:12])) + (", ..." if len(distinct) > 12 else "")
 
 
+def _listed(coordinate: xr.DataArray, wanted: Any) -> list[Any]:
+    if isinstance(wanted, str) and wanted not in np.ravel(coordinate.values).tolist():
+        return [each.strip() for each in wanted.split(",")]
+    return list(np.ravel(np.asarray(wanted, dtype=object)))
+
+
 def _positions(coordinate: xr.DataArray, wanted: Any) -> list[int]:
     labels = np.ravel(coordinate.values)
-    if isinstance(wanted, str) and wanted not in labels.tolist():
-        wanted = [each.strip() for each in wanted.split(",")]
     positions: list[int] = []
-    for each in np.ravel(np.asarray(wanted, dtype=object)):
+    for each in _listed(coordinate, wanted):
         if labels.dtype.kind in "fi":
             number = quantity(each, coordinate.attrs.get("units", "1"))
             distance = np.abs(labels - number)

@@ -103,6 +103,11 @@ class Grid:
         layers = (self._shared, *self._own.values())
         return [(name, *source) for layer in layers for name, source in layer.source.items()]
 
+    def field(self, name: str, case: str) -> str:
+        """Where the study states a parameter for this case, or would."""
+        layers = [self._own[case], self._shared] if self._own else [self._shared]
+        return next((each.source[name][0] for each in layers if name in each.source), f"parameters.{name}")
+
     @cached_property
     def labels(self) -> dict[str, tuple[tuple[str, ...], Any]]:
         """The dimensions and values of each parameter that is one number or word in every building."""
