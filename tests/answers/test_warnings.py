@@ -67,6 +67,10 @@ def floor(**parameters):
         (springs(300, 400, 500), "upside down"),
         (springs(400, 400, 600, 600, 800, 800), "upside down"),
         (springs(420, 610, 780, 900, 700), "upside down"),
+        (
+            springs(5e5, 600, 500, 400) | {"solver": {"dt": 0.01}},
+            "solver.dt: it is far longer than the default",
+        ),
         (stick({"T1": 2.5}), "gravity would take some 15% of the stiffness"),
         (stick(scale={"pgv": [0.5, 1]}, queries=["fragility"]), "Add p_delta: true"),
         (stick({"damper_c": 1e6}, outputs=["shear_coefficient"]), "ask for total_shear"),
@@ -114,6 +118,7 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick({"EI": 1e13, "flexure": "residual"}),
         stick({"T1": 2.5, "p_delta": False}),
         stick({"storeys": 1, "T1": 3}),
+        stick(solver={"dt": 0.01}),
         stick({"damper_c": 0}, outputs=["shear"]),
         stick(records=["classic"], scale={"pgv": {"start": 0.01, "stop": 3, "num": 20}}),
         stick(records=[NS, WAVE | {"scale": "none"}], scale={"pgv": 0.5}),

@@ -47,6 +47,14 @@ def test_peaks_that_dampers_put_between_long_steps_are_found(case):
         assert max(found.values()) < 0.01, found
 
 
+@pytest.mark.parametrize("spring", [2e10, 6e10])
+def test_a_long_period_does_not_hide_the_ringing_of_floors_on_their_dampers_stiff_braces(spring):
+    building = FIVE_STOREYS | {"storeys": 8, "T1": 2.7, "cy": 0.25}
+    building |= {"damper_c": 5e6, "damper_k": spring, "damper_exponent": 0.4}
+    found = errors(building, record(seconds=10).scaled(0.2), exact_dt=5e-5)
+    assert max(found.values()) < 0.01, found
+
+
 @pytest.mark.slow
 def test_floors_that_ring_undamped_on_their_inerters_are_resolved():
     building = BUILDING | {"storeys": 20, "mass": 8e5, "T1": 2.0, "cy": 0.05, "damping_model": "mass"}

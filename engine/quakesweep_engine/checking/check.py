@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,10 @@ from quakesweep_engine.checking.scales import scale_warnings
 from quakesweep_engine.checking.slips import slip_warnings
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, located
+from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import validated
-from quakesweep_engine.models.base import Batch
-from quakesweep_engine.study.evaluation import assemble
+from quakesweep_engine.models.base import Batch, Impossible, SolverOptions
+from quakesweep_engine.study.evaluation import Assembled, assemble
 from quakesweep_engine.study.grid import Points
 from quakesweep_engine.study.loading import plain
 from quakesweep_engine.study.outline import Outline
@@ -29,6 +31,7 @@ from quakesweep_engine.study.tables.placing import Placed, with_tables
 from quakesweep_engine.study.tables.reading import LEFT_OUT
 
 TRIED_BUILDINGS = 500
+FAR_LONGER = 3  # times the default step
 TRIED_VALUES = 64  # of those that are searched for
 
 
@@ -100,18 +103,24 @@ def _try_buildings(plan: Plan, with_ranges: bool) -> tuple[float, list[str]]:
     lengths = {dt: sum(each.npts for each in shaking if each.dt == dt) / longest[dt].npts for dt in longest}
     impossible: Counter[str] = Counter()
     warnings: list[str] = []
-    seconds, batches = 0.0, []
+    seconds, batches, defaults = 0.0, [], [math.inf]
     for group in assemble(plan, points, impossible):
         batches += _by_case(plan, points[group.rows])
         warnings += plan.model.warnings(group.batch, of_run)
         seconds += plan.model.assembly_seconds(group.batch) * group.batch.size
         for dt, record in longest.items():
+            defaults.append(_far_shorter_step(plan, group, record, of_run))
             effort = group.buildings.effort(record, levels, of_run)
             with located(f"record {record.name}"):
                 limits.STEPS.check(effort.steps)
             seconds += effort.seconds * lengths[dt] * group.batch.size
     if impossible.total() == points.size:
         raise InputError(f"parameters: {'; '.join(impossible)}")
+    if (default := min(defaults)) < math.inf:
+        warnings.append(
+            f"solver.dt: it is far longer than the default step, which here falls to {default:.2g} s, so "
+            "peaks may be far out. Leave dt out, or give a shorter one than that"
+        )
     warnings += doubt_warnings(plan, batches, with_ranges)
     tried = "buildings" if points.size == plan.grid.size else "buildings tried"
     warnings += [f"{n} of {points.size} {tried} are invalid: {cause}" for cause, n in impossible.items()]
@@ -119,6 +128,17 @@ def _try_buildings(plan: Plan, with_ranges: bool) -> tuple[float, list[str]]:
     if plan.trial_runs:
         a_building *= plan.trial_runs * math.prod(plan.target_sizes.values()) / plan.runs
     return a_building * plan.grid.size / plan.runs, list(dict.fromkeys(warnings))
+
+
+def _far_shorter_step(plan: Plan, group: Assembled, record: Record, outputs: Sequence[str]) -> float:
+    """The default step, if the study's `dt` is several times that; or else infinity."""
+    if plan.study.solver.dt:
+        with suppress(InputError, Impossible):
+            by_default = plan.model.assemble(group.batch, SolverOptions())
+            default, own = (each.effort(record, 1, outputs).steps for each in (by_default, group.buildings))
+            if default > FAR_LONGER * own:
+                return record.duration / default
+    return math.inf
 
 
 def _by_case(plan: Plan, points: Points) -> list[tuple[str, Batch]]:
