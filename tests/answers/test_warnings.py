@@ -119,6 +119,7 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick({"T1": 2.5, "p_delta": False}),
         stick({"storeys": 1, "T1": 3}),
         stick(solver={"dt": 0.01}),
+        stick({"damper_c": 3e6, "damper_k": 1e11, "damper_exponent": 0.3}, solver={"dt": 0.001}),
         stick({"damper_c": 0}, outputs=["shear"]),
         stick(records=["classic"], scale={"pgv": {"start": 0.01, "stop": 3, "num": 20}}),
         stick(records=[NS, WAVE | {"scale": "none"}], scale={"pgv": 0.5}),

@@ -40,6 +40,7 @@ def test_the_worst_run_cannot_do_without_a_draw_that_cannot_stand(run, statistic
         results, "optimum", maximize="mass", subject_to="max_drift_ratio <= 5%", statistic=statistic
     )
     assert best.mass == mass
+    assert qs.query(results, "optimum", maximize="max_drift_ratio", subject_to="mass <= 500 t").excluded == 0
 
 
 def test_a_collapse_counts_in_a_case_that_lacks_the_output(run):
@@ -50,7 +51,6 @@ def test_a_collapse_counts_in_a_case_that_lacks_the_output(run):
     assert (
         qs.query(results, "optimum", minimize="damper_c", subject_to="ductility <= 9", **WORST).damper_c > 0
     )
-    assert qs.query(results, "summary", output="max_ductility", **WORST).collapsed.values.tolist() == [1, 0]
 
 
 @pytest.mark.parametrize(
@@ -86,6 +86,10 @@ def test_one_cases_report_has_its_own_criteria(run):
     whole = results_of(run(stick({"T1": 0.5, "cy": 0.3}, cases, queries=queries)))
     parts = [whole.select({"case": name}) for name in cases]
     assert [judge(each).outcome for each in parts] == ["fail", "pass", "pass"]
+    nameless = results_of(whole.dataset.sel(case="fixed", drop=True))
+    assert judge(nameless).outcome == "undecided"
+    with pytest.raises(qs.InputError, match="lost its coordinate case"):
+        qs.report(nameless.dataset)
     limits = [limit.value for each in parts for limit in criteria_limits(each, "drift_ratio")]
     assert limits == pytest.approx([1 / 100, 1 / 100, 1 / 300])
 

@@ -431,6 +431,7 @@ def test_a_merged_heading_gives_its_kind_and_unit_to_each_column_under_it():
         (",Acceleration (gal),,Velocity (cm/s),\nTime,NS,EW,NS,EW", "{t},{a},{b},{v},{v}\n"),
         ("Time (s),NS (gal),EW (gal),UD (gal)\n,,,(not used)", "{t},{a},{b},{v}"),
         ("dt,0.01\nTime,14:46:18\n,NS (gal),EW (gal),UD (gal)", "{n},{a},{b},{v}"),
+        ("Time (s),Acceleration (gal),,Velocity (cm/s),\n,NS,EW,,EW", "{t},{a},{b},,{v}"),
         ("Time (ms),Acceleration (gal),\n,NS,EW", "{n}0,{a},{b}"),
         ("Time,NS,,EW,,UD\n,Acc (gal),Vel (cm/s),Acc (gal),Vel (cm/s),Acc (gal)", "{t},{a},{v},{b},{v},{v}"),
         ("Time,Acceleration,,Velocity,\n,NS,EW,NS,EW\ns,gal,gal,kine,kine", "{t},{a},{b},{v},{v}"),
@@ -480,7 +481,14 @@ def test_the_decimal_option_says_what_a_point_is(decimal, second):
 def test_a_spectrum_against_t_is_no_record_but_a_south_east_component_is():
     with pytest.raises(InputError, match="holds a spectrum"):
         records(timed("T (s),Se (m/s2)", abs(A)))
+    with pytest.raises(InputError, match="holds a spectrum"):
+        records(timed("Tn,Sa (g)", abs(A)))
     assert len(records(timed("T (s),SE (gal)", A))) == 1
+
+
+def test_velocities_under_merged_headings_take_no_unit_from_a_title():
+    with pytest.raises(InputError, match="holds velocity"):
+        records(sheet("Unit: gal\n,Ground velocity,,Roof velocity,\nTime,NS,EW,NS,EW", TIME, A, B, C, A))
 
 
 @pytest.mark.parametrize(

@@ -279,6 +279,7 @@ def test_a_table_must_fit_its_study(study, message):
         (ENGLISH.replace("Weight (kN)", "Weight (N)"), "column B (Weight (N)) is implausible"),
         (headed(HEADINGS + ",R").replace("0.008", "0.008,1/200"), "left out: column I (R)"),
         (SMALL + "\n3,900,3,50,1.050", "(1.050) is read as far less than"),
+        (SMALL + "\n3,900,3,90000,300", "far less than cell D4 (90000)"),
         (FORMS["floors"], "2F is 1, and RF is 6"),
         (SMALL.replace(",3,", ",7,"), "looks like heights above the ground"),
         (SMALL.replace(",4,", ",8,").replace(",3,", ",11,") + "\n3,900,14,50,300", "above the ground"),

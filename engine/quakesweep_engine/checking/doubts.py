@@ -150,7 +150,7 @@ def _outside_practice(outline: Outline, batch: Batch) -> Iterator[Doubt]:
         for name in _named(batch, own_name):
             sweep = outline.grid.sweeps.get(name)
             if name not in batch.given or not (sweep is None or isinstance(sweep, Fixed | Listing)):
-                values = np.ravel(getattr(sweep, "values", batch[name]))
+                values = np.ravel(getattr(sweep, "values", outline.grid.draws.get(name, batch[name])))
                 if not _outside(values[values > 0], least, most).all():
                     continue  # a range or a distribution may reach far, as long as it passes through practice
             values = np.ravel(batch[name])

@@ -116,7 +116,8 @@ class Candidates:
         }
         # Runs with no answer could be the worst ones, so a point that has any is not judged.
         ended = ~slab["status"].isin([Status.PENDING, Status.NOT_CONVERGED, Status.INVALID])
-        if "sample" in self.runs and len(self.averaged) == len(self.limits):
+        of_runs = [each for each in self.limits if each.name in self.outputs]
+        if "sample" in {*self.runs} & {*ended.dims} and len(self.averaged) == len(of_runs):
             ended = ended.any("sample")  # a statistic may do without an invalid draw, but a worst run cannot
         known = [ended.all([dim for dim in self.runs if dim in ended.dims]).variable]
         known += [~is_incomplete(slab, name, self.across).variable for name in self.outputs]

@@ -8,6 +8,7 @@ import xarray as xr
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.units import quantity
+from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import finite, labelled, like, reasons, require_varying
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, ranked, unbounded_reasons
@@ -27,7 +28,10 @@ def ranked_for_limit(results: Results, slab: xr.Dataset, name: str, is_upper: bo
     finding = results.outline.finding if name in results.found else None
     if finding and finding.worsening:  # otherwise which end it lies beyond is a guess
         return values.where(values != -breaking, (min if is_upper else max)(finding.find.ends))
-    return values.where(~np.isinf(values), breaking)
+    breaks, status = np.isinf(values), slab["status"]
+    if not finding and set(status.dims) <= set(values.dims):  # also where it lacks the output, as ductility
+        breaks |= (status == Status.COLLAPSED) & values.isnull().all(set(values.dims) - set(status.dims))
+    return values.where(~breaks, breaking)
 
 
 def side_notes(results: Results, unfound: int) -> list[str]:

@@ -26,9 +26,7 @@ def ranked(slab: xr.Dataset, name: str) -> xr.DataArray:
     if not set(status.dims) <= set(values.dims) or (status == Status.OK).all():
         return values
     worst = -np.inf if is_lower_worse(values) else np.inf
-    # A storey that the building lacks stays empty. An output that it lacks, as ductility, hides no collapse.
-    is_lacking = values.isnull().all([dim for dim in values.dims if dim not in status.dims])
-    collapsed = (status == Status.COLLAPSED) & (values.notnull() | is_lacking)
+    collapsed = (status == Status.COLLAPSED) & values.notnull()
     return values.where(status == Status.OK).where(~collapsed, worst)
 
 

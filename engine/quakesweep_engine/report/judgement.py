@@ -75,12 +75,7 @@ def judge(results: Results) -> Judgement:
     if not asked:
         hint = "To get one, add criteria to the study, such as max_drift_ratio <= 1/100."
         return Judgement("none", "No verdict: the study states no criteria", hint, [], [])
-    # Where one case is reported, another's criteria are not missed.
-    own = [
-        (name, keys)
-        for name, keys in asked
-        if "case" not in keys or present(results.dataset, "case", keys["case"])
-    ]
+    own = [(name, keys) for name, keys in asked if not _is_another_cases(results, keys)]
     answers, notes = [], []
     for name, written in own or asked:
         try:
@@ -119,6 +114,12 @@ def governed_by(results: Results, row: Mapping[str, Any]) -> str:
         for dim, label in places.items()
         if not pd.isna(label)
     )
+
+
+def _is_another_cases(results: Results, keys: Mapping[str, Any]) -> bool:
+    """Where one case is reported, such a question is not missed."""
+    dataset = results.dataset
+    return "case" in keys and "case" in dataset.coords and not present(dataset, "case", keys["case"])
 
 
 def _said(results: Results, answers: list[Answer]) -> _Said:

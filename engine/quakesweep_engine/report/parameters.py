@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.shown import Shown, shown_like
 from quakesweep_engine.models.rules.registry import RULES
 from quakesweep_engine.report.parts import MOST_ROWS, Table, cut_note
@@ -62,6 +63,8 @@ def has_own_profiles(results: Results, case: str) -> bool:
 
 def _cases(results: Results) -> dict[str, dict[str, Any]]:
     written = results.outline.grid.written.get("cases", {})
+    if written and "case" not in results.dataset.coords:
+        raise InputError("the dataset has lost its coordinate case")
     return {case: _flat(own) for case, own in written.items() if case in results.dataset["case"].values}
 
 

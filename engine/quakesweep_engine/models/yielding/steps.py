@@ -17,10 +17,8 @@ SPIKE_DECAY, MOST_FOR_SPIKES = 0.4, 4  # with it, the most of 2ζω h; and the m
 SLIPPING = 3  # times the steps, where damping hands the jolts of an isolator straight up the building
 IN_SERIES = 4  # times the steps behind a flexibility, where no peak is looked for between them
 VALVE_PHASE = 0.55  # rad a step, of the floors on their dampers' springs alone
-MOST_FOR_VALVES, AS_IF_RIGID = (
-    16,
-    64,
-)  # times the steps for that; and where the ringing is too slight to need it
+LEAST_FOR_VALVES = 5e-4  # s: records hardly excite a faster ringing
+AS_IF_RIGID = 64  # times the steps that the valves would ask for
 DETUNING = 0.15  # the most of (ω h)² in an inerter's resonance, over its ζ + 1%
 UNDAMPED_INERTERS = 8  # times the steps: the floors ring on the inerters' springs if nothing damps them
 UNDRIVEN = 100  # times the building's highest frequency: nothing sets a resonance beyond it swinging
@@ -42,7 +40,7 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     step = _accurate_step(structure, fastest)
     valves, most = _valves_step(structure), _inerters_step(structure, step)
     cowell_step = np.minimum(_cowell_step(structure, fastest, step), valves)
-    least = step / np.where(valves < step / AS_IF_RIGID, 2, MOST_FOR_VALVES)
+    least = np.minimum(step / 2, np.where(valves < step / AS_IF_RIGID, np.inf, LEAST_FOR_VALVES))
     numerov_step = np.minimum(np.clip(valves, least, step), _spikes_step(system, step))
     steps = np.minimum(numerov_step, most), np.minimum(cowell_step, most)
     chosen = stepping(system, solver.integrator, solver.dt, steps, on_samples)

@@ -93,14 +93,18 @@ def _groups(tier: Sequence[str], named: Sequence[int], is_tiered: bool) -> dict[
     """
     starts: dict[int, int] = {}
     for at in named:
-        if tier[at] or at - 1 in starts:
-            starts[at] = at if tier[at] else starts[at - 1]
+        start = next((each for each in range(at, named[0] - 1, -1) if tier[each]), None)
+        if start is not None and not Label(tier[start]).is_time:
+            starts[at] = start
     spans = Counter(starts.values())
     headings = [tier[at] for at in spans if not _OF_A_TITLE.search(plain(tier[at]))]
     is_even = len(set(spans.values())) == 1 and len(starts) == len(named) > len(spans) == len(headings)
     kinds = {kind_in(without_levels(each, bool(unit_in(each)))) for each in headings}
     is_directed = {False, True} <= {is_vertical(Label(each).name) for each in headings}
-    differ = len(kinds) > 1 or len({unit_in(each) for each in headings} - {None}) > 1 or is_directed
+    is_other = any(kind_in(without_levels(Label(each).name, True)) for each in headings)
+    differ = (
+        is_other or len(kinds) > 1 or len({unit_in(each) for each in headings} - {None}) > 1 or is_directed
+    )
     if not (differ and (is_tiered or is_even)):
         return {}
     return {at: tier[start] for at, start in starts.items() if tier[start] in headings}

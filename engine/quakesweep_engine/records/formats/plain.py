@@ -96,7 +96,7 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
             f"hold {len(columns[0][1])}"
         )
     are_spectra = all(_SPECTRAL.fullmatch(label.name) and values.min() >= 0 for label, values in columns)
-    if are_spectra and labels[0].name.lower() == "t":  # which is a period
+    if are_spectra and not any(each.is_time and each.name.lower() != "t" for each in labels):  # T is a period
         raise not_acceleration(label_line, "a spectrum")
     columns = _accelerations(columns, label_line)
     if len(columns) > 1 and not labels[0].is_time:

@@ -21,7 +21,9 @@ from quakesweep_engine.study.tables.numbers import decimal_mark, is_number, ungr
 
 LEFT_OUT = "left out"
 _ROUNDING = 0.005  # by which a total may differ from the sum of rounded cells
-_LIKE_THOUSANDS, _FAR_APART = re.compile(r"[1-9]\d{0,2}[.,]\d{3}"), 50  # such as 1.250 beside 810
+_STRUCTURAL = ("weight", "mass", "height", "stiffness", "yield_shear", "Q1", "Q2")
+_FAR_APART = 600  # times: more than an isolation layer differs from the storeys
+_LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # such as 1.250 beside 810
 _LOW_STOREY = 2.0  # m
 
 
@@ -103,9 +105,12 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
     ]
     for name, each in numbers.items():
         least, most = int(each.argmin()), int(each.argmax())
-        if _FAR_APART * each[least] < each[most] and _LIKE_THOUSANDS.fullmatch(rows[least][by_name[name]]):
+        is_like_thousands = _LIKE_THOUSANDS.fullmatch(rows[least][by_name[name]])
+        far = 50 if is_like_thousands else _FAR_APART if name in _STRUCTURAL else np.inf
+        if each[least] > 0 and far * each[least] < each[most]:
             notes.append(
-                f"{cell(name, least)} is read as far less than {cell(name, most)}: is its mark a decimal one?"
+                f"{cell(name, least)} is read as far less than {cell(name, most)}: "
+                "is a decimal mark or a unit wrong?"
             )
     return Table(names, as_read, profiles, breaks, notes)
 
