@@ -10,6 +10,7 @@ import pytest
 from tests.support.processes import service
 from tests.web.driving import (
     SMALL,
+    Mouse,
     api_of,
     button,
     downloaded,
@@ -20,6 +21,7 @@ from tests.web.driving import (
     serious_faults,
     settled,
     submit,
+    unfold,
 )
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -211,3 +213,25 @@ def test_no_page_fetches_more_than_it_shows_among_500_studies_and_a_million_runs
             expect(page.locator("main")).to_contain_text(sign)
             assert fetched() < 100e3
         page.close()
+
+
+def test_the_map_and_the_figure_follow_a_slice_to_its_own_criteria(page, url):
+    building = {"storeys": 2, "mass": "100 t", "height": 4, "T1": [0.3, 0.5, 0.7], "cy": [0.2, 0.3, 0.4]}
+    records = [{"record": name, "group": ["L1", "L2"]} for name in ("elcentro-1940-ns", "elcentro-1940-ew")]
+    queries = [
+        {"criteria": {"group": "L2", "limits": ["max_drift_ratio <= 1/100"], "statistic": "mean"}},
+        {"criteria": {"group": "L1", "limits": ["max_drift_ratio <= 1/200"]}},
+    ]
+    study = finished(url, {"model": "stick", "parameters": building, "records": records, "queries": queries})
+    page.goto(f"{url}/#/studies/{study}/map")
+    card = region(page, "Map")
+    expect(card).to_contain_text("The limit, 1/100")
+    expect(card).to_contain_text("the mean of 2 records")
+    for group in ("L1", "L2"):
+        unfold(Mouse(page), labelled(card, group)).click()
+    expect(card).to_contain_text("The limit, 1/200")
+    expect(card).to_contain_text("the greatest of 2 records")
+
+    page.get_by_role("tab", name="Results").click()
+    labelled(page, "Query").select_option("criteria-2")
+    expect(region(page, "Figures")).to_contain_text("Slice: group L1")

@@ -6,6 +6,8 @@ import pytest
 import xarray as xr
 from matplotlib.path import Path
 
+from quakesweep_engine.results import Results
+from quakesweep_service.page.run import one_run
 from tests.web.driving import SMALL, finished
 
 BUILDING = {"storeys": 2, "mass": "100 t", "height": 4, "T1": 0.5}
@@ -139,3 +141,25 @@ def test_a_wrong_correction_leaves_the_record_alone(api, keys, status, cause):
     refusal = api.post("corrections", params={"name": "kept"} | keys)
     assert (refusal.status_code, cause in refusal.json()["detail"]) == (status, True)
     assert kept | {"suite": None} in api.get("records").json()
+
+
+def test_the_map_colours_what_is_under_a_lower_limit_as_beyond_it(api, url):
+    study = {
+        "model": "stick",
+        "parameters": BUILDING | {"storeys": 1, "T1": [0.3, 0.5, 0.7], "cy": [0.2, 0.3, 0.4]},
+        "records": TWO,
+        "outputs": ["period", "drift_ratio"],
+        "queries": [{"criteria": {"limits": ["period >= 0.4 s", "drift_ratio >= 1/200"]}}],
+    }
+    path = f"studies/{finished(url, study)}/views/map"
+    found = api.get(path, params={"output": "period", "x": "T1", "y": "cy"}).json()
+    bands = [[each for each in found["bands"] if covers(each["rings"], x, 0.5)] for x in found["x"]["at"]]
+    assert [{each["beyond"] for each in own} for own in bands] == [{True}, {False}, {False}]
+    assert "the least of 2 records" in api.get(path, params={"output": "drift_ratio"}).json()["notes"][-1]
+
+
+def test_the_worst_run_of_an_unfinished_study_is_the_worst_so_far(collapsing):
+    runs = collapsing[1].copy(deep=True)
+    runs.status[1:] = 0
+    basis = one_run(Results(runs, lambda: None), {}, "", with_signals=False)["basis"]
+    assert basis == "This is the worst of 10 runs, by drift_ratio. 30 more are pending, and may be worse."

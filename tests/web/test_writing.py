@@ -1,11 +1,13 @@
 """Writing a study in the form, and adding records."""
 
+import io
 import json
 import re
 
 import httpx
 import numpy as np
 import pytest
+from openpyxl import Workbook
 
 from tests.support.studies import wave_csv
 from tests.web.driving import (
@@ -341,3 +343,23 @@ def test_run_waits_for_a_record_that_is_being_uploaded(page, url, tmp_path):
         "elcentro-1940-ns",
         "late",
     ]
+
+
+def test_another_sheet_of_a_dropped_workbook_can_be_named_afterwards(page, url):
+    book, data = Workbook(), io.BytesIO()
+    for title, stiffness in {"X": 700, "Y": 400}.items():
+        sheet = book.create_sheet(title)
+        for row in [
+            ("Storey", "Weight (kN)", "Height (m)", "K1 (kN/mm)"),
+            *((n, 4000, 3.6, stiffness) for n in (2, 1)),
+        ]:
+            sheet.append(row)
+    book.save(data)
+    opened(page, url, {"hysteresis": "elastic"})
+    card = region(page, "Storey table")
+    drop(card.locator(".drop"), "storeys.xlsx", data.getvalue())
+    for title, stiffness in {"X": "700", "Y": "400"}.items():
+        sheet = unfold(Mouse(page), card.get_by_label("Workbook's sheet"))
+        sheet.fill(title)
+        sheet.blur()
+        expect(labelled(page, "Table D2")).to_have_value(stiffness)

@@ -182,13 +182,15 @@ def criteria_limits(results: Results, name: str) -> list[Limit]:
     ]
 
 
-def limits_to_draw(results: Results, name: str, written: str | None = None) -> list[float]:
-    """The one that is written, or else the criteria's, the strictest first."""
+def limits_to_draw(
+    results: Results, name: str, written: str | None = None, is_upper: bool | None = None
+) -> list[float]:
+    """The one that is written, or else the criteria's, the strictest first; or those of one side."""
     if written is None:
         limits = sorted(
             criteria_limits(results, name), key=lambda each: each.value * (1 if each.is_upper else -1)
         )
-        return [each.value for each in limits]
+        return [each.value for each in limits if is_upper in (None, each.is_upper)]
     with located("limit"):
         return [results.limit(name, written)]
 

@@ -12,9 +12,10 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import RED, Plot, Sheet
-from quakesweep_engine.figures.governing import governs, limits_to_draw
+from quakesweep_engine.figures.governing import criteria_limits, governs, limits_to_draw
 from quakesweep_engine.figures.labels import Labels, is_geometric, plain, sentence
 from quakesweep_engine.queries.base import Statistic, records_and_draws
+from quakesweep_engine.queries.found import ranked_for_limit
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, is_lower_worse, ranked
 from quakesweep_engine.queries.words import combination, group_notes
@@ -34,17 +35,22 @@ class MapKeys(Schema):
 def map_values(results: Results, keys: MapKeys) -> xr.DataArray:
     """By y and x, infinite where collapsed: the statistic of the records, at the worst of all else.
 
-    Its attributes are the output's, with `limit` (or None) and `combined`, which says that in words.
+    Its attributes are the output's, with `limit` (or None), and `combined`, which says that in words.
+    The worse end is the output's own, unless the criteria limit only the other.
     """
     output = results.output(keys.output or results.main_outputs[0])
     name, (x, y) = str(output.name), _axes(results, output, keys)
     across = [dim for dim in records_and_draws(results, [x, y]) if dim in output.dims]
     others = [str(dim) for dim in output.dims if dim not in (x, y, *across)]
     is_lower = is_lower_worse(output)
+    limits = criteria_limits(results, name)
+    if is_turned := bool(limits) and all(each.is_upper == is_lower for each in limits):  # as period >= 0.4 is
+        is_lower = not is_lower
     statistic = "min" if is_lower and "statistic" not in keys.model_fields_set else keys.statistic
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
-        values = combined(ranked(slab, name), across, statistic)
+        runs = ranked_for_limit(results, slab, name, not is_lower) if is_turned else ranked(slab, name)
+        values = combined(runs, across, statistic)
         return combined(values, others, "min" if is_lower else "max").to_dataset(name=name)
 
     def worse(first: xr.Dataset, second: xr.Dataset) -> xr.Dataset:
@@ -52,12 +58,13 @@ def map_values(results: Results, keys: MapKeys) -> xr.DataArray:
 
     found = reduced(results.dataset, [name], across, of_slab, others, worse)[name].transpose(y, x)
     found = found.sortby([dim for dim in (x, y) if found[dim].dtype.kind in "fi"])
-    limit = next(iter(limits_to_draw(results, name, keys.limit)), None)
+    limit = next(iter(limits_to_draw(results, name, keys.limit, not is_lower)), None)
     rest = ", ".join(dim for dim in others if output.sizes[dim] > 1)
     words = combination(results.dataset[name].sizes, across, statistic) + (
         f", at the worst {rest}" if rest else ""
     )
-    return found.assign_attrs(output.attrs, limit=limit, combined=words)
+    worse_end = "lower" if is_lower else "higher"
+    return found.assign_attrs(output.attrs, limit=limit, combined=words, worse=worse_end)
 
 
 def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:

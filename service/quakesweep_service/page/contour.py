@@ -90,7 +90,7 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
     levels = _levels(standing, limit, way).tolist()
     # A collapse is drawn over the bands, and the limit runs close by the last point that stood.
     far = levels[-1] + 100 * (levels[-1] - levels[0])
-    sign = -1 if is_lower_worse(results.dataset[name]) else 1
+    sign = -1 if is_lower_worse(found) else 1
 
     def surface(collapse: float) -> Any:
         nodes = np.where(is_down, collapse, values)[np.ix_(y.rows, x.rows)]

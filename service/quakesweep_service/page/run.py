@@ -12,6 +12,7 @@ from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.exports.rows import json_values
 from quakesweep_engine.figures.governing import at, leading_output, worst_place
 from quakesweep_engine.models.base import Status
+from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.results import Results
 from quakesweep_service.page.tables import column
@@ -33,6 +34,7 @@ def one_run(results: Results, selection: Mapping[str, Any], worst: str, with_sig
     runs = chosen.dataset["status"].size
     place = worst_place(chosen, name) if runs > 1 else {}
     one = at(chosen, {dim: place.get(dim, 0) for dim in chosen.run_dims})
+    pending = count_outcomes(chosen.dataset)["pending"] if place else 0
     status = Status(one.dataset["status"].values.item())
 
     return {
@@ -47,7 +49,8 @@ def one_run(results: Results, selection: Mapping[str, Any], worst: str, with_sig
         ],
         "signals": _signals(one) if with_signals else [],
         "notes": [_OUTCOMES[status]] if status in _OUTCOMES else [],
-        "basis": f"This is the worst of {runs:,} runs, by {name}." * bool(place),
+        "basis": f"This is the worst of {runs - pending:,} runs, by {name}." * bool(place)
+        + f" {pending:,} more are pending, and may be worse." * bool(pending),
     }
 
 

@@ -49,6 +49,7 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
   const [body, reading, taken] = [box("stack"), slot(), box("stack")];
   const [schema] = shapes(form.schemas.Study.properties.table, form.schemas);
   let tabled;
+  let dropped = { sheet: holder.table?.sheet }; // the last file and its sheet, to read another from it
 
   function read({ text, ...options } = holder.table, file = new Blob([text])) {
     const sent = new FormData();
@@ -142,14 +143,17 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
     area.oninput = ({ data, inputType }) => {
       const isPasted =
         inputType !== "insertText" ? !/^(delete|insertLine|insertComp)/.test(inputType) : data?.length > 1;
-      if (isPasted && area.value.trim()) take(new Blob([area.value]));
+      if (!isPasted || !area.value.trim()) return;
+      dropped = {};
+      take(new Blob([area.value]));
     };
-    const sheet = textInput(holder.table?.sheet, "the only one");
-    let last;
-    sheet.onchange = () => last && take(last, sheet.value || undefined);
-    const drop = dropZone(`${label} file`, "Drop a CSV or Excel file", ([file]) =>
-      take((last = file), sheet.value || undefined),
-    );
+    const sheet = textInput(dropped.sheet, "the only one");
+    function takeFile(file) {
+      dropped = { file, sheet: sheet.value || undefined };
+      if (file) take(file, dropped.sheet);
+    }
+    sheet.onchange = () => takeFile(dropped.file);
+    const drop = dropZone(`${label} file`, "Drop a CSV or Excel file", ([file]) => takeFile(file));
     return box("intake", area, drop, field("Workbook's sheet", sheet));
   }
 

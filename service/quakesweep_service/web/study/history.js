@@ -63,5 +63,6 @@ export async function historyPanel({ path, contents }) {
       card("The run", controls, peaks.element),
       card("History", chooser, figure.element, box("row", csv)),
     ),
+    refresh: () => showPeaks(), // the run stays, and is no longer called the worst
   };
 }

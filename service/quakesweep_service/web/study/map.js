@@ -4,6 +4,7 @@ import { corner } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { axes, drawing, scale, trace } from "../lib/chart.js";
 import { box, card, el, fill, slot, svg } from "../lib/dom.js";
+import { caption } from "../lib/format.js";
 import { notes } from "./answer.js";
 import { fitting } from "./explorer.js";
 import { keyFields, selectable, sliceFields, sliceFold } from "./keys.js";
@@ -130,10 +131,10 @@ function contour(found, open) {
 
   function onkeydown(event) {
     const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] }[event.key];
-    if (event.key === "Enter") openRun();
-    if (!step) return;
+    if (!step && event.key !== "Enter") return;
     event.preventDefault();
-    point(at[0] + step[0], at[1] + step[1]);
+    if (step) point(at[0] + step[0], at[1] + step[1]);
+    else openRun();
   }
 
   const surface = el(
@@ -152,11 +153,12 @@ function contour(found, open) {
 export async function mapPanel({ path, contents, openRun }) {
   const kept = corner("map");
   const choosable = { ...contents, dimensions: mapped(contents), drawn: [] };
+  const free = (keys) => mapped(contents).filter(({ name }) => [keys[name] ?? []].flat().length !== 1);
   const asked = contents.queries
     .map(limitOf)
-    .find((keys) => contents.outputs.some(({ name }) => name === keys?.output));
+    .find((keys) => contents.outputs.some(({ name }) => name === keys?.output) && free(keys).length > 1);
   const given = kept.choice() ? kept.keys() : fitting(asked ?? {}, { keys: KEYS }, contents);
-  const bySize = mapped(contents).toSorted(
+  const bySize = (free(given).length > 1 ? free(given) : mapped(contents)).toSorted(
     (a, b) => (a.name === "record") - (b.name === "record") || b.size - a.size,
   );
   for (const key of ["x", "y"])
@@ -178,7 +180,13 @@ export async function mapPanel({ path, contents, openRun }) {
   }
 
   controls.onchange = ({ target }) => {
-    if (target.ariaLabel === "Output") controls.querySelector("[aria-label=Limit]").value = ""; // it was another's
+    // What was taken from one question does not hold for another output, or for other runs.
+    const isOutput = target.ariaLabel === "Output";
+    const isSlice = !asked?.equals && slice.fields.some((each) => each.contains(target));
+    for (const key of isOutput || isSlice ? ["limit", "statistic"] : []) {
+      const control = controls.querySelector(`[aria-label=${caption(key)}]`);
+      if (control.value === asked?.[key] || (isOutput && key === "limit")) control.value = "";
+    }
     refresh(kept.keep("on", { ...slice.values(), ...keys.values() }));
   };
   refresh();

@@ -64,7 +64,11 @@ export async function resultsPanel({ path, contents }) {
   const draw = (offer, keys, view, turn, signal) => figure(path, offer, keys, signal);
   const ask = ({ name }, ...rest) => answer(path, name, ...rest);
   const drawing = explorer("Figures", "Figure", figures(plots, contents), contents, draw);
-  const follow = (question) => drawing.follow(asFigure(question));
+  const sliceOf = ({ keys }) => fitting(keys, { keys: { properties: {} } }, contents);
+  function follow(question) {
+    const { name, keys } = asFigure(question);
+    drawing.follow({ name, keys: question.name === "criteria" ? sliceOf(question) : keys });
+  }
   const cards = [
     explorer("Answers", "Query", questions(queries, contents.queries), contents, ask, follow),
     drawing,
