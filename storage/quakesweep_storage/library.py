@@ -119,8 +119,10 @@ class RecordLibrary:
             raise NameTaken(
                 f"{brief(record.name)} is the name of a built-in record or suite; give another name"
             )
-        kept, own = self._described.get(record.name), layout.describe_record(record)
-        if kept and any(digest(kept.get(field)) != digest(own[field]) for field in compared):
+        if not (kept := self._described.get(record.name)):
+            return
+        own = layout.describe_record(record)
+        if any(digest(kept.get(field)) != digest(own[field]) for field in compared):
             raise NameTaken(
                 f"a different record is named {brief(record.name)}; give another name, or delete that"
             )

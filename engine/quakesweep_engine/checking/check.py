@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,11 +14,11 @@ from quakesweep_engine.checking.doubts import doubt_warnings
 from quakesweep_engine.checking.motions import motion_warnings
 from quakesweep_engine.checking.scales import scale_warnings
 from quakesweep_engine.checking.slips import slip_warnings
+from quakesweep_engine.checking.steps import far_shorter_steps, step_warnings
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, located
-from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import validated
-from quakesweep_engine.models.base import Batch, Impossible, SolverOptions
+from quakesweep_engine.models.base import Batch
 from quakesweep_engine.study.evaluation import Assembled, assemble
 from quakesweep_engine.study.grid import Points
 from quakesweep_engine.study.loading import plain
@@ -31,7 +30,6 @@ from quakesweep_engine.study.tables.placing import Placed, with_tables
 from quakesweep_engine.study.tables.reading import LEFT_OUT
 
 TRIED_BUILDINGS = 500
-FAR_LONGER = 3  # times the default step
 TRIED_VALUES = 64  # of those that are searched for
 
 
@@ -103,24 +101,20 @@ def _try_buildings(plan: Plan, with_ranges: bool) -> tuple[float, list[str]]:
     lengths = {dt: sum(each.npts for each in shaking if each.dt == dt) / longest[dt].npts for dt in longest}
     impossible: Counter[str] = Counter()
     warnings: list[str] = []
-    seconds, batches, defaults = 0.0, [], [math.inf]
+    seconds, batches, defaults = 0.0, [], []
     for group in assemble(plan, points, impossible):
-        batches += _by_case(plan, points[group.rows])
+        batches += _by_case(plan, points, group)
+        defaults += far_shorter_steps(plan, group, longest.values(), of_run)
         warnings += plan.model.warnings(group.batch, of_run)
         seconds += plan.model.assembly_seconds(group.batch) * group.batch.size
         for dt, record in longest.items():
-            defaults.append(_far_shorter_step(plan, group, record, of_run))
             effort = group.buildings.effort(record, levels, of_run)
             with located(f"record {record.name}"):
                 limits.STEPS.check(effort.steps)
             seconds += effort.seconds * lengths[dt] * group.batch.size
     if impossible.total() == points.size:
         raise InputError(f"parameters: {'; '.join(impossible)}")
-    if (default := min(defaults)) < math.inf:
-        warnings.append(
-            f"solver.dt: it is far longer than the default step, which here falls to {default:.2g} s, so "
-            "peaks may be far out. Leave dt out, or give a shorter one than that"
-        )
+    warnings += step_warnings(defaults)
     warnings += doubt_warnings(plan, batches, with_ranges)
     tried = "buildings" if points.size == plan.grid.size else "buildings tried"
     warnings += [f"{n} of {points.size} {tried} are invalid: {cause}" for cause, n in impossible.items()]
@@ -130,23 +124,12 @@ def _try_buildings(plan: Plan, with_ranges: bool) -> tuple[float, list[str]]:
     return a_building * plan.grid.size / plan.runs, list(dict.fromkeys(warnings))
 
 
-def _far_shorter_step(plan: Plan, group: Assembled, record: Record, outputs: Sequence[str]) -> float:
-    """The default step, if the study's `dt` is several times that; or else infinity."""
-    if plan.study.solver.dt:
-        with suppress(InputError, Impossible):
-            by_default = plan.model.assemble(group.batch, SolverOptions())
-            default, own = (each.effort(record, 1, outputs).steps for each in (by_default, group.buildings))
-            if default > FAR_LONGER * own:
-                return record.duration / default
-    return math.inf
-
-
-def _by_case(plan: Plan, points: Points) -> list[tuple[str, Batch]]:
-    """These buildings of one structure, with their cases' names, if any."""
-    names, cases = list(plan.study.cases or [""]), points.positions.get("case", np.zeros(points.size, int))
-    return [
-        (names[each], plan.grid.batch(points[np.flatnonzero(cases == each)])) for each in np.unique(cases)
-    ]
+def _by_case(plan: Plan, points: Points, group: Assembled) -> list[tuple[str, Batch]]:
+    """The group's buildings, with their cases' names, if any."""
+    if not plan.study.cases:
+        return [("", group.batch)]
+    names, cases = list(plan.study.cases), points.positions["case"][group.rows]
+    return [(names[each], plan.grid.batch(points[group.rows[cases == each]])) for each in np.unique(cases)]
 
 
 def _tried_points(plan: Plan) -> Points:

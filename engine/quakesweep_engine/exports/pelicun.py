@@ -11,7 +11,7 @@ from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.results import Results
-from quakesweep_engine.results.selection import some
+from quakesweep_engine.results.selection import is_fixed, require_coordinate, some
 from quakesweep_engine.study.releases import corrections
 
 
@@ -97,12 +97,10 @@ def write_pelicun(results: Results, path: Path) -> list[str]:
 def _by_direction(dataset: xr.Dataset, name: str, runs: list[str]) -> dict[int, xr.DataArray]:
     """In plan, a direction's demand is that of its worst frame or point."""
     values, (*_, place, way) = dataset[name], DEMANDS[name]
-    values = values.expand_dims(
-        [dim for dim in (place, way) if dim in values.coords and dim not in values.dims]
-    )
+    values = values.expand_dims([dim for dim in (place, way) if is_fixed(dataset, dim)])
+    if dataset.attrs.get("model") == "building":
+        require_coordinate(dataset, way)
     if way not in values.dims:
-        if dataset.attrs.get("model") == "building":
-            raise InputError(f"the dataset has lost its coordinate {way}")
         return {1: values}
     labels = values[way].values
     along = np.array([dataset[f"{frame}_along"].item() for frame in labels]) if way == "frame" else labels

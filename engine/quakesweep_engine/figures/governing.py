@@ -34,14 +34,13 @@ class Run:
 
 def worst_runs(results: Results, name: str, count: int = 1) -> list[Run]:
     """Worst first: collapses, from the weakest shaking, and then by value. One with no value is left out."""
-    sign, found = _sign(results, name), []
+    sign, found, scale = _sign(results, name), [], results.scale_dim
+    levels = results.numbers(scale) if scale and scale in results.dataset[name].dims else xr.DataArray(0)
     for window, values, collapsed in _slabs(results, name):
         own = [dim for dim in values.dims if dim not in collapsed.dims]
         by_run = (sign * values).fillna(-np.inf).max(own).transpose(*collapsed.dims)
         severity = np.where(collapsed.values & np.isfinite(by_run.values), np.inf, by_run.values).ravel()
-        dim = results.scale_dim
-        levels = results.numbers(dim)[window[dim]] if dim and dim in by_run.dims else xr.DataArray(0)
-        level = levels.variable.set_dims(by_run.sizes).values.ravel()
+        level = levels.isel(window, missing_dims="ignore").variable.set_dims(by_run.sizes).values.ravel()
         for flat in np.lexsort([level, -severity])[:count]:
             if severity[flat] > -np.inf:
                 place = place_of(by_run, flat)
@@ -182,15 +181,13 @@ def criteria_limits(results: Results, name: str) -> list[Limit]:
     ]
 
 
-def limits_to_draw(
-    results: Results, name: str, written: str | None = None, is_upper: bool | None = None
-) -> list[float]:
-    """The one that is written, or else the criteria's, the strictest first; or those of one side."""
+def limits_to_draw(results: Results, name: str, written: str | None = None) -> list[float]:
+    """The one that is written, or else the criteria's, the strictest first."""
     if written is None:
         limits = sorted(
             criteria_limits(results, name), key=lambda each: each.value * (1 if each.is_upper else -1)
         )
-        return [each.value for each in limits if is_upper in (None, each.is_upper)]
+        return [each.value for each in limits]
     with located("limit"):
         return [results.limit(name, written)]
 

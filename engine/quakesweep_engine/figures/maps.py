@@ -58,7 +58,11 @@ def map_values(results: Results, keys: MapKeys) -> xr.DataArray:
 
     found = reduced(results.dataset, [name], across, of_slab, others, worse)[name].transpose(y, x)
     found = found.sortby([dim for dim in (x, y) if found[dim].dtype.kind in "fi"])
-    limit = next(iter(limits_to_draw(results, name, keys.limit, not is_lower)), None)
+    if keys.limit is None:
+        own = [each.value for each in limits if each.is_upper != is_lower]
+        limit = max(own, default=None) if is_lower else min(own, default=None)
+    else:
+        [limit] = limits_to_draw(results, name, keys.limit)
     rest = ", ".join(dim for dim in others if output.sizes[dim] > 1)
     words = combination(results.dataset[name].sizes, across, statistic) + (
         f", at the worst {rest}" if rest else ""

@@ -52,10 +52,8 @@ def _peak_drifts(sheet: Sheet, runs: Results) -> dict[str, tuple[float, str]]:
     if "drift_ratio" not in runs.outputs:
         sheet.note("With drift_ratio among the outputs, each frame would show its peak.")
         return {}
-    peaks, shown = (
-        envelope(runs.with_dimension("frame"), "drift_ratio", ["frame"]).dropna("frame"),
-        Labels(runs.dataset).shown,
-    )
+    peaks = envelope(runs.with_dimension("frame"), "drift_ratio", ["frame"]).dropna("frame")
+    shown = Labels(runs.dataset).shown
     is_down = np.isinf(envelope(runs, "drift_ratio", [], np.inf))
     sheet.note(f"Each frame has its peak drift ratio in {counted(runs.dataset['status'].size, 'run')}.")
     sheet.note("A collapsed run counts until it stopped." * bool(is_down), governs(runs, "drift_ratio"))

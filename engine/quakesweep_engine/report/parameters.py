@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.shown import Shown, shown_like
 from quakesweep_engine.models.rules.registry import RULES
 from quakesweep_engine.report.parts import MOST_ROWS, Table, cut_note
 from quakesweep_engine.results import Results
+from quakesweep_engine.results.selection import require_coordinate
 
 MOST_VALUES = 8
 _PLAIN = ("times", "storeys", "sigma", "until", "step", "tolerance")  # keys whose values have no unit
@@ -63,8 +63,8 @@ def has_own_profiles(results: Results, case: str) -> bool:
 
 def _cases(results: Results) -> dict[str, dict[str, Any]]:
     written = results.outline.grid.written.get("cases", {})
-    if written and "case" not in results.dataset.coords:
-        raise InputError("the dataset has lost its coordinate case")
+    if written:
+        require_coordinate(results.dataset, "case")
     return {case: _flat(own) for case, own in written.items() if case in results.dataset["case"].values}
 
 

@@ -12,7 +12,7 @@ from quakesweep_engine.common.arrays import Floats, Integers
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.models.base import Status
-from quakesweep_engine.results.selection import some
+from quakesweep_engine.results.selection import require_coordinate, some
 from quakesweep_engine.study.evaluation import Assembled, assemble
 from quakesweep_engine.study.grid import Points
 from quakesweep_engine.study.plan import Plan
@@ -32,8 +32,7 @@ def positions(
     plan: Plan, dataset: xr.Dataset, dim: str, labels: Any = None, size: int | None = None
 ) -> Integers:
     """Where labels (by default the dataset's) lie along one of the whole study's dimensions."""
-    if dim not in dataset.coords:
-        raise InputError(f"the dataset has lost its coordinate {dim}")
+    require_coordinate(dataset, dim)
     everything = np.asarray(plan.coordinates[dim].values).tolist()
     place = {label: position for position, label in enumerate(everything)}
     wanted = np.ravel(dataset[dim].values if labels is None else labels).tolist()

@@ -15,7 +15,7 @@ from quakesweep_engine.common.schema import validated
 from quakesweep_engine.common.units import quantity
 from quakesweep_engine.models.base import Output
 from quakesweep_engine.results import replay
-from quakesweep_engine.results.selection import is_fixed, selected
+from quakesweep_engine.results.selection import is_fixed, require_coordinate, selected
 from quakesweep_engine.study.finding import COLLAPSE
 from quakesweep_engine.study.outline import Outline
 from quakesweep_engine.study.plan import Plan
@@ -153,8 +153,7 @@ class Results:
     def numbers(self, name: str, within: xr.Dataset | None = None) -> xr.DataArray:
         """A parameter's or scale level's values, also where named cases label them."""
         source = self.dataset if within is None else within
-        if name not in source.coords:
-            raise InputError(f"the dataset has lost its coordinate {name}")
+        require_coordinate(source, name)
         labels = source[name]
         if labels.dtype.kind in "fi":
             return xr.DataArray(labels.values.astype(float), dims=labels.dims, attrs=labels.attrs)

@@ -41,6 +41,11 @@ def is_fixed(dataset: xr.Dataset, name: str) -> bool:
     return name in dataset.coords and dataset[name].ndim == 0
 
 
+def require_coordinate(dataset: xr.Dataset, name: str) -> None:
+    if name not in dataset.coords:
+        raise InputError(f"the dataset has lost its coordinate {name}")
+
+
 def some(labels: Any) -> str:
     """For a message."""
     distinct = list(dict.fromkeys(labels.tolist()))

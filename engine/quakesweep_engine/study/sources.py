@@ -210,10 +210,11 @@ def _from_files(entry: FileEntry, folder: Path) -> list[Record]:
     inventory = folder / entry.inventory if entry.inventory else None
     by_file = _within_limits(read_file(path, entry, inventory, verticals=False) for path in paths)
     if not (records := list(chain(*by_file))):
-        records = list(chain(*_within_limits(read_file(path, entry, inventory) for path in paths)))
         # Where only the study's own words make them vertical, they are meant; and 0.1.0 ran them.
-        if is_vertical(Path(entry.file).stem) and not any(is_vertical(each.component) for each in records):
-            return records
+        if is_vertical(Path(entry.file).stem):
+            records = list(chain(*_within_limits(read_file(path, entry, inventory) for path in paths)))
+            if not any(is_vertical(each.component) for each in records):
+                return records
         raise InputError(f"{entry.file} holds vertical motion only; add component: all to use it anyway")
     left = [path for path, own in zip(paths, by_file, strict=True) if not (own or is_vertical(path.stem))]
     if names := ", ".join([path.name for path in left if path.suffix.lower() in _FREE_TEXT][:10]):
