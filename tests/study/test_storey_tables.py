@@ -533,3 +533,19 @@ def test_columns_that_spaces_part_may_be_strange_or_empty(text):
 def test_a_table_that_can_be_read_two_ways_is_refused(text, options, cause):
     with pytest.raises(InputError, match=cause):
         weights(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("own", "mass", "is_warned"),
+    [
+        ("100 t", 4e5, True),
+        ({"profile": [1e5, 1e5]}, 4e5, True),
+        ({"profile": [1e5, 1e5], "times": 1}, 1e5, False),
+        ({"times": 2}, 4e5, False),
+    ],
+)
+def test_a_factor_on_every_table_is_told_of_where_it_reaches_a_cases_own_value(own, mass, is_warned):
+    cases = {"own": {"mass": own}, "Y": {"table": {"text": SMALL}}}
+    found = check(study_of({"text": SMALL}, cases, mass={"times": 4})).summary()
+    assert found["buildings"][0]["profiles"]["mass"]["values"][0] == pytest.approx(mass)
+    assert any("cases.own: its own mass is multiplied" in each for each in found["warnings"]) == is_warned

@@ -53,9 +53,11 @@ def with_tables(study: Study, folder: Path | None) -> tuple[Study, list[Placed],
     placed = [*common.values(), *(each for _, own in cases.values() for each in own.values())]
     if not placed:
         return study, [], []
+    warnings = [f"{each.field}: {note}" for each in placed for note in each.table.notes]
     if any(own for _, own in cases.values()):  # then no case may inherit from a table that it replaces
         _refuse_overruled(words, shared, [own for _, own in cases.values()])
-        for layer, own in cases.values():
+        for name, (layer, own) in cases.items():
+            warnings += [f"cases.{name}: {each}" for each in _factor_warnings(words, shared, layer)]
             _fill(
                 words,
                 layer,
@@ -66,7 +68,6 @@ def with_tables(study: Study, folder: Path | None) -> tuple[Study, list[Placed],
     else:
         _fill(words, shared, common, {}, [])
     uses = [(shared | layer, common | own) for layer, own in cases.values()] or [(shared, common)]
-    warnings = [f"{each.field}: {note}" for each in placed for note in each.table.notes]
     warnings += dict.fromkeys(_rule_warnings(uses))
     update = {"table": None, "parameters": words.nested(shared, with_every_part=True)}
     update["cases"] = {name: words.nested(layer) for name, (layer, _) in cases.items()} or None
@@ -140,6 +141,16 @@ def _refuse_overruled(words: Vocabulary, shared: Layer, own: list[dict[str, Plac
     for name, placed in gives[0].items():
         if all(name in each for each in gives) and (key := _stating(words, shared, name)):
             raise _twice(placed, name, key)
+
+
+def _factor_warnings(words: Vocabulary, shared: Layer, case: Layer) -> Iterator[str]:
+    """With one table a case's own value replaces a fixed factor too, so here it would be a surprise."""
+    for name, written in shared.items():
+        if has_own_value(written) or isinstance(written["times"], list | dict) or written["times"] == 1:
+            continue
+        own = _stating(words, case, words.meaning(name))
+        if own and case[own] is not None and not (isinstance(case[own], dict) and "times" in case[own]):
+            yield f"its own {own} is multiplied by the times under parameters too, as every table's is"
 
 
 def _require_agreement(words: Vocabulary, name: str, value: Any, key: str, written: Any) -> None:
