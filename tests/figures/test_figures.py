@@ -122,6 +122,15 @@ def test_the_pareto_figure_draws_the_querys_front(weak):
     assert "for a collapse" in " ".join(sheet.notes)
 
 
+@pytest.mark.parametrize(("levels", "rest"), [(2, "Beaten"), (12, "Other points")])
+def test_a_point_is_called_beaten_only_if_every_front_is_drawn(run, levels, rest):
+    parameters = {"storeys": 1, "mass": "400 t", "height": 3.5, "T1": 0.5, "cy": [0.2, 0.4]}
+    study = {"model": "stick", "parameters": parameters, "records": SHORT[:1], "outputs": ["max_ductility"]}
+    results = run(study | {"scale": {"factor": {"start": 0.5, "stop": 1, "num": levels}}})
+    ax = drawn(results, "pareto", minimize="cy, max_ductility").axes[0]
+    assert len(line(ax, rest).get_xdata()) == 2 * levels
+
+
 def test_the_default_front_seeks_a_greater_capacity(run):
     parameters = {"storeys": 1, "mass": "400 t", "height": 3.5, "T1": 0.5, "cy": [0.1, 0.2, 0.4]}
     study = {"model": "stick", "parameters": parameters, "records": SHORT[:1], "outputs": ["max_ductility"]}

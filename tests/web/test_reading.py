@@ -235,3 +235,10 @@ def test_the_map_and_the_figure_follow_a_slice_to_its_own_criteria(page, url):
     page.get_by_role("tab", name="Results").click()
     labelled(page, "Query").select_option("criteria-2")
     expect(region(page, "Figures")).to_contain_text("Slice: group L1")
+
+
+def test_a_question_that_combines_nothing_has_a_row_for_each_record(page, url):
+    study = SMALL | {"parameters": {"period": 1}, "outputs": ["Sd"], "records": ["classic"]}
+    page.goto(f"{url}/#/studies/{finished(url, study | {'queries': [{'summary': {'across': []}}]})}")
+    expect(column(page, 1)).to_have_count(8)
+    expect(region(page, "Answers")).to_contain_text("none combined")

@@ -35,7 +35,9 @@ class OverRecords(Schema):
 
 
 class Pooling(Schema):
-    across: Names = Field(["record"], description="The dimensions that are combined; by default, with draws")
+    across: Annotated[Names, AfterValidator(lambda names: [] if names == ["none"] else names)] = Field(
+        ["record"], description="The dimensions that are combined, or none; by default, with draws"
+    )
 
     def combines(self, results: Results, searched: Collection[str] = ()) -> list[str]:
         if "across" in self.model_fields_set:

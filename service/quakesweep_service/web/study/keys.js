@@ -28,7 +28,8 @@ function choicesFor(key, schema, { outputs, dimensions, drawn }) {
   if (key === "output") return outputs.map(described);
   if (key === "minimize" || key === "maximize") return [...outputs, ...axes].map(described);
   if (["x", "y", "over"].includes(key)) return axes.map(described);
-  return key === "by" || key === "across" ? dimensions.map(described) : null;
+  if (key === "across") return [...dimensions.map(described), { value: "none" }];
+  return key === "by" ? dimensions.map(described) : null;
 }
 
 function keyControl(key, schema, isRequired, contents, given) {

@@ -18,6 +18,7 @@ const readyFirst = (a, b) => Boolean(a.keys.required) - Boolean(b.keys.required)
 /** The study's own questions come first, with their keys. */
 export function questions(offers, asked) {
   const own = asked.flatMap(({ name, keys }, index) => {
+    if (keys.across?.length === 0) keys = { ...keys, across: "none" }; // an address holds no empty list
     const offer = offers.find((each) => each.name === name);
     const written = Object.entries(keys).map(
       ([key, value]) => `${key.replace("_", " ")} ${[value].flat().join(", ")}`,
