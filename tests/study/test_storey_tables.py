@@ -102,6 +102,10 @@ FORMS = {
     "labels with no heading": JAPANESE.replace("階,階高", ",階高"),
     "percentages": ENGLISH.replace("0.28", "28%"),
     "a bare total": ENGLISH + "\n,43500,20.9",
+    "headings by spaces over rows by tabs": HEADINGS.replace(",", " ") + "\n" + joined("\n".join(ROWS), "\t"),
+    "some headings by spaces": joined(ENGLISH, "\t").replace(")\t", ")  ", 2),
+    "a comma in the title of spaces": "Tower A, X direction\n"
+    + joined(ENGLISH, "  ").replace("8100", "8,100"),
 }
 
 
@@ -493,7 +497,7 @@ def test_a_hash_before_headings_that_spaces_part_shifts_no_column(rows):
 
 def test_a_heading_of_two_words_among_spaces_is_refused():
     text = "Storey Total weight(kN) area\n1 400 60\n2 300 50"
-    with pytest.raises(InputError, match=r"more headings than cells in a row, so column B \(Total\)"):
+    with pytest.raises(InputError, match=r"headings do not match the cells of a row, so column B \(Total\)"):
         weights(text)
     assert weights(text, columns=["storey", "weight"], units={"weight": "kN"}) == [4e5, 3e5]
 
@@ -519,8 +523,8 @@ def test_columns_that_spaces_part_may_be_strange_or_empty(text):
     ("text", "options", "cause"),
     [
         ("storey weight(kN)\n1 400\n2 300\n# 3 200", {}, "row 4"),
-        ("Storey Total weight(kN) area Notes\n2 300 50 roof 1\n1 400 60", {}, "more headings"),
-        ("Storey Column size W(kN) Area(m2)\n1 70x70 400 45\n2 60x60 300 40", {}, "more headings"),
+        ("Storey Total weight(kN) area Notes\n2 300 50 roof 1\n1 400 60", {}, "headings do not match"),
+        ("Storey Column size W(kN) Area(m2)\n1 70x70 400 45\n2 60x60 300 40", {}, "headings do not match"),
         ("Storey,Wx,B\n,kN,kN\n1,400,20\n2,300,20", {"columns": {"weight": "B"}}, "B may be column B"),
     ],
     ids=[
@@ -549,3 +553,49 @@ def test_a_factor_on_every_table_is_told_of_where_it_reaches_a_cases_own_value(o
     found = check(study_of({"text": SMALL}, cases, mass={"times": 4})).summary()
     assert found["buildings"][0]["profiles"]["mass"]["values"][0] == pytest.approx(mass)
     assert any("cases.own: its own mass is multiplied" in each for each in found["warnings"]) == is_warned
+
+
+WORDY = """Storey,W (kN),H (m),Secant stiffness (kN/mm),Shear (kN),System
+2,980,3,100,1500,RC wall
+1,980,4,200,2600,RC wall"""
+
+
+def read_of(text, **options):
+    kinds = column_kinds(model_named("stick"), False)
+    return {
+        each["name"]: each["values"] for each in read_table(TableEntry(text=text, **options), kinds).columns
+    }
+
+
+@pytest.mark.parametrize("separator", ["\t", ",", ";", "|"])
+def test_cells_are_not_split_again_at_their_spaces(separator):
+    text = joined(WORDY, separator)
+    assert read_of(text).keys() == {"weight", "height"}
+    assert read_of(text, columns={"stiffness": "Secant stiffness"})["stiffness"] == [2e8, 1e8]
+
+
+def test_a_note_of_two_words_does_not_hide_a_heading_of_two():
+    with pytest.raises(InputError, match=r"column D \(Secant\) may be part of another"):
+        read_of(joined(WORDY, " "))
+
+
+@pytest.mark.parametrize(
+    ("headings", "last"),
+    [
+        ("階,階高,剛性,重量\n,h,K,ΣWi\n,(m),(kN/mm),(kN)", {}),
+        ("Storey,H (m),K (kN/mm),Cumulative\n,,,Weight (kN)", {}),
+        ("Storey,H (m),X direction,\n,,Frame,Damper\n,,K (kN/mm),Qy (kN)", {}),
+        (",Storey data\nStorey,H (m),Frame,Damper\n,,K (kN/mm),Qy (kN)", {}),
+        ("Storey,H (m),X direction,\n,,Frame,\n,,K (kN/mm),Qy (kN)", {"yield_shear": [5e5]}),
+        ("Storey,Storey height,K,damper_c\n,m,kN/mm,kN/(cm/s)", {"damper_c": [5e7]}),
+        ("Storey,Storey height,K,Weight/(kN)\n,m,kN/mm,", {"weight": [5e5]}),
+    ],
+)
+def test_what_the_rows_of_headings_make_of_a_column(headings, last):
+    assert read_of(f"{headings}\n1F,4,900,500") == {"height": [4], "stiffness": [9e8]} | last
+
+
+def test_a_merged_percent_sign_is_every_ratios():
+    text = "Storey,K (kN/mm),Q1 (kN),Q2 (kN),Stiffness ratio (%),\n,,,,K2/K1,K3/K1\n1F,900,900,2000,24,0.1"
+    found = read_of(text)
+    assert (found["K2/K1"], found["K3/K1"]) == ([0.24], [0.001])

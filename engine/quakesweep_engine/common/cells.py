@@ -13,7 +13,8 @@ SEPARATORS = ("\t", ";", ",", "|", "、", " ")
 _SPACES = re.compile(r"[ \t]+(?![ \t(\[])")  # a unit in brackets stays with its name
 _MARK = "[₀-₉¼-¾⅐-⅟①-⒛⓪㉑-㉟㊱-㊿]"
 _MARK_BY_A_DIGIT = re.compile(rf"((?<=[\d.]){_MARK}|{_MARK}(?=\d))")  # 900① is not 9001
-_BRACKETED = re.compile(r"[(\[{<【〔]((?:[^()\[\]{}<>【】〔〕]|\([^()]*\))*)[)\]}>】〕]")
+# Not the divisor of kN/(cm/s).
+_BRACKETED = re.compile(r"(?<!/)[(\[{<【〔]((?:[^()\[\]{}<>【】〔〕]|\([^()]*\))*)[)\]}>】〕]")
 
 
 def split(text: str, separator: str) -> list[list[str]]:

@@ -18,7 +18,7 @@ _ALIASES = {
     "重量 層重量 階重量 各階重量 質点重量 地震用重量",
     "mass": "storeymass storymass floormass 質量 層質量",
     "height": "h storeyheight storyheight floorheight 階高 階高さ 層高",
-    "stiffness": "k k1 initialstiffness storeystiffness storystiffness "
+    "stiffness": "k k1 initialstiffness storeystiffness storystiffness lateralstiffness elasticstiffness "
     "剛性 初期剛性 層剛性 せん断剛性 水平剛性",
     "yield_shear": "qy yieldstrength 降伏耐力 降伏せん断力",
     "Q1": "qc",
@@ -30,6 +30,7 @@ _DESCRIBING = re.compile(
 )
 _SYMBOL = re.compile(r"[whk]|[kq][\dyc]")
 _DEVICE = re.compile(r"damper|brace|isolator|ダンパ|ブレース|制振|免震", re.IGNORECASE)
+_SUMMED = re.compile(r"[Σ∑]|cumul|accumulated|累[積計加]|積算", re.IGNORECASE)
 _DIRECTION = re.compile(r"[xy](?:方向|[ -]?dir\.?|[ -]direction)?", re.IGNORECASE)
 _MULTIPLE = re.compile(r"[x×*/] ?10|10\^|1,?000|[千万]")  # part of a unit, which is then refused
 _NO_UNIT = ("", "-", "–", "—", "―", "ー", "1", "無次元")
@@ -72,7 +73,7 @@ class Headings:
         """The name and the unit in one heading, and whether it has words that are not known."""
         words, bracketed = heading_parts(cell[:100])
         units = [each for each in bracketed if not self._is_symbol(each) and not _DIRECTION.fullmatch(each)]
-        names = [self.name(each) for each in (words, *bracketed) if each not in units]
+        names = [self.name(each) for each in (words, *(each for each in bracketed if each not in units))]
         if words.lower() in ("m", "mi") and units:  # with a unit of its own, it is not the metre
             names[0] = self.name("mass")
         if words and not names[0]:
@@ -90,16 +91,20 @@ class Headings:
     def columns(self, rows: Sequence[Sequence[str]], width: int) -> list[Column]:
         """`rows` are those of the headings. A merged cell is filled in its first column alone."""
         columns: list[Column] = []
-        group = group_unit = ""
+        groups, group_unit = [""] * len(rows), ""
         for position in range(width):
             cells = [row[position] for row in rows]
             read = [self.read(cell) for cell in cells]
             worded = [row for row, (name, _, strange) in enumerate(read) if name or strange]
             name = next((name for name, _, _ in reversed(read) if name), "")
             units = list(dict.fromkeys(unit for _, unit, _ in read if unit))
-            group = cells[0] or group if len(rows) > 1 else ""
-            if worded and worded[-1] and _DEVICE.search(group) and not _DEVICE.search(name):
+            own = next((row for row, cell in enumerate(cells) if cell), len(rows))
+            groups = [*groups[:own], *cells[own:]]
+            above = " ".join(groups[: worded[-1]]) if worded else ""
+            if _DEVICE.search(above) and not _DEVICE.search(name):
                 name = ""  # K under Damper is not the storey's
+            if worded and _SUMMED.search(f"{above} {cells[worded[-1]]}"):
+                name = ""  # nor is ΣW under Weight
             if len(worded) > 1:
                 top, low = worded[0], worded[-1]
                 spans = position + 1 < width and not rows[top][position + 1] and rows[low][position + 1]
@@ -108,7 +113,7 @@ class Headings:
                     name = ""
             elif not worded or worded[0] == 0:
                 group_unit = ""
-            elif not units and group_unit and "/" not in name:
+            elif not units and group_unit and ("/" not in name or group_unit == "%"):
                 units = [group_unit]
             if len(units) > 1:  # a group's is overruled by the column's own
                 units = units[-1:] if len(worded) > 1 and all(map(is_unit, units)) else [" or ".join(units)]

@@ -1,7 +1,8 @@
 """Where in a text the headings and the storeys are, among titles, totals and notes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.cells import SEPARATORS, column_letter, folded, split
@@ -47,18 +48,45 @@ def cells_of(text: str, headings: Headings) -> tuple[str, list[list[str]]]:
     text = "\n".join(line.rstrip(" ") for line in text.replace("，", ",").replace("　", " ").splitlines())
     limits.TABLE_CELLS.check(sum(map(text.count, ("\n", "\t", ";", ",", "|"))))
 
+    def top(separator: str) -> list[list[str]]:
+        return [list(map(folded, row[:_WIDE])) for row in split(text, separator)[:_TOP]]
+
     def likeness(separator: str) -> tuple[int, int]:
-        rows = [list(map(folded, row[:_WIDE])) for row in split(text, separator)[:_TOP]]
+        rows = top(separator)
         named = max((_named(row, headings) for row in rows), default=0)
         return named, sum(is_number(cell) for row in rows for cell in row) if separator != " " else 0
 
     marks = [each for each in SEPARATORS if each in text] or [","]
-    separator = max(marks, key=likeness)
+    parting = [each for each in marks if each != " " and _is_parted(top(each), headings)]
+    separator = max((each for each in marks if each != " " or not parting), key=likeness)
     if not any(likeness(separator)) and " " in marks:
         separator = " "
     rows = split(text, separator)
     limits.TABLE_CELLS.check(len(rows) * max(map(len, rows), default=0))
     return separator, rows
+
+
+def _is_parted(rows: list[list[str]], headings: Headings) -> bool:
+    """Whether these are whole cells, so that the spaces in them only part words."""
+
+    def is_value(cell: str) -> bool:
+        return is_number(cell) or bool(labels.rank(cell))
+
+    def joins_values(cell: str) -> bool:
+        return " " in cell and not is_value(cell) and all(map(is_value, cell.split()[:_WIDE]))
+
+    def reach(rows: list[list[str]], counts: Callable[[str], bool]) -> int:
+        return max((place for row in rows for place, cell in enumerate(row) if counts(cell)), default=0)
+
+    joined = [row for row in rows if any(map(joins_values, row))]
+    clean = [row for row in rows if any(map(is_number, row)) and row not in joined]
+    worded = [row for row in rows if not any(map(is_number, row))]
+    joins_headings = reach(worded, bool) < reach(clean, is_number) and any(
+        _named(split(cell, " ")[0][:_WIDE], headings) > 1 and not headings.read(cell)[0]
+        for row in worded
+        for cell in row
+    )
+    return len(clean) > len(joined) and reach(clean, is_number) > 0 and not joins_headings
 
 
 def layout(entry: TableEntry, headings: Headings) -> Layout:
@@ -201,7 +229,13 @@ def _refuse_shifted(storeys: Sequence[Row], width: int, last: Column) -> None:
 
 def _refuse_surplus_headings(storeys: Sequence[Row], columns: Sequence[Column], last: Column) -> None:
     """Where spaces alone part the cells, a heading of two words shifts all those after it."""
-    surplus = [each for each in columns[min(len(row.cells) for row in storeys) :] if each.heading]
+
+    def least_cells(row: Row) -> int:
+        """A note may be of two words as well."""
+        notes = pairwise(row.cells[last.position + 1 :])
+        return len(row.cells) - sum(not any(map(is_number, words)) for words in notes)
+
+    surplus = [each for each in columns[min(map(least_cells, storeys)) :] if each.heading]
     lacks_values = any(each.unit for each in surplus)  # as against notes, which may well be empty
 
     def may_be_a_first_word(column: Column) -> bool:
@@ -212,7 +246,7 @@ def _refuse_surplus_headings(storeys: Sequence[Row], columns: Sequence[Column], 
     strange = next(filter(may_be_a_first_word, columns[: last.position]), None)
     if strange and surplus:
         raise InputError(
-            f"there are more headings than cells in a row, so {strange} may be part of another: "
+            f"the headings do not match the cells of a row, so {strange} may be part of another: "
             "separate the cells with commas or tabs, or list the columns, as in columns: [storey, weight]"
         )
 
