@@ -88,6 +88,12 @@ def test_a_strain_is_no_record_whatever_unit_is_given():
     assert_allclose(records(text, component=3)[0].acceleration, B / 100)
 
 
+@pytest.mark.parametrize("heading", ["Stress Ratio", "ShearStrain (%)", "PorePressure (kPa)", "応力比"])
+def test_nor_is_one_that_stands_alone(heading):
+    with pytest.raises(InputError, match="no acceleration"):
+        records(timed(f"Time,{heading}", A), unit="g")
+
+
 def test_an_acceleration_may_be_named_after_its_analysis():
     assert len(records(timed("Time (s),Total stress,Effective stress", A, B), unit="gal")) == 2
 

@@ -139,6 +139,8 @@ def test_together_meets_table_a3_of_p695():
     singles = records_of({"record": "p695-far-field", "scale": scale})
     published = data.records["NormalizationFactor"].to_numpy(float)
     np.testing.assert_allclose([each.factor for each in singles], np.repeat(published, 2), rtol=0.02)
+    corrected = records_of({"record": "p695-far-field", "baseline": "mean", "scale": scale})
+    np.testing.assert_allclose([each.factor for each in corrected], np.repeat(published, 2), rtol=0.02)
     spectra = [each.factor * psa(each, [0.25, 1, 2]) / 9.80665 for each in singles]
     np.testing.assert_allclose(np.exp(np.log(spectra).mean(axis=0)), [0.779, 0.348, 0.148], rtol=0.02)
     pairs = records_of({"pairs": "p695-far-field", "scale": scale})

@@ -38,7 +38,6 @@ def processed(record: Record, processing: Processing) -> Record:
         acceleration=acceleration,
         source=", ".join([record.source.rstrip("."), *steps]).lstrip(", ") if steps else record.source,
         stated_pgv=processing.pgv or (None if changed else record.stated_pgv),
-        p695_pgv=None if changed else record.p695_pgv,
     )
     kept = [warning for warning in record.warnings if not warning.startswith((_PEAK, _DRIFT))]
     return replace(result, warnings=(*kept, *_peak_warning(result), *_drift_warning(result)))

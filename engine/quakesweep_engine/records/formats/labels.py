@@ -44,7 +44,7 @@ _STATED_DIRECTION = re.compile(
 _DELIMITERS = [re.escape(each) for each in SEPARATORS if each != " "]
 _WIDE_SPACES, _SPACES = r"\s{2,}(?![\s(\[])", r"\s+(?![\s(\[])"  # a unit in brackets stays with its name
 _NO_MOTION = re.compile(r"(?<![a-z])(?:strain|stress|arias|pressure)(?![a-z])|ひずみ|応力|水圧")
-_ITS_UNIT = re.compile(r"[(\[](?:%|[km]?pa|[kp]s[fi]|k?n/m+\^?2)[)\]]")
+_ITS_UNIT = re.compile(r"[(\[](?:%|[km]?pa|[kp]s[fi]|k?n/m+\^?2)[)\]]|[ _]ratio|[力圧]比")
 _SYMBOLS = {"v": "velocity", "d": "displacement", "u": "displacement", "x": "displacement"}
 
 
@@ -89,7 +89,7 @@ class Label:
 
     def is_no_motion(self, row: list["Label"]) -> bool:
         """As site-response programs write. Alone, Total stress may be the analysis that gave a motion."""
-        text = plain(self.text)
+        text = plain(re.sub("(?<=[a-z])(?=[A-Z][a-z]{3})", " ", self.text))  # ShearStrain, but not kPa
         if self.is_acceleration or not _NO_MOTION.search(text):
             return False
         return bool(_ITS_UNIT.search(text)) or any(each.is_acceleration for each in row)
