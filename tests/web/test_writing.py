@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
+from quakesweep_engine.checking.check import check
 from tests.support.studies import wave_csv
 from tests.web.driving import (
     SMALL,
@@ -363,3 +364,62 @@ def test_another_sheet_of_a_dropped_workbook_can_be_named_afterwards(page, url):
         sheet.fill(title)
         sheet.blur()
         expect(labelled(page, "Table D2")).to_have_value(stiffness)
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "edit", "meant"),
+    [
+        ("yield_shear", ["2000 kN", "300 tf"], ("300", "310"), [2e6, 310 * 9806.65]),
+        ("damping", [0.02, "5%"], ("5", "4"), [0.02, 0.04]),
+        ("damper_c", [3e6, "2000 kN*s/m", "1 kN*s/mm"], ("2000", "2100"), [3e6, 2.1e6, 1e6]),
+    ],
+)
+def test_editing_one_of_several_units_leaves_the_others(page, url, name, written, edit, meant):
+    opened(page, url, STICK | {name: written})
+    values = field(page, f"{name} values")
+    values.fill(values.input_value().replace(*edit))
+    assert check(draft(page, url)).plan.resolved["parameters"][name] == pytest.approx(meant)
+
+
+def test_a_unit_that_is_shared_is_shown_on_each(page, url):
+    opened(page, url, STICK | {"height": [3, 4]})
+    labelled(page, "height values").fill("300, 400 cm")
+    labelled(page, "Name").focus()
+    expect(labelled(page, "height values")).to_have_value("300 cm, 400 cm")
+
+
+def test_a_flag_is_what_it_shows_however_it_was_written(page, url):
+    opened(
+        page, url, STICK | {"p_delta": ["no", "Yes"], "damper_c": {"between": [0, 1e7], "by_storey": "no"}}
+    )
+    expect(field(page, "damper_c storeys")).to_have_value("")
+    field(page, "p_delta values").locator("summary").click()
+    page.get_by_role("checkbox", name="no", exact=True).uncheck()
+    assert draft(page, url)["parameters"]["p_delta"] == [True]
+
+
+def test_editing_a_table_keeps_a_typed_factor_and_what_its_letters_mean(page, url):
+    text = "Storey,W (kN),H (m),Note,x (kN/mm),y (kN/mm)\n1,4800,4,a,900,600"
+    given = {"hysteresis": "elastic", "stiffness": {"times": {"start": 0.5, "stop": 1, "num": 2}}}
+    opened(page, url, given, table={"text": text, "columns": {"K1": "E"}})
+    labelled(page, "Table D2").wait_for()
+    labelled(page, "stiffness").fill("times: [0.7, 1]")
+    labelled(page, "Table D2").click()
+    button(page, "Delete the column").click()
+    settled(page)
+    stiffness = check(draft(page, url)).plan.resolved["parameters"]["stiffness"]
+    assert stiffness == {"profile": [9e8], "times": [0.7, 1]}
+
+
+def test_the_form_shows_what_will_run_and_adds_nothing(page, url):
+    given = STICK | {"damper_c": {"cases": {"uniform": 2e6, "none": 0}}}
+    records = [{"record": "elcentro-1940-ns", "trim": [0, 15]}]
+    opened(page, url, given, table=None, records=records, cases={"weak": {"height": 5}})
+    expect(region(page, "Records")).to_contain_text("trim: [0, 15]")
+    field(page, "How damping is given").select_option("written")
+    labelled(page, "damping").fill("0.04")
+    labelled(page, "How damping is given").select_option("one")
+    study = draft(page, url)
+    assert (study["parameters"], study.keys() & {"sample", "table"}) == (given | {"damping": 0.04}, set())
+    Mouse(page).paste(field(page, "Paste the weak table"), TABLE)
+    expect(labelled(page, "weak height")).to_have_value("")

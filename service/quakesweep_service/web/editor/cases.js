@@ -120,7 +120,7 @@ export function casesCard(form) {
       focusIn(rows.lastChild);
     }
     draw();
-    const table = form.takesTable && tableEditor(`${name} table`, values, values, simple, own, () => {});
+    const table = form.takesTable && tableEditor(`${name} table`, values, values, simple, own, draw);
     return [
       rows,
       box("adder", chooser, button("Set it", add)),

@@ -6,8 +6,8 @@ import { box, button, el, fill } from "../lib/dom.js";
 const letters = (column) =>
   (column > 25 ? letters(Math.floor(column / 26) - 1) : "") + String.fromCharCode(65 + (column % 26));
 
-/** Edits `rows`, which hold text, in place. */
-export function cellSheet(label, rows, changed) {
+/** Edits `rows`, which hold text, in place. While the columns `arePlaced` by letter or order, none moves. */
+export function cellSheet(label, rows, changed, arePlaced) {
   const sheet = el("table", { className: "cells", ariaLabel: label });
   let at = [0, 0];
   const width = () => Math.max(1, ...rows.map((row) => row.length));
@@ -91,6 +91,7 @@ export function cellSheet(label, rows, changed) {
     changed();
   }
 
+  const deleteCell = (row) => (arePlaced() ? (row[at[1]] = "") : row.splice(at[1], 1));
   const action = (text, change) => button(text, () => reshaped(change()), "small");
   Object.assign(sheet, { onkeydown: moveKey, onpaste: pasteBlock });
   draw();
@@ -101,7 +102,7 @@ export function cellSheet(label, rows, changed) {
       action("Add a row below", () => rows.splice(at[0] + 1, 0, [])),
       action("Delete the row", () => rows.splice(at[0], 1)),
       action("Add a column", () => rows[0].push("")),
-      action("Delete the column", () => rows.forEach((row) => row.splice(at[1], 1))),
+      action("Delete the column", () => rows.forEach(deleteCell)),
     ),
   ];
 }

@@ -11,14 +11,13 @@ import { parameterGroups } from "./parameters.js";
 import { aimCard, questionCards } from "./questions.js";
 import { recordsCard } from "./records.js";
 import { tableEditor } from "./table.js";
-import { Typed, given, isMapping, preamble, preambleProse, studyText } from "./yaml.js";
+import { given, hasKey, isMapping, preamble, preambleProse, studyText } from "./yaml.js";
 
-/** The names of the parameters that have one of these keys, at any depth. A frame's are FRAME_NAME. */
+/** The names of the parameters that have one of these keys, or whose factor has. A frame's are FRAME_NAME. */
 function holding(keys, { study, model }) {
   const has = (value) =>
-    value instanceof Typed
-      ? keys.some((key) => new RegExp(`\\b${key}["']?\\s*[:：]`).test(value.text))
-      : isMapping(value) && given(value).some(([key, inner]) => keys.includes(key) || has(inner));
+    keys.some((key) => hasKey(value, key) && (!hasKey(value, "cases") || hasKey(value, "times"))) ||
+    (isMapping(value) && has(value.times));
   const flat = given(study.parameters).flatMap(([name, value]) =>
     model.parameters.find((each) => each.name === name)?.parameters
       ? given(value).flatMap(([part, own]) => given(own).map(([key, each]) => [`${part}_${key}`, each]))
@@ -82,6 +81,7 @@ export async function studyForm(text, changed) {
   const model = models.find((each) => each.name === study.model);
   if (!model) throw new Error(`its model must be one of ${models.map((each) => each.name).join(", ")}`);
   study.parameters ??= {};
+  study.table ??= undefined; // a null would be written as a file's name
   for (const key of ["parameters", "cases", "scale", "sample", "solver", "optimize"]) {
     if (study[key] != null && !isMapping(study[key])) throw new Error(`${key} is not a mapping`);
   }

@@ -32,10 +32,19 @@ function title(entry) {
   return entry.records ? all(entry.records, ", ") : String(entry.record ?? entry.file ?? flow(entry));
 }
 
-function particulars({ group, scale }) {
-  const level =
-    typeof scale === "object" ? flow(scale).slice(1, -1).replaceAll(/["{}]/g, "") : scale && "as it is";
-  return [group && `group ${listed(group).map(fieldText).join(", ")}`, level].filter(Boolean).join(" · ");
+const inWords = (mapping) => flow(mapping).replaceAll(/["{}]/g, "");
+
+/** The options that have no field, such as `trim`, with those of the entries inside it. */
+function hiddenOptions({ record, file, synthetic, pair, pairs, records, group, scale, name, ...options }) {
+  const inner = listed(pair ?? pairs ?? records).flatMap((part) => hiddenOptions(spelt(part) ?? {}));
+  return [...new Set([inWords(options), ...inner])];
+}
+
+function particulars(entry) {
+  const { group, scale } = entry;
+  const level = scale && (typeof scale === "object" ? inWords(scale) : "as it is");
+  const groups = group && `group ${listed(group).map(fieldText).join(", ")}`;
+  return [groups, level, ...hiddenOptions(entry)].filter(Boolean).join(" · ");
 }
 
 export async function recordsCard(form) {

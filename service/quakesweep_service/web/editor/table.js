@@ -6,7 +6,7 @@ import { box, button, el, fill, fold, muted, note, problem, refill, slot } from 
 import { counted } from "../lib/format.js";
 import { cellSheet, tabbed } from "./cells.js";
 import { optionFields, shapes } from "./options.js";
-import { fieldText, given, isMapping } from "./yaml.js";
+import { fieldText, given, hasKey, isMapping } from "./yaml.js";
 
 const TYPING_PAUSE = 300; // ms
 const isOption = (key) => !["text", "file", "sheet"].includes(key);
@@ -24,7 +24,7 @@ function emptyCells(parameters) {
 
 /** Takes out the typed values that a table now gives, and those that served them alone. A factor on one stays. */
 function yieldTo(tabled, values, parameters) {
-  const isFactor = (value) => isMapping(value) && "times" in value && !value.profile;
+  const isFactor = (value) => hasKey(value, "times") && !hasKey(value, "profile");
   const clashes = ({ name, rivals }) =>
     values[name] !== undefined &&
     (tabled.includes(name) ? !isFactor(values[name]) : rivals.some((each) => tabled.includes(each)));
@@ -100,6 +100,7 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
   function drawCells(cells) {
     const { table } = holder;
     const options = optionFields(label, schema, table, edited, form.schemas, isOption);
+    const keepCells = () => edited((table.text = tabbed(cells)));
     function discard() {
       holder.table = undefined;
       form.changed(announce([]));
@@ -108,7 +109,7 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
     }
     refill(
       body,
-      cellSheet(label, cells, () => edited((table.text = tabbed(cells)))),
+      cellSheet(label, cells, keepCells, () => Boolean(table.columns)),
       fold(
         "Where the table does not say its order or units",
         given(table).length > 1,

@@ -6,12 +6,14 @@
 import { described, field, plain, select, severalOf, textInput, wired } from "../lib/controls.js";
 import { box, fill, muted } from "../lib/dom.js";
 import { RATIO, inUnit, numberText, quantitiesInput, quantityInput } from "../lib/quantity.js";
-import { fieldText, given, isMapping, listed, typed } from "./yaml.js";
+import { Typed, fieldText, given, isMapping, listed, typed } from "./yaml.js";
 
 const AS_IN_STUDY = "as in the study";
 
 const isScalar = (value) => value === undefined || typeof value !== "object";
-const scalar = (value) => (isScalar(value) ? value : undefined);
+const typedNumber = (value) =>
+  value instanceof Typed && isFinite(value.text) ? Number(value.text) : undefined;
+const scalar = (value) => (isScalar(value) ? value : typedNumber(value));
 const isNumber = ({ kind }) => kind === "number";
 const isScalars = (value) => Array.isArray(value) && value.every(isScalar);
 const hasOnly = (value, ...keys) =>
@@ -35,7 +37,10 @@ const choicesOf = ({ kind, choices }) =>
         { value: "false", text: "no" },
       ]
     : plain(choices);
-const chosen = (text, { kind }) => (kind === "flag" && text ? text === "true" : text || undefined);
+const YES = /^(true|yes|on)$/i;
+const FLAG = /^(true|yes|on|false|no|off)$/i;
+const choice = (value, { kind }) => String(kind === "flag" && FLAG.test(value) ? YES.test(value) : value);
+const chosen = (text, { kind }) => (kind === "flag" && FLAG.test(text) ? YES.test(text) : text || undefined);
 
 const one = {
   text: "One value",
@@ -49,7 +54,7 @@ const one = {
       const usualText = options.find((each) => each.value === String(usual))?.text ?? usual;
       const unset = usual === null ? "Choose…" : `${usualText} (default)`;
       const none = { value: "", text: inCase ? AS_IN_STUDY : unset };
-      return wired(select([none, ...options], String(value ?? "")), label, (text) =>
+      return wired(select([none, ...options], choice(value ?? "", parameter)), label, (text) =>
         set(chosen(text, parameter)),
       );
     }
@@ -98,7 +103,8 @@ const list = {
     if (!["word", "flag"].includes(parameter.kind)) {
       return quantitiesInput(`${parameter.label} values`, values, parameter, set, "such as 1, 2, 4");
     }
-    const control = severalOf(choicesOf(parameter), values.map(String), "Choose…");
+    const ticked = values.map((each) => choice(each, parameter));
+    const control = severalOf(choicesOf(parameter), ticked, "Choose…");
     return wired(control, `${parameter.label} values`, (texts) =>
       set(texts.map((text) => chosen(text, parameter))),
     );
@@ -233,7 +239,7 @@ const optimise = {
       { value: "each", text: "each its own" },
     ];
     const storeys = wired(
-      select(options, value.by_storey ? "each" : ""),
+      select(options, YES.test(value.by_storey) ? "each" : ""),
       `${parameter.label} storeys`,
       (each) => set(Object.assign(value, { by_storey: Boolean(each) || undefined })),
     );

@@ -17,6 +17,12 @@ export const listed = (value) => [value ?? []].flat();
 /** A mapping's entries. A field that is cleared leaves `undefined`, and so keeps its key's place. */
 export const given = (mapping) => Object.entries(mapping ?? {}).filter(([, value]) => value !== undefined);
 
+/** Whether a mapping has this key, or YAML that was typed has it anywhere. */
+export const hasKey = (value, key) =>
+  value instanceof Typed
+    ? new RegExp(`\\b${key}["']?\\s*[:：]`).test(value.text)
+    : isMapping(value) && value[key] !== undefined;
+
 function quoted(text) {
   const json = JSON.stringify(text);
   // The reader takes a full-width sign for its half-width twin, and restores it only where nothing is escaped.

@@ -26,12 +26,14 @@ function value(text, { shown_unit: shown, shown_size: size = 1 }) {
   return Number.isNaN(Number(text)) ? text : Number(text);
 }
 
-/** A unit on the last item alone is that of all: `25, 50 kine`. */
-function items(text) {
-  const all = text
+const items = (text) =>
+  text
     .split(/,\s+|[;\t]|,$/)
     .map((item) => item.trim())
     .filter(Boolean);
+
+/** A unit on the last item alone is that of all: `25, 50 kine`. */
+function shared(all) {
   const last = all.at(-1)?.match(WITH_UNIT)?.[2];
   const isShared = last && all.slice(0, -1).every((item) => BARE.test(item));
   return isShared ? all.map((item) => (takes(last, item) ? inUnit(last, item) : item)) : all;
@@ -46,16 +48,23 @@ function inOwnUnit(values, declared) {
 
 function withSuffix(label, written, usual, placeholder, split, edited) {
   const declared = inOwnUnit(written, usual);
-  const text = written.map((each) => numberText(each, declared)).join(", ");
+  const isBare = (item) => takes(declared.shown_unit, item);
+  const texts = written.map((each) => numberText(each, declared));
+  // Where the units already differ, each item shows its own, and none takes another's.
+  const isMixed = texts.some(isBare) && texts.some((each) => WITH_UNIT.test(each));
+  const text = texts.map((each) => (isMixed ? value(each, declared) : each)).join(", ");
   const suffix = el("span", { className: "suffix" }, unitText(declared.shown_unit));
   // Not NFKC, which would turn 10⁶ into 106.
   const narrow = (sign) => String.fromCharCode(sign.charCodeAt(0) - 0xfee0);
-  const read = () => split(input.value.replace(/[！-～]/g, narrow).trim());
-  const isBare = (item) => takes(declared.shown_unit, item);
+  const typed = () => split(input.value.replace(/[！-～]/g, narrow).trim());
+  const read = () => (isMixed ? typed() : shared(typed()));
   const mark = () => (suffix.hidden = input.value.trim() !== "" && !read().some(isBare));
   const input = wired(textInput(text, declared === usual ? placeholder : ""), label, () => {
     mark();
     edited(read().map((item) => value(item, declared)));
+  });
+  input.addEventListener("blur", () => {
+    if (String(read()) !== String(typed())) input.value = read().join(", "); // to show what was understood
   });
   mark();
   input.title = suffix.textContent && `In ${suffix.textContent}, unless you type another unit`;
