@@ -131,6 +131,15 @@ def test_a_point_is_called_beaten_only_if_every_front_is_drawn(run, levels, rest
     assert len(line(ax, rest).get_xdata()) == 2 * levels
 
 
+def test_what_is_drawn_cannot_be_pooled_too(run):
+    parameters = {"storeys": 1, "mass": "400 t", "height": 3.5, "T1": 0.5, "cy": [0.2, 0.4]}
+    results = run({"model": "stick", "parameters": parameters, "records": SHORT, "scale": {"pga": [1, 2, 3]}})
+    with pytest.raises(qs.InputError, match="the levels cannot be pooled"):
+        drawn(results, "ida", across="record, pga")
+    with pytest.raises(qs.InputError, match="cy varies along cy, which is combined"):
+        drawn(results, "pareto", minimize="cy, max_drift_ratio", across="cy", over="pga")
+
+
 def test_the_default_front_seeks_a_greater_capacity(run):
     parameters = {"storeys": 1, "mass": "400 t", "height": 3.5, "T1": 0.5, "cy": [0.1, 0.2, 0.4]}
     study = {"model": "stick", "parameters": parameters, "records": SHORT[:1], "outputs": ["max_ductility"]}

@@ -134,6 +134,18 @@ def test_sensitivity_on_a_grid_gives_ishigamis_indices():
         assert answer[name].values == pytest.approx(expected, abs=1e-3)
 
 
+def test_one_drawn_parameter_has_all_the_variance(run):
+    study = {
+        "model": "torsion",
+        "parameters": {"T0": {"uniform": [0.5, 1]}, "es": 0.1},
+        "outputs": ["period"],
+    }
+    answer = qs.query(
+        run(study | {"sample": {"method": "saltelli", "n": 256}}), "sensitivity", output="period"
+    )
+    np.testing.assert_allclose([answer["first_order"], answer["total"]], 1, atol=0.02)
+
+
 def test_sensitivity_on_a_saltelli_sample_gives_ishigamis_indices(run):
     drawn = {name: {"uniform": [0.5, 1.5]} for name in ("T0", "beta", "h3")}
     sample = {"method": "saltelli", "n": 4096, "seed": 3}

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from pydantic import Field
 
+from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.figures.base import COLOURS, MARKERS, MOST_PANELS, Plot, Sheet, place_of, say_instead
 from quakesweep_engine.figures.found import found_fragility_curves, found_ida_curves
 from quakesweep_engine.figures.governing import at, envelope, governs, worst_place
@@ -48,6 +49,8 @@ def ida_curves(sheet: Sheet, results: Results, keys: IdaFigureKeys) -> None:
     intensity, labels = intensity_of(results), Labels(results.dataset)
     results, name = results.ascending(intensity), keys.output or results.main_outputs[0]
     output, across, levels = results.output(name), keys.combines(results), results.numbers(intensity)
+    if intensity in across:
+        raise InputError("across: the levels cannot be pooled")
     worst = worst_place(results, name)
     others = [dim for dim in output.dims if dim not in (intensity, *across)]
     places, runs = (

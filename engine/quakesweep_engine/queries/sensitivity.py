@@ -135,12 +135,12 @@ def _sobol_indices(responses: Floats, seed: int) -> Floats:
         return np.reshape([found.first_order, found.total_order], (2, chosen.shape[1], -1))
 
     random, n = np.random.default_rng(seed), responses.shape[1]
-    at_once = max(1, min(RESAMPLES, 2_000_000 // responses.size))
+    at_once = max(2, min(RESAMPLES, 2_000_000 // responses.size))  # SciPy fails on one of one parameter
     draws = (responses[:, random.integers(n, size=(at_once, n))] for _ in range(-(-RESAMPLES // at_once)))
     low, high = np.quantile(
         np.concatenate([estimates(each) for each in draws], axis=1), [0.025, 0.975], axis=1
     )
-    return np.stack([estimates(responses[:, None].copy())[:, 0], low, high], axis=1).reshape(6, -1)
+    return np.stack([estimates(np.stack([responses] * 2, 1))[:, 0], low, high], axis=1).reshape(6, -1)
 
 
 def _has_factors(results: Results) -> bool:
