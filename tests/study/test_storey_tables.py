@@ -587,6 +587,10 @@ def test_a_note_of_two_words_does_not_hide_a_heading_of_two():
         ("Storey,H (m),X direction,\n,,Frame,Damper\n,,K (kN/mm),Qy (kN)", {}),
         (",Storey data\nStorey,H (m),Frame,Damper\n,,K (kN/mm),Qy (kN)", {}),
         ("Storey,H (m),X direction,\n,,Frame,\n,,K (kN/mm),Qy (kN)", {"yield_shear": [5e5]}),
+        ("階,階高(m),剛性(kN/mm),降伏耐力(kN)\n,,主架構,ダンパー", {}),
+        ("Storey,H (m),K (kN/mm),Qy (kN),Qx (kN)", {}),
+        ("階,階高,剛性,降伏耐力\n,H,ΣK,ΣQy\n,m,kN/mm,kN", {"yield_shear": [5e5]}),
+        ("Storey,H (m),Braced frame,\n,,K (kN/mm),Qy (kN)", {"yield_shear": [5e5]}),
         ("Storey,Storey height,K,damper_c\n,m,kN/mm,kN/(cm/s)", {"damper_c": [5e7]}),
         ("Storey,Storey height,K,Weight/(kN)\n,m,kN/mm,", {"weight": [5e5]}),
     ],
@@ -599,3 +603,42 @@ def test_a_merged_percent_sign_is_every_ratios():
     text = "Storey,K (kN/mm),Q1 (kN),Q2 (kN),Stiffness ratio (%),\n,,,,K2/K1,K3/K1\n1F,900,900,2000,24,0.1"
     found = read_of(text)
     assert (found["K2/K1"], found["K3/K1"]) == ([0.24], [0.001])
+    alone = "Storey,K (kN/mm),Qy (kN),Post-yield ratio %\n,,,K2/K1\n1F,900,2000,0.5"
+    assert read_of(alone)["K2/K1"] == [0.005]
+
+
+def test_headings_to_the_left_of_the_last_group_are_kept():
+    text = "階,重量(kN),階高(m),X方向,,\n,,,K1(kN/mm),Qy(kN),K2/K1\n1F,4000,4,900,2000,0.02"
+    assert read_of(text).keys() == {"weight", "height", "stiffness", "yield_shear", "K2/K1"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "Storey  W (kN)  Storey stiffness (kN/mm)  Shear (kN)\n1F  4000  1400  2600",
+            "may be part of another",
+        ),
+        ("Storey,Stiffness ×10³\n,K (kN/cm)\n1F,900", "unknown unit"),
+        ("Storey,Stiffness/(10³ kN/m)\n,K (kN/m)\n1F,900", "unknown unit"),
+    ],
+)
+def test_no_word_or_multiplier_of_a_heading_is_lost(text, message):
+    with pytest.raises(InputError, match=message):
+        read_of(text)
+
+
+@pytest.mark.parametrize(
+    ("above", "options", "doubt"),
+    [
+        ("Supported,Frame,,,,", {}, "weight under 'Supported'"),
+        ("Supported,Frame,,,,", {"columns": {"weight": "B"}}, None),
+        (",X direction,Strength,,,", {}, None),
+        ("ΣW = 4000 kN,Frame,,,,", {}, "weight under 'ΣW = 4000 kN'"),
+        (",,,,(%),", {}, "column G (K3/K1) states no unit"),
+    ],
+)
+def test_what_a_heading_leaves_in_doubt_is_told(above, options, doubt):
+    text = f"Storey,{above}\n,W (kN),K (kN/mm),Q1 (kN),Q2 (kN),K2/K1,K3/K1\n1F,4000,900,900,2000,0.9,0.001"
+    notes = read_table(TableEntry(text=text, **options), column_kinds(model_named("stick"), False)).notes
+    assert [doubt in each for each in notes] == [True] * bool(doubt)

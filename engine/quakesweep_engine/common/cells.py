@@ -14,7 +14,7 @@ _SPACES = re.compile(r"[ \t]+(?![ \t(\[])")  # a unit in brackets stays with its
 _MARK = "[₀-₉¼-¾⅐-⅟①-⒛⓪㉑-㉟㊱-㊿]"
 _MARK_BY_A_DIGIT = re.compile(rf"((?<=[\d.]){_MARK}|{_MARK}(?=\d))")  # 900① is not 9001
 # Not the divisor of kN/(cm/s).
-_BRACKETED = re.compile(r"(?<!/)[(\[{<【〔]((?:[^()\[\]{}<>【】〔〕]|\([^()]*\))*)[)\]}>】〕]")
+_BRACKETED = re.compile(r"(?<![Nfp]/)[(\[{<【〔]((?:[^()\[\]{}<>【】〔〕]|\([^()]*\))*)[)\]}>】〕]")
 
 
 def split(text: str, separator: str) -> list[list[str]]:
@@ -38,7 +38,8 @@ def folded(text: str) -> str:
 
 def heading_parts(text: str) -> tuple[str, list[str]]:
     """`Weight (W) [kN]` is Weight, with W and kN."""
-    return " ".join(_BRACKETED.sub(" ", text).split()), [each.strip() for each in _BRACKETED.findall(text)]
+    words = " ".join(_BRACKETED.sub(" ", text).split()).removesuffix("/")
+    return words, [each.strip() for each in _BRACKETED.findall(text)]
 
 
 def column_letter(position: int) -> str:

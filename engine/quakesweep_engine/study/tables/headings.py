@@ -26,13 +26,17 @@ _ALIASES = {
 # Words that say nothing against the symbol after them, as Damper would.
 _DESCRIBING = re.compile(
     r"(?:initial|first|second|third|crack(?:ing)?|yield|post|storey|story|shear|force|strength|stiffness|ratio"
-    r"|第[123一二三]|折れ?点|ひび割れ|降伏後?|初期|層|せん断|力|耐力|荷重|剛性|低下率|比)+"
+    r"|frame|skeleton|第[123一二三]|折れ?点|ひび割れ|降伏後?|初期|層|せん断|力|耐力|荷重|剛性|低下率|比"
+    r"|主?架構|フレーム|復元力特性|スケルトン|%)+"
 )
 _SYMBOL = re.compile(r"[whk]|[kq][\dyc]")
-_DEVICE = re.compile(r"damper|brace|isolator|ダンパ|ブレース|制振|免震", re.IGNORECASE)
-_SUMMED = re.compile(r"[Σ∑]|cumul|accumulated|累[積計加]|積算", re.IGNORECASE)
+_DEVICE = re.compile(
+    r"damper|brace(?!d)|bracing|isolator|\bBRB|\bLRB|ダンパ|ブレース|制[振震]|免震", re.IGNORECASE
+)
+_SUMMED = re.compile(r"[Σ∑](?!\w+ ?=)|cumul|累[積計加]|積算", re.IGNORECASE)  # ΣW = 900 kN is a note
 _DIRECTION = re.compile(r"[xy](?:方向|[ -]?dir\.?|[ -]direction)?", re.IGNORECASE)
 _MULTIPLE = re.compile(r"[x×*/] ?10|10\^|1,?000|[千万]")  # part of a unit, which is then refused
+_SCALING = re.compile(r"(?:[×*]|\bx) ?10.*|10\^.*|(?<!\d)(?<!\d )%$")  # among other words
 _NO_UNIT = ("", "-", "–", "—", "―", "ー", "1", "無次元")
 
 
@@ -42,6 +46,7 @@ class Column:
     heading: str = ""
     name: str = ""  # of what it holds; none if it is left out
     unit: str = ""  # as it is written, and so perhaps no unit at all
+    unknown_words: str = ""  # in or above its heading, which might make it something else
 
     def __str__(self) -> str:
         return f"column {column_letter(self.position)}" + (f" ({self.heading[:60]})" if self.heading else "")
@@ -83,6 +88,8 @@ class Headings:
                 if (name := self.name(words[: gap.start()])) and is_unit(words[gap.end() :]):
                     names[0], units = name, [words[gap.end() :], *units]
                     break
+        if not names[0]:
+            units += _SCALING.findall(words)
         if words and not names[0] and not _DESCRIBING.fullmatch(_key(words)):
             names = []
         name = next((each for each in reversed(names) if each), "")
@@ -91,7 +98,7 @@ class Headings:
     def columns(self, rows: Sequence[Sequence[str]], width: int) -> list[Column]:
         """`rows` are those of the headings. A merged cell is filled in its first column alone."""
         columns: list[Column] = []
-        groups, group_unit = [""] * len(rows), ""
+        spanning, group_unit = [""] * len(rows), ""
         for position in range(width):
             cells = [row[position] for row in rows]
             read = [self.read(cell) for cell in cells]
@@ -99,11 +106,11 @@ class Headings:
             name = next((name for name, _, _ in reversed(read) if name), "")
             units = list(dict.fromkeys(unit for _, unit, _ in read if unit))
             own = next((row for row, cell in enumerate(cells) if cell), len(rows))
-            groups = [*groups[:own], *cells[own:]]
-            above = " ".join(groups[: worded[-1]]) if worded else ""
-            if _DEVICE.search(above) and not _DEVICE.search(name):
+            spanning = [*spanning[:own], *cells[own:]]
+            unknown_words = "" if _DEVICE.search(name) else " ".join(filter(self._is_strange, spanning))
+            if _DEVICE.search(unknown_words):
                 name = ""  # K under Damper is not the storey's
-            if worded and _SUMMED.search(f"{above} {cells[worded[-1]]}"):
+            if name in ("weight", "mass", "height") and _SUMMED.search(" ".join(cells)):
                 name = ""  # nor is ΣW under Weight
             if len(worded) > 1:
                 top, low = worded[0], worded[-1]
@@ -119,7 +126,12 @@ class Headings:
                 units = units[-1:] if len(worded) > 1 and all(map(is_unit, units)) else [" or ".join(units)]
             if name == LABEL and units and is_unit(units[0]):  # Level (m)
                 name = ""
-            columns.append(Column(position, " ".join(filter(None, cells)), name, "".join(units)))
+            columns.append(
+                Column(position, " ".join(filter(None, cells)), name, "".join(units), unknown_words)
+            )
+        words = [{_key(heading_parts(row[each.position])[0]) for row in rows} for each in columns]
+        if any("qx" in each for each in words):  # then the y of Qy is a direction
+            return [replace(each, name="") if "qy" in words[each.position] else each for each in columns]
         return columns
 
     def named(
@@ -131,7 +143,12 @@ class Headings:
                 raise InputError(f"{len(stated)} are listed, but the table has {len(columns)}")
             names = [*stated, *[None] * (len(columns) - len(stated))]
             return [
-                replace(each, name=self._meant(name), unit=self.read(folded(name or ""))[1] or each.unit)
+                Column(
+                    each.position,
+                    each.heading,
+                    self._meant(name),
+                    self.read(folded(name or ""))[1] or each.unit,
+                )
                 for each, name in zip(columns, names, strict=True)
             ]
         chosen: dict[int, str] = {}
@@ -146,10 +163,10 @@ class Headings:
             if not found:
                 raise unknown("heading", heading, [each.heading for each in columns if each.heading])
             chosen[found[0]] = self._meant(name)
-        return [
-            replace(each, name=chosen.get(each.position, "" if each.name in chosen.values() else each.name))
-            for each in columns
-        ]
+        columns = [replace(each, name="") if each.name in chosen.values() else each for each in columns]
+        for position, name in chosen.items():
+            columns[position] = replace(columns[position], name=name, unknown_words="")
+        return columns
 
     def with_units(self, columns: list[Column], units: Mapping[str, str]) -> list[Column]:
         columns = list(columns)
@@ -176,6 +193,10 @@ class Headings:
         if not (name := self.read(folded(written))[0]):
             raise unknown("column", written, self.known)
         return name
+
+    def _is_strange(self, cell: str) -> bool:
+        words = heading_parts(cell[:100])[0]
+        return self.read(cell)[2] and not (_DESCRIBING.fullmatch(_key(words)) or _DIRECTION.fullmatch(words))
 
     def _is_symbol(self, text: str) -> bool:
         return bool(self.name(text)) and not is_unit(text)

@@ -69,20 +69,19 @@ def cells_of(text: str, headings: Headings) -> tuple[str, list[list[str]]]:
 def _is_parted(rows: list[list[str]], headings: Headings) -> bool:
     """Whether these are whole cells, so that the spaces in them only part words."""
 
-    def is_value(cell: str) -> bool:
-        return is_number(cell) or bool(labels.rank(cell))
-
-    def joins_values(cell: str) -> bool:
-        return " " in cell and not is_value(cell) and all(map(is_value, cell.split()[:_WIDE]))
+    def joins_values(cell: str, is_first: bool) -> bool:
+        """Further on, words among them make a note, such as H 600 x 300."""
+        are_values = [is_number(word) or bool(labels.rank(word)) for word in cell.split()[:_WIDE]]
+        return sum(are_values) > 1 and (is_first or all(are_values)) and not is_number(cell)
 
     def reach(rows: list[list[str]], counts: Callable[[str], bool]) -> int:
         return max((place for row in rows for place, cell in enumerate(row) if counts(cell)), default=0)
 
-    joined = [row for row in rows if any(map(joins_values, row))]
+    joined = [row for row in rows if any(joins_values(cell, not place) for place, cell in enumerate(row))]
     clean = [row for row in rows if any(map(is_number, row)) and row not in joined]
     worded = [row for row in rows if not any(map(is_number, row))]
     joins_headings = reach(worded, bool) < reach(clean, is_number) and any(
-        _named(split(cell, " ")[0][:_WIDE], headings) > 1 and not headings.read(cell)[0]
+        _named(split(cell, " ")[0][:_WIDE], headings) > 1 and (len(row) == 1 or not headings.read(cell)[0])
         for row in worded
         for cell in row
     )
@@ -98,7 +97,7 @@ def layout(entry: TableEntry, headings: Headings) -> Layout:
     if not rows:
         raise InputError("the table is empty")
     start, stop = _heading_rows(rows, headings, bool(entry.columns))
-    width = max(len(row.cells) for row in rows[start:])
+    width = max((len(row.cells) for row in rows[start:]), default=0)
     padded = [[*row.cells, *[""] * (width - len(row.cells))] for row in rows[start:stop]]
     columns = headings.columns(padded, width)
     with located("columns"):
@@ -190,7 +189,7 @@ def _is_under(row: Row, above: Row, headings: Headings) -> bool:
 
 def _is_above(row: Row, under: Row) -> bool:
     """Whether it holds headings too. A title has nothing beyond the table's first column."""
-    return row.number + 1 == under.number and any(row.cells[under.first + 1 :])
+    return row.number + 1 == under.number and any(row.cells[min(row.first, under.first) + 1 :])
 
 
 def _storey_rows(
@@ -237,11 +236,13 @@ def _refuse_surplus_headings(storeys: Sequence[Row], columns: Sequence[Column], 
 
     surplus = [each for each in columns[min(map(least_cells, storeys)) :] if each.heading]
     lacks_values = any(each.unit for each in surplus)  # as against notes, which may well be empty
+    labelling = [each for each in columns if each.name == LABEL]
 
     def may_be_a_first_word(column: Column) -> bool:
         cells = [row[column] for row in storeys]
         counts = set(cells) == {str(each + 1) for each in range(len(cells))}
-        return not (column.name or column.unit or counts) and (lacks_values or all(map(is_number, cells)))
+        is_known = column.name and column not in labelling[1:]  # as in Storey stiffness
+        return not (is_known or column.unit or counts) and (lacks_values or all(map(is_number, cells)))
 
     strange = next(filter(may_be_a_first_word, columns[: last.position]), None)
     if strange and surplus:

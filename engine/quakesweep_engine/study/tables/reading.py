@@ -200,6 +200,13 @@ def _notes(found: Layout, names: Sequence[str], numeric: Sequence[Column], mark:
     ]
     if unused:
         notes.append(f"{LEFT_OUT}: {', '.join(map(str, unused[:20]))}{', ...' * (len(unused) > 20)}")
+    if doubted := [
+        f"{each.name} under {brief(each.unknown_words)}" for each in numeric if each.unknown_words
+    ]:
+        notes.append(f"read as the storeys' own: {', '.join(doubted)}. If that is meant, say so in columns")
+    ratios = {each.unit: each for each in numeric if "/" in each.name and "%" not in rows[0][each]}
+    if ratios.keys() == {"%", ""}:
+        notes.append(f"{ratios['%']} is in %, but {ratios['']} states no unit and is read as a plain ratio")
     if labels.rank(names[0]) != labels.rank("1"):
         notes.append(
             f"results number the storeys from the lowest: {names[0]} is 1, and {names[-1]} is {len(names)}"
