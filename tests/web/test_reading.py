@@ -242,3 +242,14 @@ def test_a_question_that_combines_nothing_has_a_row_for_each_record(page, url):
     page.goto(f"{url}/#/studies/{finished(url, study | {'queries': [{'summary': {'across': []}}]})}")
     expect(column(page, 1)).to_have_count(8)
     expect(region(page, "Answers")).to_contain_text("none combined")
+
+
+def test_the_map_opens_on_the_strictest_criterion_and_a_range_is_asked_as_written(page, url):
+    periods = {"floor-spectra": {"periods": {"start": 0.1, "stop": 1, "num": 3}}}
+    criteria = [{"criteria": {"limits": [f"max_drift_ratio <= 1/{n}"]}} for n in (50, 200)]
+    parameters = COLLAPSING["parameters"] | {"T1": [0.4, 0.5], "cy": [0.3, 0.6]}
+    study = COLLAPSING | {"parameters": parameters, "scale": {"factor": 0.2}, "queries": [periods, *criteria]}
+    page.goto(f"{url}/#/studies/{finished(url, study)}")
+    expect(column(page, 1)).to_have_count(12)
+    page.get_by_role("tab", name="Map").click()
+    expect(region(page, "Map")).to_contain_text("The limit, 1/200")

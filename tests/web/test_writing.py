@@ -371,11 +371,13 @@ def test_another_sheet_of_a_dropped_workbook_can_be_named_afterwards(page, url):
     [
         ("yield_shear", ["2000 kN", "300 tf"], ("300", "310"), [2e6, 310 * 9806.65]),
         ("damping", [0.02, "5%"], ("5", "4"), [0.02, 0.04]),
+        ("unloading_exponent", [0.3, "40%"], ("40", "50"), [0.3, 0.5]),
+        ("damper_c", [0, "20 kN*s/mm"], ("0 kN*s/m,", "0, 10,"), [0, 1e7, 2e7]),
         ("damper_c", [3e6, "2000 kN*s/m", "1 kN*s/mm"], ("2000", "2100"), [3e6, 2.1e6, 1e6]),
     ],
 )
 def test_editing_one_of_several_units_leaves_the_others(page, url, name, written, edit, meant):
-    opened(page, url, STICK | {name: written})
+    opened(page, url, STICK | {"hysteresis": "takeda", name: written})
     values = field(page, f"{name} values")
     values.fill(values.input_value().replace(*edit))
     assert check(draft(page, url)).plan.resolved["parameters"][name] == pytest.approx(meant)
@@ -423,3 +425,24 @@ def test_the_form_shows_what_will_run_and_adds_nothing(page, url):
     assert (study["parameters"], study.keys() & {"sample", "table"}) == (given | {"damping": 0.04}, set())
     Mouse(page).paste(field(page, "Paste the weak table"), TABLE)
     expect(labelled(page, "weak height")).to_have_value("")
+
+
+def test_looking_at_other_choices_loses_no_constraint_or_scale(page, url):
+    given = STICK | {"damper_c": {"between": [0, 1e7]}, "yield_shear": {"between": [1e6, 5e6]}}
+    aim = {"minimize": "sum(damper_c)", "subject_to": ["drift_ratio <= 1/300"], "statistic": "mean"}
+    opened(page, url, given, optimize=aim, scale={"sa": 3, "period": 0.4})
+    for way in ("one", "optimise"):
+        for name in ("damper_c", "yield_shear"):
+            field(page, f"How {name} is given").select_option(way)
+    for measure in ("pga", "sa"):
+        labelled(page, "Scale").select_option(measure)
+    study = draft(page, url)
+    assert (study["optimize"], study["scale"]) == (aim, {"sa": 3, "period": 0.4})
+
+
+def test_criteria_show_their_selection_and_keep_their_signs(page, url):
+    criteria = {"storey": 2, "limits": ["period ≧ 0.1, ductility ≦ 2"]}
+    opened(page, url, STICK, queries=[{"criteria": criteria}])
+    expect(region(page, "Criteria")).to_contain_text("Only at storey: 2")
+    labelled(page, "Criteria 1 limit 2").fill("3")
+    assert draft(page, url)["queries"][0]["criteria"]["limits"] == ["period >= 0.1", "ductility <= 3"]

@@ -29,16 +29,12 @@ function holding(keys, { study, model }) {
 /** A key of the study that comes and goes with the parameters that call for it. `update` follows an edit. */
 function dependent(key, calledFor, start, makeCard, form) {
   const element = box("stack");
-  const earlier = new Map(); // by the names that called for it, in case they do again
-  let drawnFor;
+  let drawnFor, earlier; // which is kept in case it is called for again
   function update(isEdit) {
     const names = calledFor();
     if (String(names) === drawnFor) return;
-    earlier.set(drawnFor, form.study[key]);
-    if (isEdit) {
-      const kept = form.study[key] ?? earlier.get(String(names));
-      form.study[key] = names.length ? (kept ?? start(names)) : undefined;
-    }
+    earlier = form.study[key] ?? earlier;
+    if (isEdit) form.study[key] = names.length ? (form.study[key] ?? start(names, earlier)) : undefined;
     if (isEdit || form.study[key]) drawnFor = String(names);
     refill(element, isMapping(form.study[key]) && makeCard(names));
   }
@@ -96,14 +92,18 @@ export async function studyForm(text, changed) {
     dependent(
       "optimize",
       () => holding(["between"], form),
-      ([name]) => ({ minimize: `sum(${name})` }),
+      (names, earlier = {}) => {
+        const [aim] = (earlier.minimize ?? earlier.maximize ?? "").match(/[\w-]+(?=\)|$)/) ?? [];
+        const stands = names.includes(aim) || model.outputs.some(({ name }) => name === aim);
+        return stands ? earlier : { ...earlier, minimize: `sum(${names[0]})`, maximize: undefined };
+      },
       (names) => aimCard(form, shapes(schemas.Study.properties.optimize, schemas)[0] ?? {}, names),
       form,
     ),
     dependent(
       "sample",
       () => holding(distributions, form),
-      () => ({ n: 100 }),
+      (names, earlier) => earlier ?? { n: 100 },
       () => optionsCard("sample", "Random draws", form),
       form,
     ),

@@ -6,10 +6,11 @@ import { caption } from "../lib/format.js";
 import { quantityInput } from "../lib/quantity.js";
 import { flatParameters } from "./cases.js";
 import { optionFields } from "./options.js";
-import { given, isMapping, listed } from "./yaml.js";
+import { given, inWords, isMapping, listed } from "./yaml.js";
 
-const COMPARISON = /^\s*(.+?)\s*([<>]=?|[≤≥])\s*(.*)$/;
-const BETWEEN_COMPARISONS = /,(?![^(]*\))(?=[^,]*[<>≤≥])/; // and not in sum(a, b) or 5,000
+const COMPARISON = /^\s*(.+?)\s*([<>]=?)\s*(.*)$/;
+const SIGNS = { "≤": "<=", "≦": "<=", "≥": ">=", "≧": ">=", "＜": "<", "＞": ">", "＝": "=" };
+const BETWEEN_COMPARISONS = /,(?![^(]*\))(?=[^,]*[<>])/; // and not in sum(a, b) or 5,000
 const RELATIONS = [
   { value: "<=", text: "at most" },
   { value: ">=", text: "at least" },
@@ -35,7 +36,8 @@ const limitable = (model) => model.outputs.filter((each) => !each.on_request || 
 /** Edits `holder[key]`, a list such as ["ductility <= 2"]. */
 function limitList(label, holder, key, form) {
   const outputs = limitable(form.model);
-  const texts = listed(holder[key]).flatMap((text) => String(text).split(BETWEEN_COMPARISONS));
+  const inAscii = (text) => String(text).replace(/./g, (sign) => SIGNS[sign] ?? sign);
+  const texts = listed(holder[key]).flatMap((text) => inAscii(text).split(BETWEEN_COMPARISONS));
   const limits = texts.map((text) => text.match(COMPARISON)?.slice(1) ?? [text, "<=", ""]);
   const list = box("stack");
 
@@ -96,15 +98,18 @@ export function questionCards(form, offers) {
     const group = wired(textInput(keys.group ?? "", "all"), `${label} group`, (text) =>
       keep((keys.group = text.trim() || undefined)),
     );
+    const isSelection = ([key]) => key !== "group" && !schema.properties?.[key];
+    const selection = Object.fromEntries(given(keys).filter(isSelection));
     const element =
       name === VERDICT
         ? box(
             "item stack",
             box("row apart", field("For the records of the group", group), drop),
             limitList(label, keys, "limits", { ...form, changed: keep }),
+            given(selection).length > 0 && muted(`Only at ${inWords(selection)}`),
             fold(
               "Options",
-              keys.statistic,
+              keys.statistic || keys.across,
               options((key) => key !== "limits" && key !== "group"),
             ),
           )

@@ -7,7 +7,7 @@ import { preview } from "../records/preview.js";
 import { uploader } from "../records/upload.js";
 import { optionFields } from "./options.js";
 import { scaleFields } from "./scale.js";
-import { fieldText, flow, given, listed, typed } from "./yaml.js";
+import { fieldText, flow, given, inWords, listed, typed } from "./yaml.js";
 
 const SYNTHETIC = "\0"; // no record has this name
 const OWN_SCALES = [
@@ -32,8 +32,6 @@ function title(entry) {
   return entry.records ? all(entry.records, ", ") : String(entry.record ?? entry.file ?? flow(entry));
 }
 
-const inWords = (mapping) => flow(mapping).replaceAll(/["{}]/g, "");
-
 /** The options that have no field, such as `trim`, with those of the entries inside it. */
 function hiddenOptions({ record, file, synthetic, pair, pairs, records, group, scale, name, ...options }) {
   const inner = listed(pair ?? pairs ?? records).flatMap((part) => hiddenOptions(spelt(part) ?? {}));
@@ -57,10 +55,11 @@ export async function recordsCard(form) {
 
   function item(entry, index) {
     const name = title(entry);
-    const summary = el("small", {}, particulars(entry));
-    const own = { ...form, changed: () => keep(fill(summary, particulars(entry))) };
+    const [heading, summary] = [el("strong", {}, name), el("small", {}, particulars(entry))];
+    const changed = () => keep(fill(heading, title(entry)), fill(summary, particulars(entry)));
+    const own = { ...form, changed };
     const group = textInput(listed(entry.group).map(fieldText).join(", "), "none");
-    wired(group, `Group of ${name}`, (text) => own.changed((entry.group = typed(text))));
+    wired(group, `Group of ${name}`, (text) => changed((entry.group = typed(text))));
     const record = records.find((each) => each.name === entry.record);
     const [measure, level] = scaleFields(
       `Scale of ${name}`,
@@ -71,10 +70,10 @@ export async function recordsCard(form) {
       true,
     );
     const details = fold(
-      [el("strong", {}, name), summary],
+      [heading, summary],
       entry.synthetic && !entry.synthetic.spectrum,
       entry.synthetic &&
-        box("fields wide", optionFields("Motions", schemas.Synthetic, entry.synthetic, keep, schemas)),
+        box("fields wide", optionFields("Motions", schemas.Synthetic, entry.synthetic, changed, schemas)),
       box(
         "fields wide",
         field("Group", group, { hint: "Such as level-1. Criteria can be set for each group." }),

@@ -40,8 +40,11 @@ export function scaleFields(label, holder, form, place, words, single = false) {
     options,
     measureOf(holder.scale)?.key ?? (isMapping(holder.scale) ? "" : (holder.scale ?? "")),
   );
+  const earlier = {}; // by measure, so that passing through others with the arrow keys loses nothing
   wired(chooser, label, (key) => {
-    holder.scale = measures.some((each) => each.key === key) ? { [key]: undefined } : key || undefined;
+    earlier[measureOf(holder.scale)?.key] = holder.scale;
+    const isMeasure = measures.some((each) => each.key === key);
+    holder.scale = isMeasure ? (earlier[key] ?? { [key]: undefined }) : key || undefined;
     form.changed(draw());
   });
   draw();

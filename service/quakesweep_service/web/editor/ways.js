@@ -88,8 +88,8 @@ const sweep = {
   start: (before) => ({ start: scalar(before), stop: undefined, step: undefined }),
   fields(range, parameter, set) {
     const input = fieldsOf(range, parameter, () => set(range));
-    const last =
-      "num" in range ? input("num", range.log ? "Values, by ratio" : "Values", RATIO) : input("step", "Step");
+    const count = YES.test(range.log) ? "Values, by ratio" : "Values";
+    const last = "num" in range ? input("num", count, RATIO) : input("step", "Step");
     return [input("start", "From"), input("stop", "To"), last];
   },
 };

@@ -42,6 +42,8 @@ export function flow(value) {
   return PLAIN.test(value) && !NOT_TEXT.test(value) ? value : quoted(value);
 }
 
+export const inWords = (mapping) => flow(mapping).replaceAll(/["{}]/g, "");
+
 /** What was typed in a field, where outer brackets may be left off. `1,000` is not a list. */
 export function typed(written) {
   const text = written.trim();

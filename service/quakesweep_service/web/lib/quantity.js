@@ -50,14 +50,15 @@ function withSuffix(label, written, usual, placeholder, split, edited) {
   const declared = inOwnUnit(written, usual);
   const isBare = (item) => takes(declared.shown_unit, item);
   const texts = written.map((each) => numberText(each, declared));
-  // Where the units already differ, each item shows its own, and none takes another's.
-  const isMixed = texts.some(isBare) && texts.some((each) => WITH_UNIT.test(each));
+  // Where the units differ each item shows its own, and where it has none to show, it takes no other's.
+  const isMixed = texts.some((each) => WITH_UNIT.test(each));
   const text = texts.map((each) => (isMixed ? value(each, declared) : each)).join(", ");
+  const mayShare = String(shared(split(text))) === String(split(text));
   const suffix = el("span", { className: "suffix" }, unitText(declared.shown_unit));
   // Not NFKC, which would turn 10⁶ into 106.
   const narrow = (sign) => String.fromCharCode(sign.charCodeAt(0) - 0xfee0);
   const typed = () => split(input.value.replace(/[！-～]/g, narrow).trim());
-  const read = () => (isMixed ? typed() : shared(typed()));
+  const read = () => (mayShare ? shared(typed()) : typed());
   const mark = () => (suffix.hidden = input.value.trim() !== "" && !read().some(isBare));
   const input = wired(textInput(text, declared === usual ? placeholder : ""), label, () => {
     mark();

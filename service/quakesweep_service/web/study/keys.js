@@ -6,6 +6,9 @@ import { caption, rounded, withUnit } from "../lib/format.js";
 import { quantitiesInput } from "../lib/quantity.js";
 
 const strings = (value) => [value ?? []].flat().map(String);
+const isNested = (value) => [value ?? []].flat().some((each) => typeof each === "object");
+export const keyText = (value) => (isNested(value) ? JSON.stringify(value) : strings(value).join(", "));
+
 const YES_OR_NO = [
   { value: "", text: "default" },
   { value: "true", text: "yes" },
@@ -43,8 +46,7 @@ function keyControl(key, schema, isRequired, contents, given) {
     return select(choices, given ?? (key === "output" ? contents.main_outputs[0] : undefined));
   if (choices)
     return select([{ value: "", text: usual ? `${usual} (default)` : "default" }, ...choices], given ?? "");
-  const text = [given ?? []].flat().some(Array.isArray) ? JSON.stringify(given) : strings(given).join(", ");
-  const input = textInput(text, isRequired ? "required" : usual || "default");
+  const input = textInput(keyText(given), isRequired ? "required" : usual || "default");
   return Object.assign(input, { className: schema.type === "array" ? "long" : "" });
 }
 

@@ -6,6 +6,7 @@ import { caption } from "../lib/format.js";
 import { picture } from "../lib/picture.js";
 import { answer } from "./answer.js";
 import { explorer, fitting } from "./explorer.js";
+import { keyText } from "./keys.js";
 
 const captioned = (offer) => ({
   ...offer,
@@ -20,9 +21,7 @@ export function questions(offers, asked) {
   const own = asked.flatMap(({ name, keys }, index) => {
     if (keys.across?.length === 0) keys = { ...keys, across: "none" }; // an address holds no empty list
     const offer = offers.find((each) => each.name === name);
-    const written = Object.entries(keys).map(
-      ([key, value]) => `${key.replace("_", " ")} ${[value].flat().join(", ")}`,
-    );
+    const written = Object.entries(keys).map(([key, value]) => `${key.replace("_", " ")} ${keyText(value)}`);
     const text = `${caption(name)}: ${written.join("; ")}`;
     return offer
       ? [{ ...captioned(offer), ...(written.length && { id: `${name}-${index + 1}`, given: keys, text }) }]
@@ -32,11 +31,10 @@ export function questions(offers, asked) {
   return [...own, ...rest.toSorted(readyFirst)];
 }
 
-/** The output and the limit that a question is about, with its other keys. */
+/** The output that a question limits, with its other keys. The service finds the strictest criterion. */
 export function limitOf({ name, keys }) {
-  const [, output, limit] =
-    String([keys.limits ?? keys.subject_to].flat()[0]).match(/(\w+)\s*[<≤]=?\s*([^,]+)/) ?? [];
-  if (output) return { statistic: name === "criteria" ? "" : "mean", ...keys, output, limit };
+  const [, output] = String([keys.limits ?? keys.subject_to].flat()[0]).match(/(\w+)\s*[<≤≦＜]/) ?? [];
+  if (output) return { statistic: name === "criteria" ? "" : "mean", ...keys, output };
   if (name !== "crossing") return null;
   const isOutput = /^\p{L}/u.test(keys.equals);
   return { statistic: "mean", ...keys, x: keys.over, limit: isOutput ? "" : keys.equals };
