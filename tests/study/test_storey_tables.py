@@ -70,6 +70,7 @@ def workbook(path, change=lambda sheet: None):
 
 FORMS = {
     "a title block": "Units:,Weight: kN,Height: m\nJob no.,2417\nRev,2\n\n" + ENGLISH,
+    "titles in pairs": "Plan,30 x 10 m (Tokyo)\nSystem,Steel frame with dampers\n" + ENGLISH,
     "tabs": joined(JAPANESE, "\t"),
     "decimal commas": joined(ENGLISH, ";").replace(".", ","),
     "grouped with points": joined(JAPANESE, ";").translate(str.maketrans(",.", ".,")),
@@ -589,6 +590,7 @@ def test_a_note_of_two_words_does_not_hide_a_heading_of_two():
         ("Storey,H (m),X direction,\n,,Frame,\n,,K (kN/mm),Qy (kN)", {"yield_shear": [5e5]}),
         ("階,階高(m),剛性(kN/mm),降伏耐力(kN)\n,,主架構,ダンパー", {}),
         ("Storey,H (m),K (kN/mm),Qy (kN),Qx (kN)", {}),
+        ("Storey,H (m),K (kN/mm),Frame Qy (kN)", {}),
         ("階,階高,剛性,降伏耐力\n,H,ΣK,ΣQy\n,m,kN/mm,kN", {"yield_shear": [5e5]}),
         ("Storey,H (m),Braced frame,\n,,K (kN/mm),Qy (kN)", {"yield_shear": [5e5]}),
         ("Storey,Storey height,K,damper_c\n,m,kN/mm,kN/(cm/s)", {"damper_c": [5e7]}),
@@ -603,6 +605,7 @@ def test_a_merged_percent_sign_is_every_ratios():
     text = "Storey,K (kN/mm),Q1 (kN),Q2 (kN),Stiffness ratio (%),\n,,,,K2/K1,K3/K1\n1F,900,900,2000,24,0.1"
     found = read_of(text)
     assert (found["K2/K1"], found["K3/K1"]) == ([0.24], [0.001])
+    assert read_of(text.replace("\n1F", "\n,,,,%,-\n1F"))["K3/K1"] == [0.1]
     alone = "Storey,K (kN/mm),Qy (kN),Post-yield ratio %\n,,,K2/K1\n1F,900,2000,0.5"
     assert read_of(alone)["K2/K1"] == [0.005]
 
@@ -633,7 +636,7 @@ def test_no_word_or_multiplier_of_a_heading_is_lost(text, message):
     [
         ("Supported,Frame,,,,", {}, "weight under 'Supported'"),
         ("Supported,Frame,,,,", {"columns": {"weight": "B"}}, None),
-        (",X direction,Strength,,,", {}, None),
+        ("Seismic,N-S direction,Strength,,,", {}, None),
         ("ΣW = 4000 kN,Frame,,,,", {}, "weight under 'ΣW = 4000 kN'"),
         (",,,,(%),", {}, "column G (K3/K1) states no unit"),
     ],

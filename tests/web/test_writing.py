@@ -371,7 +371,7 @@ def test_another_sheet_of_a_dropped_workbook_can_be_named_afterwards(page, url):
     [
         ("yield_shear", ["2000 kN", "300 tf"], ("300", "310"), [2e6, 310 * 9806.65]),
         ("damping", [0.02, "5%"], ("5", "4"), [0.02, 0.04]),
-        ("unloading_exponent", [0.3, "40%"], ("40", "50"), [0.3, 0.5]),
+        ("r", [0, "5%"], ("0.05", "0.5, 5%"), [0, 0.005, 0.05]),
         ("damper_c", [0, "20 kN*s/mm"], ("0 kN*s/m,", "0, 10,"), [0, 1e7, 2e7]),
         ("damper_c", [3e6, "2000 kN*s/m", "1 kN*s/mm"], ("2000", "2100"), [3e6, 2.1e6, 1e6]),
     ],

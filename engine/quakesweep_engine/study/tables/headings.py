@@ -26,18 +26,22 @@ _ALIASES = {
 # Words that say nothing against the symbol after them, as Damper would.
 _DESCRIBING = re.compile(
     r"(?:initial|first|second|third|crack(?:ing)?|yield|post|storey|story|shear|force|strength|stiffness|ratio"
-    r"|frame|skeleton|第[123一二三]|折れ?点|ひび割れ|降伏後?|初期|層|せん断|力|耐力|荷重|剛性|低下率|比"
-    r"|主?架構|フレーム|復元力特性|スケルトン|%)+"
+    r"|第[123一二三]|折れ?点|ひび割れ|降伏後?|初期|層|せん断|力|耐力|荷重|剛性|低下率|比|%)+"
+)
+# Nor do these, in another row of the same column.
+_HARMLESS = re.compile(
+    r"frame|skeleton|seismic|lateral|elastic|主?架構|フレーム|復元力特性|スケルトン|\w{,6}(?:direction|方向)|[a-z]{1,2}"
 )
 _SYMBOL = re.compile(r"[whk]|[kq][\dyc]")
 _DEVICE = re.compile(
-    r"damper|brace(?!d)|bracing|isolator|\bBRB|\bLRB|ダンパ|ブレース|制[振震]|免震", re.IGNORECASE
+    r"damper|brace(?!d)|isolator|[BL]RB$|ダンパ|ブレース|(?<!非)制[振震]|免震", re.IGNORECASE
 )
 _SUMMED = re.compile(r"[Σ∑](?!\w+ ?=)|cumul|累[積計加]|積算", re.IGNORECASE)  # ΣW = 900 kN is a note
 _DIRECTION = re.compile(r"[xy](?:方向|[ -]?dir\.?|[ -]direction)?", re.IGNORECASE)
 _MULTIPLE = re.compile(r"[x×*/] ?10|10\^|1,?000|[千万]")  # part of a unit, which is then refused
 _SCALING = re.compile(r"(?:[×*]|\bx) ?10.*|10\^.*|(?<!\d)(?<!\d )%$")  # among other words
-_NO_UNIT = ("", "-", "–", "—", "―", "ー", "1", "無次元")
+_DASHES = ("-", "–", "—", "―", "ー")
+_NO_UNIT = ("", *_DASHES, "1", "無次元")
 
 
 @dataclass(frozen=True)
@@ -105,6 +109,8 @@ class Headings:
             worded = [row for row, (name, _, strange) in enumerate(read) if name or strange]
             name = next((name for name, _, _ in reversed(read) if name), "")
             units = list(dict.fromkeys(unit for _, unit, _ in read if unit))
+            if "/" in name and not units and any(cell.rstrip(")]").endswith(_DASHES) for cell in cells):
+                units = ["1"]  # and not the % of a heading above
             own = next((row for row, cell in enumerate(cells) if cell), len(rows))
             spanning = [*spanning[:own], *cells[own:]]
             unknown_words = "" if _DEVICE.search(name) else " ".join(filter(self._is_strange, spanning))
@@ -195,8 +201,10 @@ class Headings:
         return name
 
     def _is_strange(self, cell: str) -> bool:
-        words = heading_parts(cell[:100])[0]
-        return self.read(cell)[2] and not (_DESCRIBING.fullmatch(_key(words)) or _DIRECTION.fullmatch(words))
+        words = _key(heading_parts(cell[:100])[0])
+        return self.read(cell)[2] and not any(
+            each.fullmatch(words) for each in (_DESCRIBING, _HARMLESS, _DIRECTION)
+        )
 
     def _is_symbol(self, text: str) -> bool:
         return bool(self.name(text)) and not is_unit(text)

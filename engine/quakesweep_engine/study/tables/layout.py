@@ -93,7 +93,7 @@ def layout(entry: TableEntry, headings: Headings) -> Layout:
     if separator == " ":
         cells = _uncommented(cells)
     rows = [Row(number, [folded(cell) for cell in row]) for number, row in enumerate(cells, 1)]
-    rows = [row for row in rows if any(map(str.isalnum, "".join(row.cells)))]
+    rows = [row for row in rows if any(map(str.isalnum, "".join(row.cells))) or "%" in row.cells[1:]]
     if not rows:
         raise InputError("the table is empty")
     start, stop = _heading_rows(rows, headings, bool(entry.columns))
@@ -159,7 +159,12 @@ def _heading_rows(rows: Sequence[Row], headings: Headings, has_columns: bool) ->
     stop = start + 1
     while stop < len(numbers) and _is_under(rows[stop], rows[start], headings):
         stop += 1
-    while start and stop - start < 4 and not numbers[start - 1] and _is_above(rows[start - 1], rows[start]):
+    while (
+        start
+        and stop - start < 4
+        and not numbers[start - 1]
+        and _is_above(rows[start - 1], rows[start], headings)
+    ):
         start -= 1
     for row in range(start):
         if named[row] > 1 and not numbers[row] and _heads_storeys(rows[row], rows[row + 1 : start], headings):
@@ -187,9 +192,11 @@ def _is_under(row: Row, above: Row, headings: Headings) -> bool:
     return has_units or not first or any(name for name, _, _ in read)
 
 
-def _is_above(row: Row, under: Row) -> bool:
-    """Whether it holds headings too. A title has nothing beyond the table's first column."""
-    return row.number + 1 == under.number and any(row.cells[min(row.first, under.first) + 1 :])
+def _is_above(row: Row, under: Row, headings: Headings) -> bool:
+    """Whether it holds headings too. A title is one cell at the left, or two, as in `Project, Tower A`."""
+    first, *others = row.cells[row.first :]
+    is_title = row.first <= under.first and not any(others[not headings.read(first)[0] :])
+    return row.number + 1 == under.number and not is_title
 
 
 def _storey_rows(

@@ -39,6 +39,14 @@ function shared(all) {
   return isShared ? all.map((item) => (takes(last, item) ? inUnit(last, item) : item)) : all;
 }
 
+/** So that none takes the last one's unit: each with its own, or beside a plain ratio, as ratios. */
+function unshared(texts, declared) {
+  if (!texts.some((each) => WITH_UNIT.test(each))) return texts;
+  const values = texts.map((each) => value(each, declared));
+  const ratio = (each) => (/%$/.test(each) ? numberText(parseFloat(each) / 100, RATIO) : each);
+  return values.some((each) => BARE.test(each)) ? values.map(ratio) : values;
+}
+
 /** Values that were all written in one unit keep it as their field's, so that retyping one cannot change it. */
 function inOwnUnit(values, declared) {
   const units = new Set(values.map((each) => String(each).match(WITH_UNIT)?.[2]));
@@ -50,15 +58,12 @@ function withSuffix(label, written, usual, placeholder, split, edited) {
   const declared = inOwnUnit(written, usual);
   const isBare = (item) => takes(declared.shown_unit, item);
   const texts = written.map((each) => numberText(each, declared));
-  // Where the units differ each item shows its own, and where it has none to show, it takes no other's.
-  const isMixed = texts.some((each) => WITH_UNIT.test(each));
-  const text = texts.map((each) => (isMixed ? value(each, declared) : each)).join(", ");
-  const mayShare = String(shared(split(text))) === String(split(text));
+  const text = unshared(texts, declared).join(", ");
   const suffix = el("span", { className: "suffix" }, unitText(declared.shown_unit));
   // Not NFKC, which would turn 10⁶ into 106.
   const narrow = (sign) => String.fromCharCode(sign.charCodeAt(0) - 0xfee0);
   const typed = () => split(input.value.replace(/[！-～]/g, narrow).trim());
-  const read = () => (mayShare ? shared(typed()) : typed());
+  const read = () => shared(typed());
   const mark = () => (suffix.hidden = input.value.trim() !== "" && !read().some(isBare));
   const input = wired(textInput(text, declared === usual ? placeholder : ""), label, () => {
     mark();
