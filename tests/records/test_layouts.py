@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.integrate import cumulative_trapezoid
 
 from quakesweep_engine.common.errors import InputError
+from quakesweep_engine.common.units import conversion
 from tests.records.writers import A, B, C, column, knet_csv, records, timed, wrapped
 
 QUIET = np.r_[np.full(30, 0.001), A / 981]  # in g, as a record begins
@@ -111,3 +113,74 @@ def test_the_last_row_of_several_pairs_may_be_short(header):
     [record] = records(header + wrapped(pairs, "%10.3f,", 6), unit="gal")
     assert record.dt == 0.02
     assert_allclose(record.acceleration, A / 100)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Time (s),NS (gal),EW (gal)\nMax,275.3,206.7\nMin,-210.1,-190.2",
+        "成分,NS,EW\n単位,gal,gal",
+        "成分,NS,EW\n時間(s),(gal),(gal)",
+    ],
+)
+def test_a_least_value_or_a_component_is_no_minute(headings):
+    assert [(each.component, each.dt) for each in records(timed(headings, A, B))] == [
+        ("NS", 0.02),
+        ("EW", 0.02),
+    ]
+
+
+def test_time_may_be_in_minutes_and_a_long_step_is_doubted():
+    (found,) = records("Time (min),Acc (gal)\n" + "".join(f"{n / 200},{each}\n" for n, each in enumerate(A)))
+    assert found.dt == pytest.approx(0.3)
+    assert any("implausible step" in each for each in found.warnings)
+
+
+def velocity(acceleration):
+    return cumulative_trapezoid(acceleration, dx=0.02, initial=0)
+
+
+@pytest.mark.parametrize(
+    "groups",
+    [
+        "時間(s),加速度時刻歴(gal),,速度時刻歴(cm/s),",
+        "Time (s),Acceleration (unit: gal),,Velocity (unit: cm/s),",
+    ],
+)
+def test_a_group_of_velocities_is_left_out_however_it_is_worded(groups):
+    found = records(timed(f"{groups}\n,NS,EW,NS,EW", A, B, velocity(A), velocity(B)))
+    assert_allclose([each.acceleration for each in found], [A / 100, B / 100])
+
+
+def test_a_velocity_is_seen_beyond_the_next_column():
+    found = records(timed("Time (s),a1,a2,b1,b2", A, B, velocity(A), velocity(B)), unit="gal")
+    assert [any("integral" in note for note in each.warnings) for each in found] == [False, False, True, True]
+
+
+def test_a_second_time_is_seen_by_its_values():
+    text = timed(
+        "Time1 (s),NS (gal),EW (gal),Time2 (s),NS (gal),EW (gal)", A, B, np.arange(len(A)) / 100, B, A
+    )
+    assert [each.dt for each in records(text)] == [0.02, 0.02, 0.01, 0.01]
+
+
+@pytest.mark.parametrize(
+    ("headings", "doubt"),
+    [
+        ("時間(s),加速度×10(gal),b(gal)", "multiplier"),
+        ("Time (s),Acc (gal) (×10^-1),b (gal)", "multiplier"),
+        ("Original (g) and scaled (gal)\nTime (s),NS,EW", "names g and gal"),
+    ],
+)
+def test_a_unit_that_may_not_hold_is_told_of(headings, doubt):
+    assert doubt in " ".join(records(timed(headings, A, B), unit="gal")[0].warnings)
+
+
+def test_no_number_passes_for_part_of_a_unit():
+    with pytest.raises(InputError, match="unknown unit '10'"):
+        conversion("g/10", "m/s^2")
+
+
+@pytest.mark.parametrize("name", ["Z scaled", "Z方向"])
+def test_z_is_vertical_with_a_word_after_it(name):
+    assert [each.vertical for each in records(timed(f"Time (s),X (gal),{name} (gal)", A, C))] == [False, True]

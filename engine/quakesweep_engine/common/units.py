@@ -38,7 +38,7 @@ _DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / m
 
 _NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})(?:\s*/\s*({_NUMBER}))?\s*(.*)", re.DOTALL)
-_FACTOR = re.compile(r"(1|[A-Za-z%]+)\^?(-?\d)?")
+_FACTOR = re.compile(r"(1$|[A-Za-z%]+)\^?(-?\d)?")  # or 10 would be 1 to the power of 0
 
 
 def quantity(value: object, unit: str) -> float:

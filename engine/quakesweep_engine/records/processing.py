@@ -14,7 +14,8 @@ from quakesweep_engine.records.options import Processing
 
 _DEGREES = {"mean": 0, "linear": 1, "quadratic": 2}
 _PLAUSIBLE_PEAKS = (0.002, 3.0)  # g
-_PEAK, _DRIFT = "implausible peak", "drifting baseline"
+_LONGEST_STEP = 0.1  # s
+_PEAK, _STEP, _DRIFT = "implausible peak", "implausible step", "drifting baseline"
 
 
 def processed(record: Record, processing: Processing) -> Record:
@@ -39,8 +40,10 @@ def processed(record: Record, processing: Processing) -> Record:
         source=", ".join([record.source.rstrip("."), *steps]).lstrip(", ") if steps else record.source,
         stated_pgv=processing.pgv or (None if changed else record.stated_pgv),
     )
-    kept = [warning for warning in record.warnings if not warning.startswith((_PEAK, _DRIFT))]
-    return replace(result, warnings=(*kept, *_peak_warning(result), *_drift_warning(result)))
+    kept = [warning for warning in record.warnings if not warning.startswith((_PEAK, _STEP, _DRIFT))]
+    return replace(
+        result, warnings=(*kept, *_peak_warning(result), *_step_warning(result), *_drift_warning(result))
+    )
 
 
 def _trimmed(record: Record, start: float | None, end: float | None) -> Floats:
@@ -64,6 +67,12 @@ def _peak_warning(record: Record) -> list[str]:
     if _PLAUSIBLE_PEAKS[0] <= peak <= _PLAUSIBLE_PEAKS[1]:
         return []
     return [f"{_PEAK} for a strong motion, {peak:.3g} g: check the unit"]
+
+
+def _step_warning(record: Record) -> list[str]:
+    if record.dt <= _LONGEST_STEP:
+        return []
+    return [f"{_STEP} for a strong motion, {record.dt:g} s: check the unit of time"]
 
 
 def _drift_warning(record: Record) -> list[str]:

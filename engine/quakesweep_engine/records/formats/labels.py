@@ -13,7 +13,7 @@ _TIME = re.compile(
 )
 _TIME_UNITS = {
     1e-3: re.compile(r"(?<![a-z])(?:ms|msec|millisec[a-z]*)(?![a-z])|ミリ秒"),
-    60.0: re.compile(r"(?<![a-z])min(?:ute)?s?(?![a-z])|分"),
+    60.0: re.compile(r"(?:[(\[]|^t(?:ime)?[ _/]+(?:in )?)(?:min(?:ute)?s?|分)[)\]]?$|^(?:minutes|分)$"),
 }
 # Normal to a fault or to a bridge's axis is horizontal, and so is what a vertical array records.
 _UPRIGHT = (
@@ -27,13 +27,14 @@ _ELSEWHERE = re.compile(
 )
 _VERTICAL = re.compile(
     r"(?<![a-z])(?:u[-/_]?d|d[-/]u|up[-/ ]?down|vert|vertical[ei]?|vertikal|vrt)(?![a-z])"
-    rf"|{_UPRIGHT}|수직|верт"
+    rf"|{_UPRIGHT}|수직|верт|^z(?:方向|成分| [a-z])"
     r"|(?<![a-z])(?:ver|v|u(?:\d\d?|[._-]*)|az[._-]?(?:0?[1-9])?|^v\d"  # AZ90 is an azimuth
     r"|(?:up|down|dwn?|dn|z|accz|[a-z][hnlgp]z)(?:[._-]?\d\d?|[._-]*))"
     r"(?: ?\([+-]\)|; ?[+-]|\+)?$"
 )
 _HORIZONTAL = re.compile(
     r"(?<![a-z])(?:n[-/]?s|e[-/]?w|north|south|east|west|horizontal|longitudinal|transverse)(?![a-z])|南北|東西|东西|水平"
+    r"|^[xy](?:方向|成分)"
     r"|(?<![a-z])(?:a?[xy]|acc[xy]|[neh]|[a-z][hnlg][ne]|[ns]\d+[ew])(?:[._-]?\d\d?)?$"
 )
 _STATED_DIRECTION = re.compile(

@@ -14,11 +14,21 @@ from quakesweep_engine.records.formats.table import is_numeric, refuse_damaged_f
 _LINES_BEYOND, _MOST_TIERS, _LEAST_ROWS = 150, 3, 5
 _QUOTED = re.compile(r'(?<![^,;\t\n])"(?:[^"]|"")*+"(?![^,;\t\n])')
 _OF_A_TITLE = re.compile(r"[:=]|\d\.\d|unit|max|peak|単位|最大|時刻歴")
+_OF_A_PEAK = re.compile(r"\d|max|peak|最大|acc|加速度|^\W*(?:unit|単位)")
+_SUMMARY = re.compile(
+    r"\W*(?:abs\W*)?(?:max|min|peak|pga|mean|average|最大|最小|平均)(?:imum|値|加速度|\.? ?acc\w*)?\.? ?"
+    r"(?:\([^\s,;]+\))?[,;\t][-+\d.,;\t e]+",
+    re.IGNORECASE,
+)
 
 
 def unmerged(file: File) -> File:
     """Every line keeps its number."""
     first_numbers = next((at for at, line in enumerate(file.lines[:HEADER_LINES]) if is_numeric(line)), 0)
+    # A row of maxima under the headings would be taken for them.
+    header = ["" if _SUMMARY.fullmatch(line[:2000]) else line for line in file.lines[:first_numbers]]
+    if header != file.lines[:first_numbers]:
+        file = file.with_lines([*header, *file.lines[first_numbers:]])
     top = [line[:20_000] for line in file.lines[: first_numbers + _LINES_BEYOND]]
     for separator in "\t;,":
         if found := _first_row(top, separator, file.options.skip_lines or 0):
@@ -91,6 +101,11 @@ def _labelled(header: list[str], separator: str, columns: list[int]) -> list[str
     return [*header[: filled[-1]], line, *header[filled[-1] + 1 :]]
 
 
+def _is_title(cell: str) -> bool:
+    """Velocity (unit: cm/s) is a heading all the same."""
+    return bool(_OF_A_TITLE.search(cell)) and not (kind_in(cell) and not _OF_A_PEAK.search(cell))
+
+
 def _groups(tier: Sequence[str], named: Sequence[int], is_tiered: bool) -> dict[int, str]:
     """By column: headings that differ in kind or unit, as Acc (gal) and Vel (cm/s) do, or as NS and UD.
 
@@ -102,7 +117,7 @@ def _groups(tier: Sequence[str], named: Sequence[int], is_tiered: bool) -> dict[
         if start is not None and not Label(tier[start]).is_time:
             starts[at] = start
     spans = Counter(starts.values())
-    headings = [tier[at] for at in spans if not _OF_A_TITLE.search(plain(tier[at]))]
+    headings = [tier[at] for at in spans if not _is_title(plain(tier[at]))]
     is_even = len(set(spans.values())) == 1 and len(starts) == len(named) > len(spans) == len(headings)
     kinds = {kind_in(without_levels(each, bool(unit_in(each)))) for each in headings}
     is_directed = {False, True} <= {is_vertical(Label(each).name) for each in headings}

@@ -31,6 +31,7 @@ from quakesweep_engine.records.formats.statements import kind_in, refuse_other_k
 from quakesweep_engine.records.formats.table import OVERFLOW, table
 
 NAME = "text"
+_MOST_APART = 8  # columns, between an acceleration and its velocity
 _SPECTRAL = pattern(r"p?s_?[aed]\b.*")
 _ORIGIN = pattern(r"^\W*(?:event|earthquake|station)[\w /&]*:.*\w")
 
@@ -46,12 +47,16 @@ def read(file: File) -> list[Component]:
 def read_values(file: File) -> list[Component]:
     """As one table, or failing that a column at a time."""
     try:
-        return _one_table(file)
+        components = _one_table(file)
     except InputError as error:
         is_final = isinstance(error, NotARecord) and "holds" in str(error)
-        if is_final or (components := separately(file, partial(_one_table, is_part=True))) is None:
+        if is_final or (apart := separately(file, partial(_one_table, is_part=True))) is None:
             raise
-        return components
+        components = apart
+    return [
+        replace(each, warnings=each.warnings + _integral_warning(components, position))
+        for position, each in enumerate(components)
+    ]
 
 
 def _one_table(file: File, is_part: bool = False) -> list[Component]:
@@ -118,6 +123,8 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
         _refuse_unplaced_kinds(found.header)
     # One column's unit is not lent to another.
     unit = None if any(label.unit for label, _ in columns) else stated.unit
+    several = f"the header names {' and '.join(stated.units)}, so the option 'unit' may not hold for it"
+    unplaced = (several,) * (len(stated.units) > 1)
     return [
         replace(
             shared,
@@ -127,10 +134,10 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
             vertical=is_vertical(label.direction)
             if len(columns) > 1
             else _lone_is_vertical(label, found.header),
-            warnings=shared.warnings + _integral_warning(columns, position),
+            warnings=shared.warnings + (() if label.unit or len(columns) == 1 else unplaced),
             fault=f"{brief(label.text)} is no acceleration" if label.is_no_motion(labels) else "",
         )
-        for position, (label, values) in enumerate(columns)
+        for label, values in columns
     ]
 
 
@@ -174,16 +181,18 @@ def _refuse_unplaced_kinds(header: list[str]) -> None:
         raise InputError(f"line {filled[-1] + 1} names {kind}, but not which column it is: label each column")
 
 
-def _integral_warning(columns: list[Column], position: int) -> tuple[str, ...]:
+def _integral_warning(components: list[Component], position: int) -> tuple[str, ...]:
     """Many programs write acceleration, velocity and displacement side by side, with no names."""
-    label, values = columns[position]
-    if position == 0 or label.is_acceleration or len(values) < 50:
+    own = components[position]
+    if len(own.values) < 50 or Label(own.label).is_acceleration:
         return ()
-    slope, before = np.diff(values), columns[position - 1][1]
-    middle = before[1:] + before[:-1]
-    if slope @ middle <= 0.98 * np.linalg.norm(slope) * np.linalg.norm(middle):
-        return ()
-    return (
-        f"component {position + 1} looks like the integral of the one before, "
-        "so a velocity or a displacement; the option 'component' chooses the acceleration",
-    )
+    slope = np.diff(own.values)
+    for earlier in range(position)[-_MOST_APART:]:
+        if len(before := components[earlier].values) == len(own.values):
+            middle = before[1:] + before[:-1]
+            if slope @ middle > 0.98 * np.linalg.norm(slope) * np.linalg.norm(middle):
+                return (
+                    f"component {position + 1} looks like the integral of component {earlier + 1}, "
+                    "so a velocity or a displacement; the option 'component' chooses the acceleration",
+                )
+    return ()

@@ -26,6 +26,7 @@ _MULTIPLIED_BEFORE = re.compile(
 )
 _MULTIPLIED_IN_BRACKETS = re.compile(r"[(\[][\d.,e*x×^/+\s-]*\d[\s*x×]*$")
 _MULTIPLIED_AFTER = re.compile(r"[)\]]?[\s,]*[*x×/÷]\s*[\d.]|\se[+-]?\d")
+_TIMES_TEN = re.compile(r"(?<!\d)(?<!\d )(?:×|(?<![a-z])x) ?10+(?![\d.%])")  # anywhere, but in 3×10^2
 _CONVERSION = re.compile(r"to convert|multiply|divide")  # whose unit may be either side's
 _CONVERTED_BEFORE = re.compile(r"\b(?:convert\w*|conversion)\b.*\bfrom\W*$")
 _ARROW = re.compile(r"[)\]]?\s?(?:-+>|=>|→|⇒|から)")
@@ -91,6 +92,7 @@ _BEFORE_NAMES = re.compile(rf"^\W*\d{{1,12}}[\s,]+({NUMBER})[\s,]+npts[\s,]+dt")
 @dataclass(frozen=True)
 class Statements:
     unit: str | None
+    units: tuple[str, ...]  # all that are named
     dt: float | None
     count: int | None
     warnings: tuple[str, ...]
@@ -143,7 +145,7 @@ def statements(header: list[str]) -> Statements:
     warnings = [
         f"line {index + 1} may state a multiplier, which is not applied: {header[index].strip()[:80]}"
         for index, line in enumerate(lines)
-        if None in units[index] or any(factor != 1 for factor in _factors(line))
+        if None in units[index] or _TIMES_TEN.search(line) or any(factor != 1 for factor in _factors(line))
     ]
     patterns = [_STEP] if any(map(_RESAMPLED.search, lines)) else [_STEP, _RATE]  # a rate may be the old one
     found = [(index, *each) for index, line in enumerate(lines) for each in _steps(line, index, patterns)]
@@ -155,7 +157,8 @@ def statements(header: list[str]) -> Statements:
         )
     counts = [match[1] for pattern in _COUNTS for line in lines if (match := pattern.search(line))]
     return Statements(
-        unit=named.pop() if len(named) == 1 else None,
+        unit=next(iter(named)) if len(named) == 1 else None,
+        units=tuple(sorted(filter(None, named))),
         dt=next(iter(steps), None),
         count=int(counts[0].replace(",", "")[:15]) if counts else None,
         warnings=tuple(warnings[:3]),
