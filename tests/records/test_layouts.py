@@ -184,3 +184,20 @@ def test_no_number_passes_for_part_of_a_unit():
 @pytest.mark.parametrize("name", ["Z scaled", "Z方向"])
 def test_z_is_vertical_with_a_word_after_it(name):
     assert [each.vertical for each in records(timed(f"Time (s),X (gal),{name} (gal)", A, C))] == [False, True]
+
+
+def test_but_an_axis_gives_way_to_a_direction():
+    found = records(timed("時間(s),X方向(NS)(gal),Y方向(UD)(gal),Z方向(EW)(gal)", A, C, B))
+    assert [(each.component, each.vertical) for each in found] == [("NS", False), ("UD", True), ("EW", False)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        column("Unit,gal\ndt,0.02\nPGV (cm/s),33.4\nPGA,300.0"),
+        timed(",速度基準化した時刻歴\nTime,NS,EW\n(s),(gal),(gal)", A, B),
+        timed("Time (s),Acc (gal),wt (rad),Sine (gal)", A, np.arange(len(A)) / 20, B),
+    ],
+)
+def test_peaks_titles_and_working_columns_refuse_nothing(text):
+    assert_allclose(records(text, component=1)[0].acceleration, A / 100)

@@ -591,6 +591,7 @@ def test_a_note_of_two_words_does_not_hide_a_heading_of_two():
         ("階,階高(m),剛性(kN/mm),降伏耐力(kN)\n,,主架構,ダンパー", {}),
         ("Storey,H (m),K (kN/mm),Qy (kN),Qx (kN)", {}),
         ("Storey,H (m),K (kN/mm),Frame Qy (kN)", {}),
+        ("Storey,H (m),Frame,BRBs\n,,K (kN/mm),Qy (kN)", {}),
         ("階,階高,剛性,降伏耐力\n,H,ΣK,ΣQy\n,m,kN/mm,kN", {"yield_shear": [5e5]}),
         ("Storey,H (m),Braced frame,\n,,K (kN/mm),Qy (kN)", {"yield_shear": [5e5]}),
         ("Storey,Storey height,K,damper_c\n,m,kN/mm,kN/(cm/s)", {"damper_c": [5e7]}),

@@ -13,7 +13,7 @@ _TIME = re.compile(
 )
 _TIME_UNITS = {
     1e-3: re.compile(r"(?<![a-z])(?:ms|msec|millisec[a-z]*)(?![a-z])|ミリ秒"),
-    60.0: re.compile(r"(?:[(\[]|^t(?:ime)?[ _/]+(?:in )?)(?:min(?:ute)?s?|分)[)\]]?$|^(?:minutes|分)$"),
+    60.0: re.compile(r"minute|(?<=[^a-z])mins?(?![a-z])|(?<!\w)分"),  # not Min or 成分
 }
 # Normal to a fault or to a bridge's axis is horizontal, and so is what a vertical array records.
 _UPRIGHT = (
@@ -25,16 +25,16 @@ _ELSEWHERE = re.compile(
     r"|(?:vertical|ud)(?: ground)?(?: motions?| components?)?(?: is| are)? "
     r"(?:not (?:included|available|considered|recorded)|omitted|excluded|in (?:another|a separate))"
 )
+_Z_AXIS = r"^z(?:方向|成分| [a-z]+)$"  # which gives way to any other word, as in Z方向 (EW)
 _VERTICAL = re.compile(
     r"(?<![a-z])(?:u[-/_]?d|d[-/]u|up[-/ ]?down|vert|vertical[ei]?|vertikal|vrt)(?![a-z])"
-    rf"|{_UPRIGHT}|수직|верт|^z(?:方向|成分| [a-z])"
+    rf"|{_UPRIGHT}|수직|верт|{_Z_AXIS}"
     r"|(?<![a-z])(?:ver|v|u(?:\d\d?|[._-]*)|az[._-]?(?:0?[1-9])?|^v\d"  # AZ90 is an azimuth
     r"|(?:up|down|dwn?|dn|z|accz|[a-z][hnlgp]z)(?:[._-]?\d\d?|[._-]*))"
     r"(?: ?\([+-]\)|; ?[+-]|\+)?$"
 )
 _HORIZONTAL = re.compile(
     r"(?<![a-z])(?:n[-/]?s|e[-/]?w|north|south|east|west|horizontal|longitudinal|transverse)(?![a-z])|南北|東西|东西|水平"
-    r"|^[xy](?:方向|成分)"
     r"|(?<![a-z])(?:a?[xy]|acc[xy]|[neh]|[a-z][hnlg][ne]|[ns]\d+[ew])(?:[._-]?\d\d?)?$"
 )
 _STATED_DIRECTION = re.compile(
@@ -72,6 +72,7 @@ class Label:
     def direction(self) -> str:
         """Its name, unless only a later word tells the direction, as in acc (UD) (gal)."""
         words = [self.name, *(each for each in re.findall(r"[\w-]+", self.text[:200]) if len(each) > 1)]
+        words.sort(key=lambda word: bool(re.match(_Z_AXIS, plain(word))))
         return next((word for word in words if is_vertical(word) is not None), self.name)
 
     @property

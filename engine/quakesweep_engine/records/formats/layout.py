@@ -93,7 +93,7 @@ def timed(
             first, lines = np.stack(times, axis=1).ravel(), np.repeat(lines, len(times))
             columns = [columns[0], (columns[1][0], np.stack([each for _, each in columns[1::2]], 1).ravel())]
     spans = [np.ptp(values) * each.seconds for each, values in columns if each.is_time and rises(values)]
-    spans += [np.ptp(values) for each, values in columns[:-1] if not each.is_time and _is_clock(values)]
+    spans += [np.ptp(values) for each, values in columns[:-1] if _is_clock(each, values)]
     if spans and not np.allclose(spans, spans[0], rtol=0.01):
         raise InputError("the table has time columns that differ: put each before the values that it is of")
     dt, tolerance = time_step(first * label.seconds, lines, shared.dt or given)
@@ -109,10 +109,15 @@ def timed(
     return others, replace(shared, dt=shared.dt or dt, dt_tolerance=tolerance)
 
 
-def _is_clock(values: Floats) -> bool:
-    """Whether it rises evenly, by less than a row's number does."""
+def _is_clock(label: Label, values: Floats) -> bool:
+    """A time that is unnamed, or named as Time2. It rises evenly, by less than a row's number does."""
     steps = np.diff(values)
-    return len(steps) > 16 and 0 < steps[0] <= 0.1 and np.allclose(steps, steps[0], rtol=0.01, atol=0)
+    is_even = len(steps) > 16 and 0 < steps[0] <= 0.1 and np.allclose(steps, steps[0], rtol=0.01, atol=0)
+    return (
+        bool(is_even)
+        and not label.is_time
+        and (not label.text or Label(label.name.rstrip("0123456789_ ")).is_time)
+    )
 
 
 def refuse_counters(found: Rows) -> None:

@@ -14,10 +14,10 @@ from quakesweep_engine.records.formats.table import is_numeric, refuse_damaged_f
 _LINES_BEYOND, _MOST_TIERS, _LEAST_ROWS = 150, 3, 5
 _QUOTED = re.compile(r'(?<![^,;\t\n])"(?:[^"]|"")*+"(?![^,;\t\n])')
 _OF_A_TITLE = re.compile(r"[:=]|\d\.\d|unit|max|peak|単位|最大|時刻歴")
-_OF_A_PEAK = re.compile(r"\d|max|peak|最大|acc|加速度|^\W*(?:unit|単位)")
+_OF_ANOTHER_KIND = re.compile(r"(?:vel|disp|速度|変位)\D*[(\[]\D*(?:m/s(?:ec)?|[cm]m|kine)[)\]]")
 _SUMMARY = re.compile(
     r"\W*(?:abs\W*)?(?:max|min|peak|pga|mean|average|最大|最小|平均)(?:imum|値|加速度|\.? ?acc\w*)?\.? ?"
-    r"(?:\([^\s,;]+\))?[,;\t][-+\d.,;\t e]+",
+    r"[,;\t][-+\d.,;\t e]+",
     re.IGNORECASE,
 )
 
@@ -25,10 +25,7 @@ _SUMMARY = re.compile(
 def unmerged(file: File) -> File:
     """Every line keeps its number."""
     first_numbers = next((at for at, line in enumerate(file.lines[:HEADER_LINES]) if is_numeric(line)), 0)
-    # A row of maxima under the headings would be taken for them.
-    header = ["" if _SUMMARY.fullmatch(line[:2000]) else line for line in file.lines[:first_numbers]]
-    if header != file.lines[:first_numbers]:
-        file = file.with_lines([*header, *file.lines[first_numbers:]])
+    file = _without_summaries(file, first_numbers)
     top = [line[:20_000] for line in file.lines[: first_numbers + _LINES_BEYOND]]
     for separator in "\t;,":
         if found := _first_row(top, separator, file.options.skip_lines or 0):
@@ -40,6 +37,18 @@ def unmerged(file: File) -> File:
                     refuse_damaged_first_row(top, start, len(columns))
                 return file.with_lines([*header, *file.lines[start:]])
     return file
+
+
+def _without_summaries(file: File, end: int) -> File:
+    """Rows of maxima between the headings and the values would be taken for headings."""
+    lines = [line[:2000] for line in file.lines[:end]]
+    others = [at for at, line in enumerate(lines) if line.strip(' ,;\t"') and not _SUMMARY.fullmatch(line)]
+    if not others or not any(map(_SUMMARY.fullmatch, lines[others[-1] :])):
+        return file
+    cells = re.split("[,;\t]", lines[others[-1]])
+    if any(map(VALUE.fullmatch, cells)) or len(cells) < 2 or not re.search("[,;\t]", file.lines[end]):
+        return file  # they end a block of facts
+    return file.with_lines([*file.lines[: others[-1] + 1], *[""] * (end - others[-1] - 1), *file.lines[end:]])
 
 
 def _first_row(lines: list[str], separator: str, skipped: int) -> tuple[int, list[int]] | None:
@@ -103,7 +112,7 @@ def _labelled(header: list[str], separator: str, columns: list[int]) -> list[str
 
 def _is_title(cell: str) -> bool:
     """Velocity (unit: cm/s) is a heading all the same."""
-    return bool(_OF_A_TITLE.search(cell)) and not (kind_in(cell) and not _OF_A_PEAK.search(cell))
+    return bool(_OF_A_TITLE.search(cell)) and not _OF_ANOTHER_KIND.fullmatch(cell)
 
 
 def _groups(tier: Sequence[str], named: Sequence[int], is_tiered: bool) -> dict[int, str]:

@@ -30,11 +30,12 @@ _DESCRIBING = re.compile(
 )
 # Nor do these, in another row of the same column.
 _HARMLESS = re.compile(
-    r"frame|skeleton|seismic|lateral|elastic|主?架構|フレーム|復元力特性|スケルトン|\w{,6}(?:direction|方向)|[a-z]{1,2}"
+    r"frame|skeleton|seismic|lateral|elastic|主?架構|フレーム|復元力特性|スケルトン|mi|vy"
+    r"|(?:ns|ew|longitudinal|transverse|桁行|[梁張]間|[長短]辺|南北|東西)(?:direction|方向)?"
 )
 _SYMBOL = re.compile(r"[whk]|[kq][\dyc]")
 _DEVICE = re.compile(
-    r"damper|brace(?!d)|isolator|[BL]RB$|ダンパ|ブレース|(?<!非)制[振震]|免震", re.IGNORECASE
+    r"damper|brace(?!d)|^bracing|isolator|[BL]RB(?! ?f)|ダンパ|ブレース|(?<!非)制[振震]|免震", re.IGNORECASE
 )
 _SUMMED = re.compile(r"[Σ∑](?!\w+ ?=)|cumul|累[積計加]|積算", re.IGNORECASE)  # ΣW = 900 kN is a note
 _DIRECTION = re.compile(r"[xy](?:方向|[ -]?dir\.?|[ -]direction)?", re.IGNORECASE)
@@ -99,6 +100,13 @@ class Headings:
         name = next((each for each in reversed(names) if each), "")
         return name, " ".join(each for each in units if each not in _NO_UNIT), bool(words and not name)
 
+    def is_strange(self, cell: str) -> bool:
+        """Whether its words might say that a column is not the storey's own."""
+        words = _key(heading_parts(cell[:100])[0])
+        return self.read(cell)[2] and not any(
+            each.fullmatch(words) for each in (_DESCRIBING, _HARMLESS, _DIRECTION)
+        )
+
     def columns(self, rows: Sequence[Sequence[str]], width: int) -> list[Column]:
         """`rows` are those of the headings. A merged cell is filled in its first column alone."""
         columns: list[Column] = []
@@ -113,7 +121,7 @@ class Headings:
                 units = ["1"]  # and not the % of a heading above
             own = next((row for row, cell in enumerate(cells) if cell), len(rows))
             spanning = [*spanning[:own], *cells[own:]]
-            unknown_words = "" if _DEVICE.search(name) else " ".join(filter(self._is_strange, spanning))
+            unknown_words = "" if _DEVICE.search(name) else " ".join(filter(self.is_strange, spanning))
             if _DEVICE.search(unknown_words):
                 name = ""  # K under Damper is not the storey's
             if name in ("weight", "mass", "height") and _SUMMED.search(" ".join(cells)):
@@ -199,12 +207,6 @@ class Headings:
         if not (name := self.read(folded(written))[0]):
             raise unknown("column", written, self.known)
         return name
-
-    def _is_strange(self, cell: str) -> bool:
-        words = _key(heading_parts(cell[:100])[0])
-        return self.read(cell)[2] and not any(
-            each.fullmatch(words) for each in (_DESCRIBING, _HARMLESS, _DIRECTION)
-        )
 
     def _is_symbol(self, text: str) -> bool:
         return bool(self.name(text)) and not is_unit(text)
