@@ -17,6 +17,8 @@ PAIR = {"pair": [NS, "elcentro-1940-ew"]}
 EXAMPLES = ROOT / "client" / "quakesweep" / "examples"
 STICK = {"storeys": 4, "mass": "400 t", "height": 4, "T1": 0.6, "cy": 0.3}
 SPRINGS = {"T1": None, "stiffness": "500 kN/mm"}
+POWER_LAW = {"damper_k": 1e9, "damper_exponent": 0.3}
+SOIL = {"vs": 200, "foundation_radius": 10, "foundation_mass": "800 t"}
 FLOOR = {"mass": "100 t", "kx": 2e7, "ky": 2e7, "k_theta": 1e9, "lx": 10, "ly": 10}
 TABLE = {"periods": [0, 5], "sa": [3, 3]}
 WAVE = {"synthetic": {"spectrum": TABLE, "duration": 20, "dt": 0.02}}
@@ -97,6 +99,15 @@ def floor(**parameters):
         ),
         (framed(records=[NS]), "act along x alone"),
         (floor(spectrum=TABLE, damping="10%"), "1.5/(1 + 10h)"),
+        (stick(POWER_LAW | {"damper_c": "100 kN*s/mm"}), "give C × 1000^α"),
+        (framed(POWER_LAW | {"damper_c": ["1 kN/(cm/s)"]}), "east.damper_c: with an exponent"),
+        (stick(scale={"pga": [0.2, 0.4]}), "did you mean '0.4 g'?"),
+        (stick(records=[{"record": NS, "scale": {"sa": 0.8, "period": 1}}]), "did you mean '0.8 g'?"),
+        (stick(records=[{"record": NS, "pgv": "50 kine"}]), "scales nothing"),
+        (stick(scale={"pgv": {"start": 5, "stop": "100 kine", "num": 9}}), "did you mean '5 kine'?"),
+        (stick(SOIL | {"soil_density": 1.8}), "did you mean '1.8 t/m^3'?"),
+        (stick({"cy": {"find": {"from": 1, "to": 0.1, "until": {"max_drift_ratio": 2}}}}), "mean '2 %'?"),
+        (floor(spectrum={"periods": [0, 0.5, 5], "sa": [0.4, 1, "0.1 g"]}), "did you mean '1 g'?"),
     ],
 )
 def test_a_doubtful_study_gets_one_warning(study, words):
@@ -130,6 +141,9 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick({"damper_c": 1e6}, outputs=["shear", "total_shear"]),
         stick({"base_mass": "500 t", "isolator_period": 4, "isolator_cy": 0.015}),
         floor(spectrum="notification", damping="10%"),
+        stick(POWER_LAW | {"damper_c": "794 kN*s/m"}),
+        stick(POWER_LAW | {"damper_c": "10 kN*s/mm", "damper_exponent": 1}),
+        stick(records=[{"record": NS, "pgv": "33 kine"}], scale={"pgv": [0.25, "50 kine", 1]}),
     ],
 )
 def test_an_ordinary_study_gets_none(study):
@@ -213,3 +227,11 @@ def test_a_period_of_zero_is_the_ground(run):
     assert abs(qs.history(study, period=0).acceleration).max().item() == pytest.approx(pga)
     scaled = check(stick(scale={"sa": "0.5 g", "period": 0})).plan
     assert scaled.factors.item() == pytest.approx(0.5 * 9.80665 / pga)
+
+
+def test_a_limit_or_a_hazard_in_another_unit_is_told_of():
+    levels = {"pga": [2, 4, 8]}
+    results = qs.run(stick(records=[NS, "elcentro-1940-ew"], scale=levels, outputs=["shear_coefficient"]))
+    assert "'25 %'?" in str(qs.query(results, "criteria", limits="shear_coefficient <= 25").attrs["notes"])
+    risk = qs.query(results, "risk", output="shear_coefficient", limit=0.3, hazard=[[0.1, 0.03], [7.4, 2e-7]])
+    assert "'7.4 g'?" in str(risk.attrs["notes"])

@@ -13,6 +13,7 @@ from quakesweep_engine.models.catalogue import describe_model, parameter_table
 from quakesweep_engine.models.parameters import Count, Number, Parts, Word
 from quakesweep_engine.models.stick import STICK
 from quakesweep_engine.study.grid import Grid, Points
+from quakesweep_engine.study.loading import load
 from quakesweep_engine.study.schema import Study
 
 K = Number("k", "Stiffness", unit="N/m", above=0, by_storey=True)
@@ -204,3 +205,23 @@ def test_a_batch_of_tall_buildings_holds_few_sets_of_matrices(varied, sizes):
     sample = {"n": 20} if "uniform" in str(varied) else None
     grid = Grid(STICK, validated(Study, {"model": "stick", "parameters": parameters, "sample": sample}))
     assert [batch.size for batch in batches(grid)] == sizes
+
+
+@pytest.mark.parametrize("text", ["[400 gal, 1,200 gal]", "[1,200 gal, 400 gal]", "[1,200kN/m, 1,600kN/m]"])
+def test_a_thousands_mark_does_not_make_two_items_of_a_list(text):
+    with pytest.raises(qs.InputError, match=r"line 2: write 1,200 ?[a-zN/]+ with no comma"):
+        load(f"a: 1\nb: {text}".encode())
+
+
+def test_but_a_list_may_do_without_spaces():
+    assert load(b"[[1,200 gal], [2,100 gal], [0,100 kN, 5,100]]") == [
+        [1, "200 gal"],
+        [2, "100 gal"],
+        [0, "100 kN", 5, 100],
+    ]
+
+
+def test_a_factor_is_no_increment():
+    study = {"storeys": 1, "mass": {"profile": [1e5], "times": "+10%"}, "height": 3, "T1": 0.3, "cy": 0.3}
+    with pytest.raises(qs.InputError, match="write 110%"):
+        check({"model": "stick", "parameters": study, "outputs": ["period"]})

@@ -1,5 +1,6 @@
 """Warnings of a building that is valid, but probably not the one that was meant."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -27,6 +28,7 @@ _PRACTICE = {
     "isolator_yield_displacement": (0, 0.2),
     "tmd_period": (0.02, 20),
 }
+_PER_LENGTH = re.compile(r"/[ (]*(?:mm|cm|kine|in|ft)\b")
 _MOST_ALIKE = 12  # warnings of one kind
 _OF_A_TABLE = ("mass", "weight", "height", "stiffness", "yield_shear", "EI")
 _FALL_WITH_HEIGHT = ("stiffness", "yield_shear", "EI")
@@ -37,7 +39,7 @@ def doubt_warnings(
     outline: Outline, batches: Sequence[tuple[str, Batch]], with_ranges: bool = True
 ) -> list[str]:
     """`batches` are from all over the study, each of one case. A doubt is told once for a field."""
-    checks = [_unstated_flexure, _lists_for_profiles, _upside_down, _no_p_delta]
+    checks = [_unstated_flexure, _catalogue_coefficient, _lists_for_profiles, _upside_down, _no_p_delta]
     checks += [_outside_practice, _out_of_proportion] if with_ranges else []
     warnings = []
     for doubts in checks:
@@ -71,6 +73,18 @@ def _unstated_flexure(outline: Outline, batch: Batch) -> Iterator[Doubt]:
                 "flexure is not given, so it is residual: an elastic part stays beside the springs, and a "
                 "storey carries more than its strength. Add flexure: series, or flexure: residual if that "
                 "is meant"
+            )
+            yield name, words
+
+
+def _catalogue_coefficient(outline: Outline, batch: Batch) -> Iterator[Doubt]:
+    """A maker's C is in kN/(mm/s)^α or the like, which does not convert as a linear damper's does."""
+    per_length = {name for name, _, written in outline.grid.sources if _PER_LENGTH.search(str(written))}
+    for name in _named(batch, "damper_c"):
+        if name in per_length and np.any(batch.get(name.removesuffix("c") + "exponent", 1) != 1):
+            words = (
+                "with an exponent it is the force at 1 m/s, and its unit converts as a linear damper's. A "
+                "maker's C does not: for one in kN/(mm/s)^α, give C × 1000^α in kN*s/m"
             )
             yield name, words
 

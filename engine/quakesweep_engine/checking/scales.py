@@ -1,8 +1,8 @@
 """Warnings of scaling that probably does not do what was meant."""
 
 from quakesweep_engine.records.codes import unit_slips
+from quakesweep_engine.study.entries import Scale
 from quakesweep_engine.study.plan import Plan
-from quakesweep_engine.study.scaling import MEASURES
 
 
 def scale_warnings(plan: Plan, written: object) -> list[str]:
@@ -20,10 +20,12 @@ def scale_warnings(plan: Plan, written: object) -> list[str]:
             f"scale: it takes {len(groups)} groups as one suite, so a group by itself may fall short of the "
             "level. To scale each apart, give it an entry {records: [...], group: ..., scale: ...}"
         )
-    for record in own:
-        for key, level in (record.scale or {}).items():
-            if key in MEASURES and (usual := MEASURES[key].usual) and level > usual[1]:
-                warnings.append(
-                    f"records: a {key} of {level:g} is implausible; did you mean '{level:g} {usual[2]}'?"
-                )
+    for position, entry in enumerate(plan.study.records):
+        scale = getattr(entry, "scale", None) or plan.study.scale
+        is_by_pgv = isinstance(scale, Scale) and (scale.key == "pgv" or scale.together)
+        if getattr(entry, "pgv", None) and not is_by_pgv:
+            warnings.append(
+                f"records[{position}].pgv: it states the record's own peak, and scales nothing. To scale the "
+                "record, write scale: {pgv: ...}"
+            )
     return list(dict.fromkeys(warnings))

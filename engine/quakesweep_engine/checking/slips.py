@@ -5,17 +5,30 @@ from collections.abc import Iterator
 from typing import Any
 
 from quakesweep_engine.common.units import numeral_and_unit, quantity
-from quakesweep_engine.models.parameters import Number
+from quakesweep_engine.models.parameters import Number, Usual
+from quakesweep_engine.study.entries import Scale
 from quakesweep_engine.study.outline import Outline
 from quakesweep_engine.study.scaling import MEASURES
 
 _UNITLESS_KEYS = ("num", "log", "sigma", "by_storey")
+_USUAL_TARGETS = {"m": Usual(most=5, meant="mm"), "m/s^2": MEASURES["pga"].usual}
 
 
 def slip_warnings(outline: Outline) -> list[str]:
     study, key = outline.study, outline.scale_key
     fields = [(field, outline.grid.declared[name], each) for name, field, each in outline.grid.sources]
     fields += [(f"scale.{key}", MEASURES[key], getattr(study.scale, key))] if key else []
+    for position, entry in enumerate(study.records):
+        if isinstance(scale := getattr(entry, "scale", None), Scale):
+            fields.append(
+                (f"records[{position}].scale.{scale.key}", MEASURES[scale.key], getattr(scale, scale.key))
+            )
+    if finding := outline.finding:
+        watched = finding.watched
+        usual = Usual(most=0.3) if watched.stops_at else _USUAL_TARGETS.get(watched.unit)
+        fields.append(
+            (f"{finding.name}: find: until", Number("", "", unit=watched.unit, usual=usual), finding.written)
+        )
     return [
         f"{field}: {slip}"
         for field, parameter, written in fields
@@ -30,11 +43,13 @@ def _slip(parameter: Number, written: list[Any]) -> str | None:
     if stated := max((each for each in read if each[1]), default=None):
         numeral, unit, size = stated
         for bare in (each[0] for each in read if not each[1]):
-            if abs(math.log(bare) - math.log(numeral)) < abs(math.log(bare) - math.log(size)):
+            is_nearer = abs(math.log(bare) - math.log(numeral)) < abs(math.log(bare) - math.log(size))
+            if is_nearer or 2 * size < bare < numeral:  # as in from 5 to 100 kine
                 return f"{bare:g} has no unit, but others do. {rule}; did you mean '{bare:g} {unit}'?"
     elif read and parameter.usual:
-        greatest, (least, most, meant) = max(read)[0], parameter.usual
+        greatest, (least, most, meant, meant_below) = max(read)[0], parameter.usual
         if not least <= greatest <= most:
+            meant = meant_below if meant_below and greatest < least else meant
             return f"{greatest:g} is implausible. {rule}; did you mean '{greatest:g} {meant}'?"
     return None
 

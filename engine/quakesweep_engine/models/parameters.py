@@ -57,6 +57,7 @@ class Usual(NamedTuple):
     least: float = 0
     most: float = math.inf
     meant: str = "%"
+    meant_below: str = ""  # if a number that is too small was meant in yet another
 
 
 USUAL_DAMPING, USUAL_MASS = Usual(most=0.99), Usual(5e3, meant="t")

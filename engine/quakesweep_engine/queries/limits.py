@@ -18,7 +18,7 @@ from quakesweep_engine.queries.statistics import combined
 from quakesweep_engine.results import Results
 
 # No building's limit is as large as this in SI, so it was meant in the other unit.
-_VAST = {"m": (5.0, "mm"), "m/s": (10.0, "cm/s"), "m/s^2": (50.0, "gal")}
+_VAST = {"m": (5.0, "mm"), "m/s": (10.0, "cm/s"), "m/s^2": (50.0, "gal"), "shear_coefficient": (5.0, "%")}
 
 
 Limits = Annotated[list[str], BeforeValidator(partial(listed, separator=BETWEEN_COMPARISONS))]
@@ -52,10 +52,10 @@ class Limit:
                 "within it. A bare number is a ratio: write 2% or 1/50."
             )
         unit = dataset[name].attrs.get("units", "1")
-        if unit in _VAST and name in results.outputs and limit >= _VAST[unit][0]:
+        if (vast := _VAST.get(unit) or _VAST.get(name)) and name in results.outputs and limit >= vast[0]:
             notes.append(
-                f"Warning: the limit on {name} is {limit:g} {unit}, as a bare number is SI. "
-                f"Did you mean '{limit:g} {_VAST[unit][1]}'?"
+                f"Warning: the limit on {name} is {f'{limit:g} {unit}'.removesuffix(' 1')}, as a bare "
+                f"number is SI. Did you mean '{limit:g} {vast[1]}'?"
             )
         if self.written and not self.is_upper:
             notes += bare_level_notes(f"the limit on {name}", [self.written], unit)
@@ -99,10 +99,10 @@ def output_or_parameter(results: Results, name: str) -> xr.DataArray:
     return results.output(name)
 
 
-def bare_level_notes(key: str, written: Sequence[str], unit: str) -> list[str]:
+def bare_level_notes(key: str, written: Sequence[str], unit: str, most: float = 3) -> list[str]:
     """Accelerations in g look plausible in m/s², and make a site or a demand seem ten times milder."""
     bare = [number for number, stated in map(numeral_and_unit, written) if not stated]
-    if unit != "m/s^2" or not bare or max(bare) > 3:
+    if unit != "m/s^2" or not bare or max(bare) > most:
         return []
     return [f"Warning: {key} has {max(bare):g} with no unit, which is m/s^2. Did you mean '{max(bare):g} g'?"]
 

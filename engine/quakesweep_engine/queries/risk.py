@@ -52,7 +52,7 @@ def risk(results: Results, keys: RiskKeys) -> xr.Dataset:
         shares = _WEIGHTS * np.exp(_extended_line(capacity, np.log(levels), np.log(rates)))
         rate[row] = shares.sum()
         extended[row] = shares[(capacity < np.log(levels[0])) | (capacity > np.log(levels[-1]))].sum()
-    notes = curves.attrs["notes"] + bare_level_notes("hazard", keys.hazard[::2], unit)
+    notes = curves.attrs["notes"] + bare_level_notes("hazard", keys.hazard[::2], unit, most=10)
     if (extended > 0.1 * rate).any():
         notes.append(
             f"Warning: up to {np.nanmax(extended / rate):.0%} of the rate comes from beyond the levels of "

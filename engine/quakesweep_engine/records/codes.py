@@ -96,12 +96,14 @@ def unit_slips(written: object) -> Iterator[str]:
 
 
 def _bare_peak(spectrum: object) -> float:
-    """Of a table that states no unit; infinite for any other spectrum."""
+    """Of a table's values that state no unit; infinite if there are none."""
     rows = spectrum if isinstance(spectrum, list) else []  # or the names of several spectra
     values = [row[1] for row in rows if isinstance(row, list)]
     if isinstance(spectrum, Mapping) and not spectrum.get("unit"):
         values = spectrum.get("sa", [])
-    return max((np.inf if unit else number for number, unit in map(numeral_and_unit, values)), default=np.inf)
+    return max(
+        (number for number, unit in map(numeral_and_unit, values) if number and not unit), default=np.inf
+    )
 
 
 def _branches(periods: Floats, ground: float, plateau: Floats | float, corners: tuple[float, ...]) -> Floats:

@@ -22,7 +22,7 @@ class Finding:
         self.watched = model.output(name)
         with located(self.watched.name):
             listed = written if isinstance(written, list) else [written]
-            targets = [tidy(quantity(each, self.watched.unit)) for each in listed]
+            self.written, targets = listed, [tidy(quantity(each, self.watched.unit)) for each in listed]
             if not self.is_collapse and (not targets or len(set(targets)) < len(targets)):
                 raise InputError("list one target at least, and each once")
             if is_level and self.watched.of_building:

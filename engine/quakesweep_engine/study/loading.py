@@ -30,6 +30,7 @@ _VERBATIM_KEYS = {
 }
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _INTEGER = re.compile(r"[+-]?(0|[1-9]\d{0,17})")
+_GROUPED = re.compile(r"[1-9]\d?,\d{3} ?[A-Za-z][\w*/^]{0,20}")  # 1,200 gal would be two items of a list
 _FENCE = re.compile(r"(?:```+|~~~+) *[\w.=\"{} -]*")
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -163,7 +164,16 @@ class _Yaml:
         items = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             items.append(self._node(event, depth, key))
+            if type(items[-1]) is int:
+                self._refuse_grouped(event)
         return items
+
+    def _refuse_grouped(self, event: Any) -> None:
+        """In a list whose items are otherwise parted by a comma and a space."""
+        start = event.start_mark.index
+        grouped = _GROUPED.match(self._text, start)
+        if grouped and ", " in self._text[max(start - 2, 0) : grouped.end() + 2]:
+            raise InputError(f"line {event.start_mark.line + 1}: write {grouped[0]} with no comma")
 
     def _mapping(self, depth: int) -> dict[str, Any]:
         pairs = []

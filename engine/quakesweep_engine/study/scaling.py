@@ -24,10 +24,18 @@ MEASURES = {
         _LEVEL, name="pgv", description="Peak ground velocity", unit="m/s", usual=Usual(0, 5, "kine")
     ),
     "pga": replace(
-        _LEVEL, name="pga", description="Peak ground acceleration", unit="m/s^2", usual=Usual(0, 50, "gal")
+        _LEVEL,
+        name="pga",
+        description="Peak ground acceleration",
+        unit="m/s^2",
+        usual=Usual(0.8, 50, "gal", "g"),
     ),
     "sa": replace(
-        _LEVEL, name="sa", description="Spectral acceleration", unit="m/s^2", usual=Usual(0, 150, "gal")
+        _LEVEL,
+        name="sa",
+        description="Spectral acceleration",
+        unit="m/s^2",
+        usual=Usual(1.6, 150, "gal", "g"),
     ),
     "share": replace(
         _LEVEL, name="share", description="Share of the target spectrum", usual=Usual(0, 10, "%")

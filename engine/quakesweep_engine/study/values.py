@@ -4,6 +4,7 @@ A frame's value is named FRAME_NAME, and the `times` of a value NAME_factor. Fro
 parameters like any other.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -160,6 +161,8 @@ class Vocabulary:
             if isinstance(written["times"], dict) and "between" in written["times"]:
                 factor = replace(factor, by_storey=parameter.by_storey)
             with located("times"):
+                if re.search(r"\+[\d.]+ ?%", str(written["times"])):
+                    raise InputError("it is the whole factor: for 10% more, write 110% or 1.1")
                 stated.sweeps[factor.name] = sweep(factor, written["times"])
             stated.source[factor.name] = (f"{place}.times", written["times"])
             with located("storeys"):

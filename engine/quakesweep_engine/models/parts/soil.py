@@ -7,8 +7,8 @@ import numpy as np
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.models.base import Batch
-from quakesweep_engine.models.parameters import USUAL_MASS, Number
-from quakesweep_engine.models.parts.base import Part, optional, positive
+from quakesweep_engine.models.parameters import USUAL_MASS, Number, Usual
+from quakesweep_engine.models.parts.base import DASHPOT, Part, optional, positive
 
 _SOIL = ("vs", "k_sway")
 PART = Part(
@@ -16,7 +16,7 @@ PART = Part(
     (
         Number("vs", "Shear-wave speed of the soil", unit="m/s", at_least=1, at_most=1e9, typical=(150, 700)),
         Number("soil_density", "Density of the soil", unit="kg/m^3", default=1800.0, at_least=1, at_most=1e5,
-               typical=(1600, 2100)),
+               typical=(1600, 2100), usual=Usual(100, meant="t/m^3")),
         Number("poisson", "Poisson's ratio of the soil", default=0.4, at_least=0, at_most=0.5,
                typical=(0.3, 0.48)),
         Number("foundation_radius", "Radius of the foundation as a rigid disc", unit="m",
@@ -25,9 +25,12 @@ PART = Part(
                  typical=(5e5, 5e6)),
         positive("foundation_inertia", "Rocking inertia of the foundation, with any of the floors' own; by "
                  "default a thin disc's, mass × radius²/4", "kg*m^2"),
-        positive("k_sway", "Sway stiffness, in place of the one from vs", "N/m"),
-        optional("c_sway", "Sway dashpot, in place of the one from vs; with neither, none", "N*s/m"),
-        positive("k_rock", "Rocking stiffness, in place of the one from vs", "N*m/rad"),
+        positive("k_sway", "Sway stiffness, in place of the one from vs", "N/m",
+                 usual=Usual(1e7, meant="kN/m")),
+        optional("c_sway", "Sway dashpot, in place of the one from vs; with neither, none", "N*s/m",
+                 usual=DASHPOT),
+        positive("k_rock", "Rocking stiffness, in place of the one from vs", "N*m/rad",
+                 usual=Usual(1e9, meant="kN*m/rad")),
         optional("c_rock", "Rocking dashpot, in place of the one from vs; with neither, none", "N*m*s/rad"),
     ),
     needs=(

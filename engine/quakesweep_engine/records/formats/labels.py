@@ -13,7 +13,7 @@ _TIME = re.compile(
 )
 _TIME_UNITS = {
     1e-3: re.compile(r"(?<![a-z])(?:ms|msec|millisec[a-z]*)(?![a-z])|ミリ秒"),
-    60.0: re.compile(r"minute|(?<=[^a-z])mins?(?![a-z])|(?<!\w)分"),  # not Min or 成分
+    60.0: re.compile(r"minute|(?<=[^a-z])mins?(?![a-z])|(?<![^\W_])分"),  # not Min or 成分
 }
 # Normal to a fault or to a bridge's axis is horizontal, and so is what a vertical array records.
 _UPRIGHT = (

@@ -195,7 +195,8 @@ def _is_under(row: Row, above: Row, headings: Headings) -> bool:
 def _is_above(row: Row, under: Row, headings: Headings) -> bool:
     """Whether it holds headings too. A title is one cell at the left, or two, as in `Project, Tower A`."""
     first, *others = row.cells[row.first :]
-    is_title = row.first <= under.first and not any(others[headings.is_strange(first) :])
+    is_pair = headings.is_strange(first) and not is_unit("".join(others[:1]))
+    is_title = row.first <= under.first and not any(others[is_pair:])
     return row.number + 1 == under.number and not is_title
 
 
