@@ -15,20 +15,17 @@ _USUAL_TARGETS = {"m": Usual(most=5, meant="mm"), "m/s^2": MEASURES["pga"].usual
 
 
 def slip_warnings(outline: Outline) -> list[str]:
-    study, key = outline.study, outline.scale_key
+    study = outline.study
     fields = [(field, outline.grid.declared[name], each) for name, field, each in outline.grid.sources]
-    fields += [(f"scale.{key}", MEASURES[key], getattr(study.scale, key))] if key else []
-    for position, entry in enumerate(study.records):
-        if isinstance(scale := getattr(entry, "scale", None), Scale):
-            fields.append(
-                (f"records[{position}].scale.{scale.key}", MEASURES[scale.key], getattr(scale, scale.key))
-            )
+    scales = {f"records[{at}].scale": getattr(entry, "scale", None) for at, entry in enumerate(study.records)}
+    for field, scale in ({"scale": study.scale} | scales).items():
+        if isinstance(scale, Scale):
+            fields.append((f"{field}.{scale.key}", MEASURES[scale.key], getattr(scale, scale.key)))
     if finding := outline.finding:
         watched = finding.watched
         usual = Usual(most=0.3) if watched.stops_at else _USUAL_TARGETS.get(watched.unit)
-        fields.append(
-            (f"{finding.name}: find: until", Number("", "", unit=watched.unit, usual=usual), finding.written)
-        )
+        target = Number(watched.name, watched.description, unit=watched.unit, usual=usual)
+        fields.append((f"{finding.name}: find: until", target, finding.written))
     return [
         f"{field}: {slip}"
         for field, parameter, written in fields

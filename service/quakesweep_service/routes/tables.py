@@ -9,10 +9,10 @@ from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.schema import validated
 from quakesweep_engine.models.registry import model_named
 from quakesweep_engine.study.loading import from_text_fields
+from quakesweep_engine.study.tables.cells import cells_of
 from quakesweep_engine.study.tables.entry import TableEntry
 from quakesweep_engine.study.tables.files import table_text
 from quakesweep_engine.study.tables.headings import Headings
-from quakesweep_engine.study.tables.layout import cells_of
 from quakesweep_engine.study.tables.reading import column_kinds, read_table
 from quakesweep_service.state import TheService
 

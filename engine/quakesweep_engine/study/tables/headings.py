@@ -8,6 +8,7 @@ from itertools import islice
 from quakesweep_engine.common.cells import column_letter, folded, heading_parts
 from quakesweep_engine.common.errors import InputError, brief, located, unknown
 from quakesweep_engine.common.units import conversion, is_unit, respelled
+from quakesweep_engine.study.tables.numbers import is_number
 
 LABEL = "storey"
 _SYMBOLS = ("K2", "K3", "K2/K1", "K3/K1", "Q1", "Q2")
@@ -52,6 +53,10 @@ class Column:
     name: str = ""  # of what it holds; none if it is left out
     unit: str = ""  # as it is written, and so perhaps no unit at all
     unknown_words: str = ""  # in or above its heading, which might make it something else
+
+    def holding(self, name: str) -> "Column":
+        """On the study's word, which leaves no doubt."""
+        return replace(self, name=name, unknown_words="")
 
     def __str__(self) -> str:
         return f"column {column_letter(self.position)}" + (f" ({self.heading[:60]})" if self.heading else "")
@@ -100,6 +105,10 @@ class Headings:
         name = next((each for each in reversed(names) if each), "")
         return name, " ".join(each for each in units if each not in _NO_UNIT), bool(words and not name)
 
+    def count(self, cells: Sequence[str]) -> int:
+        """Of the different known names among them."""
+        return len({self.read(cell)[0] for cell in cells if cell and not is_number(cell)} - {""})
+
     def is_strange(self, cell: str) -> bool:
         """Whether its words might say that a column is not the storey's own."""
         words = _key(heading_parts(cell[:100])[0])
@@ -140,9 +149,8 @@ class Headings:
                 units = units[-1:] if len(worded) > 1 and all(map(is_unit, units)) else [" or ".join(units)]
             if name == LABEL and units and is_unit(units[0]):  # Level (m)
                 name = ""
-            columns.append(
-                Column(position, " ".join(filter(None, cells)), name, "".join(units), unknown_words)
-            )
+            heading = " ".join(filter(None, cells))
+            columns.append(Column(position, heading, name, "".join(units), unknown_words))
         words = [{_key(heading_parts(row[each.position])[0]) for row in rows} for each in columns]
         if any("qx" in each for each in words):  # then the y of Qy is a direction
             return [replace(each, name="") if "qy" in words[each.position] else each for each in columns]
@@ -157,12 +165,7 @@ class Headings:
                 raise InputError(f"{len(stated)} are listed, but the table has {len(columns)}")
             names = [*stated, *[None] * (len(columns) - len(stated))]
             return [
-                Column(
-                    each.position,
-                    each.heading,
-                    self._meant(name),
-                    self.read(folded(name or ""))[1] or each.unit,
-                )
+                replace(each.holding(self._meant(name)), unit=self.read(folded(name or ""))[1] or each.unit)
                 for each, name in zip(columns, names, strict=True)
             ]
         chosen: dict[int, str] = {}
@@ -177,10 +180,9 @@ class Headings:
             if not found:
                 raise unknown("heading", heading, [each.heading for each in columns if each.heading])
             chosen[found[0]] = self._meant(name)
-        columns = [replace(each, name="") if each.name in chosen.values() else each for each in columns]
-        for position, name in chosen.items():
-            columns[position] = replace(columns[position], name=name, unknown_words="")
-        return columns
+        displaced = {each.position: "" for each in columns if each.name in chosen.values()}
+        chosen = displaced | chosen
+        return [each.holding(chosen[each.position]) if each.position in chosen else each for each in columns]
 
     def with_units(self, columns: list[Column], units: Mapping[str, str]) -> list[Column]:
         columns = list(columns)

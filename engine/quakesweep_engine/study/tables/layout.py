@@ -1,19 +1,18 @@
 """Where in a text the headings and the storeys are, among titles, totals and notes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from quakesweep_engine.common import limits
-from quakesweep_engine.common.cells import SEPARATORS, column_letter, folded, split
+from quakesweep_engine.common.cells import column_letter, folded
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.units import is_unit
 from quakesweep_engine.study.tables import labels
+from quakesweep_engine.study.tables.cells import TOP, WIDE, cells_of
 from quakesweep_engine.study.tables.entry import TableEntry
 from quakesweep_engine.study.tables.headings import LABEL, Column, Headings
 from quakesweep_engine.study.tables.numbers import is_number
 
-_TOP, _WIDE = 60, 80  # the rows and columns among which the headings are looked for
 _COMMENTS = ("#", "%", "//")
 
 
@@ -40,52 +39,6 @@ class Layout:
     columns: Sequence[Column]
     storeys: Sequence[Row]  # in the table's order
     totals: Sequence[Row]
-
-
-def cells_of(text: str, headings: Headings) -> tuple[str, list[list[str]]]:
-    """By the separator under which the text looks most like a storey table."""
-    limits.TABLE_BYTES.check(len(text))
-    text = "\n".join(line.rstrip(" ") for line in text.replace("，", ",").replace("　", " ").splitlines())
-    limits.TABLE_CELLS.check(sum(map(text.count, ("\n", "\t", ";", ",", "|"))))
-
-    def top(separator: str) -> list[list[str]]:
-        return [list(map(folded, row[:_WIDE])) for row in split(text, separator)[:_TOP]]
-
-    def likeness(separator: str) -> tuple[int, int]:
-        rows = top(separator)
-        named = max((_named(row, headings) for row in rows), default=0)
-        return named, sum(is_number(cell) for row in rows for cell in row) if separator != " " else 0
-
-    marks = [each for each in SEPARATORS if each in text] or [","]
-    parting = [each for each in marks if each != " " and _is_parted(top(each), headings)]
-    separator = max((each for each in marks if each != " " or not parting), key=likeness)
-    if not any(likeness(separator)) and " " in marks:
-        separator = " "
-    rows = split(text, separator)
-    limits.TABLE_CELLS.check(len(rows) * max(map(len, rows), default=0))
-    return separator, rows
-
-
-def _is_parted(rows: list[list[str]], headings: Headings) -> bool:
-    """Whether these are whole cells, so that the spaces in them only part words."""
-
-    def joins_values(cell: str, is_first: bool) -> bool:
-        """Further on, words among them make a note, such as H 600 x 300."""
-        are_values = [is_number(word) or bool(labels.rank(word)) for word in cell.split()[:_WIDE]]
-        return sum(are_values) > 1 and (is_first or all(are_values)) and not is_number(cell)
-
-    def reach(rows: list[list[str]], counts: Callable[[str], bool]) -> int:
-        return max((place for row in rows for place, cell in enumerate(row) if counts(cell)), default=0)
-
-    joined = [row for row in rows if any(joins_values(cell, not place) for place, cell in enumerate(row))]
-    clean = [row for row in rows if any(map(is_number, row)) and row not in joined]
-    worded = [row for row in rows if not any(map(is_number, row))]
-    joins_headings = reach(worded, bool) < reach(clean, is_number) and any(
-        _named(split(cell, " ")[0][:_WIDE], headings) > 1 and (len(row) == 1 or not headings.read(cell)[0])
-        for row in worded
-        for cell in row
-    )
-    return len(clean) > len(joined) and reach(clean, is_number) > 0 and not joins_headings
 
 
 def layout(entry: TableEntry, headings: Headings) -> Layout:
@@ -127,21 +80,17 @@ def layout(entry: TableEntry, headings: Headings) -> Layout:
 def _uncommented(rows: list[list[str]]) -> list[list[str]]:
     """NumPy writes a # before the headings. Over a column of its own, it heads the rows' numbers."""
     widths = [len(row) for row in rows if any(map(is_number, row)) and row[0] not in _COMMENTS]
-    width = max(widths[:_TOP], key=widths.count, default=0)
+    width = max(widths[:TOP], key=widths.count, default=0)
     are_marked = (
         row[0] in _COMMENTS and len(row) == width + 1 and not any(map(is_number, row)) for row in rows
     )
     return [row[is_marked:] for row, is_marked in zip(rows, are_marked, strict=True)]
 
 
-def _named(cells: Sequence[str], headings: Headings) -> int:
-    return len({headings.read(cell)[0] for cell in cells if cell and not is_number(cell)} - {""})
-
-
 def _heading_rows(rows: Sequence[Row], headings: Headings, has_columns: bool) -> tuple[int, int]:
     """The row with the most known headings, with the groups above it and the symbols or units below."""
-    numbers = [sum(map(is_number, row.cells)) for row in rows[:_TOP]]
-    named = [_named(row.cells[:_WIDE], headings) for row in rows[:_TOP]]
+    numbers = [sum(map(is_number, row.cells)) for row in rows[:TOP]]
+    named = [headings.count(row.cells[:WIDE]) for row in rows[:TOP]]
     if max(named) < 1 + has_columns:
         if not has_columns:
             raise InputError(
@@ -179,7 +128,7 @@ def _heads_storeys(row: Row, below: Sequence[Row], headings: Headings) -> bool:
     """Whether it begins with a known heading, over two storeys and perhaps a row of units."""
     firsts = [each.cells[each.first] for each in below[:3] if any(map(is_number, each.cells))]
     storeys = [cell for cell in firsts if labels.rank(cell) or is_number(cell)]
-    return len(storeys) > 1 and _named([row.cells[row.first]], headings) > 0
+    return len(storeys) > 1 and headings.count([row.cells[row.first]]) > 0
 
 
 def _is_under(row: Row, above: Row, headings: Headings) -> bool:

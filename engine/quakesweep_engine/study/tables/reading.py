@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
+from quakesweep_engine.common.cells import column_letter
 from quakesweep_engine.common.errors import InputError, brief, located
 from quakesweep_engine.common.units import conversion, is_unit, numeral_and_unit, respelled, tidy
 from quakesweep_engine.models.base import Model
@@ -200,10 +201,10 @@ def _notes(found: Layout, names: Sequence[str], numeric: Sequence[Column], mark:
     ]
     if unused:
         notes.append(f"{LEFT_OUT}: {', '.join(map(str, unused[:20]))}{', ...' * (len(unused) > 20)}")
-    if doubted := [
-        f"{each.name} under {brief(each.unknown_words)}" for each in numeric if each.unknown_words
-    ]:
-        notes.append(f"read as the storeys' own: {', '.join(doubted)}. If that is meant, say so in columns")
+    if doubted := [each for each in numeric if each.unknown_words]:
+        which = ", ".join(f"{each.name} under {brief(each.unknown_words)}" for each in doubted)
+        stated = ", ".join(f"{each.name}: {column_letter(each.position)}" for each in doubted)
+        notes.append(f"read as the storeys' own: {which}. If that is meant, add columns: {{{stated}}}")
     ratios = {each.unit: each for each in numeric if "/" in each.name and "%" not in rows[0][each]}
     if ratios.keys() == {"%", ""}:
         notes.append(f"{ratios['%']} is in %, but {ratios['']} states no unit and is read as a plain ratio")
