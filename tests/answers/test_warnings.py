@@ -104,6 +104,8 @@ def floor(**parameters):
         (stick(scale={"pga": [0.2, 0.4]}), "did you mean '0.4 g'?"),
         (stick(records=[{"record": NS, "scale": {"sa": 0.8, "period": 1}}]), "did you mean '0.8 g'?"),
         (stick(records=[{"record": NS, "pgv": "50 kine"}]), "scales nothing"),
+        (stick(records=[{"records": [{"record": NS, "pgv": 0.5}], "group": "a"}]), "...} in its place"),
+        (stick(SOIL | {"soil_density": "18 t/m^3"}), "far outside practice"),
         (stick(scale={"pgv": {"start": 5, "stop": "100 kine", "num": 9}}), "did you mean '5 kine'?"),
         (stick(SOIL | {"soil_density": 1.8}), "did you mean '1.8 t/m^3'?"),
         (stick({"cy": {"find": {"from": 1, "to": 0.1, "until": {"max_drift_ratio": 2}}}}), "mean '2 %'?"),
@@ -141,6 +143,7 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick({"damper_c": 1e6}, outputs=["shear", "total_shear"]),
         stick({"base_mass": "500 t", "isolator_period": 4, "isolator_cy": 0.015}),
         floor(spectrum="notification", damping="10%"),
+        stick({"damping": ["2%", 0.05]}, scale={"pgv": ["25 kine", 0.75]}),
         stick(POWER_LAW | {"damper_c": "794 kN*s/m"}),
         stick(POWER_LAW | {"damper_c": "10 kN*s/mm", "damper_exponent": 1}),
         stick(records=[{"record": NS, "pgv": "33 kine"}], scale={"pgv": [0.25, "50 kine", 1]}),
@@ -235,3 +238,8 @@ def test_a_limit_or_a_hazard_in_another_unit_is_told_of():
     assert "'25 %'?" in str(qs.query(results, "criteria", limits="shear_coefficient <= 25").attrs["notes"])
     risk = qs.query(results, "risk", output="shear_coefficient", limit=0.3, hazard=[[0.1, 0.03], [7.4, 2e-7]])
     assert "'7.4 g'?" in str(risk.attrs["notes"])
+
+
+def test_a_slip_in_the_scale_hides_no_doubt_of_the_building():
+    level, strength = check(stick({"cy": 0.003}, scale={"pga": 0.4})).warnings
+    assert ("'0.4 g'?" in level, "far outside practice" in strength) == (True, True)

@@ -119,6 +119,7 @@ def test_the_last_row_of_several_pairs_may_be_short(header):
     "headings",
     [
         "Time (s),NS (gal),EW (gal)\nMax,275.3,206.7\nMin,-210.1,-190.2",
+        "Time (s),NS (gal),EW (gal)\nMax (gal),275.3,206.7",
         "成分,NS,EW\n単位,gal,gal",
         "成分,NS,EW\n時間(s),(gal),(gal)",
     ],
@@ -144,6 +145,7 @@ def velocity(acceleration):
     "groups",
     [
         "時間(s),加速度時刻歴(gal),,速度時刻歴(cm/s),",
+        "時間(s),応答加速度(単位:gal),,応答速度(単位:cm/s),",
         "Time (s),Acceleration (unit: gal),,Velocity (unit: cm/s),",
     ],
 )
@@ -169,6 +171,7 @@ def test_a_second_time_is_seen_by_its_values():
     [
         ("時間(s),加速度×10(gal),b(gal)", "multiplier"),
         ("Time (s),Acc (gal) (×10^-1),b (gal)", "multiplier"),
+        ("Values x 100\nTime (s),NS,EW", "multiplier"),
         ("Original (g) and scaled (gal)\nTime (s),NS,EW", "names g and gal"),
     ],
 )

@@ -81,9 +81,11 @@ def _planned(
     limits.RUNS.check(max(plan.runs, plan.trial_runs))
     limits.RESULT_BYTES.check(plan.result_bytes)
     warnings = [f"record {record.name}: {each}" for record in plan.records for each in record.warnings]
-    slips = slip_warnings(plan)  # a slip of units explains a value that is far outside practice
+    slips = slip_warnings(plan)
     warnings += slips + scale_warnings(plan, written) + motion_warnings(plan)
-    seconds_per_run, of_buildings = _try_buildings(plan, with_ranges=not slips)
+    # A slip of a parameter's unit explains a value that is far outside practice.
+    is_explained = any(each.startswith(("parameters", "cases")) for each in slips)
+    seconds_per_run, of_buildings = _try_buildings(plan, with_ranges=not is_explained)
     for position, (name, keys) in enumerate(study.questions):
         from quakesweep_engine.queries.registry import rehearse  # it imports xarray, which is slow
 

@@ -22,6 +22,7 @@ _PRACTICE = {
     "damping": (0, 0.25),
     "collapse_drift": (0.004, 0.3),
     "vs": (30, np.inf),
+    "soil_density": (1000, 3500),
     "isolator_cy": (0.003, 0.4),
     "isolator_period": (0.8, 12),
     "isolator_damping": (0, 1),

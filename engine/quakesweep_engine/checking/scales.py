@@ -1,7 +1,7 @@
 """Warnings of scaling that probably does not do what was meant."""
 
 from quakesweep_engine.records.codes import unit_slips
-from quakesweep_engine.study.entries import Scale
+from quakesweep_engine.study.entries import Entry, Scale, parts
 from quakesweep_engine.study.plan import Plan
 
 
@@ -23,9 +23,13 @@ def scale_warnings(plan: Plan, written: object) -> list[str]:
     for position, entry in enumerate(plan.study.records):
         scale = getattr(entry, "scale", None) or plan.study.scale
         is_by_pgv = isinstance(scale, Scale) and (scale.key == "pgv" or scale.together)
-        if getattr(entry, "pgv", None) and not is_by_pgv:
+        if _states_pgv(entry) and not is_by_pgv:
             warnings.append(
-                f"records[{position}].pgv: it states the record's own peak, and scales nothing. To scale the "
-                "record, write scale: {pgv: ...}"
+                f"records[{position}]: pgv states the record's own peak, and scales nothing. To scale the "
+                "record, write scale: {pgv: ...} in its place"
             )
     return list(dict.fromkeys(warnings))
+
+
+def _states_pgv(entry: Entry) -> bool:
+    return bool(getattr(entry, "pgv", None)) or any(map(_states_pgv, parts(entry)))

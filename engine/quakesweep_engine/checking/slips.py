@@ -41,7 +41,7 @@ def _slip(parameter: Number, written: list[Any]) -> str | None:
         numeral, unit, size = stated
         for bare in (each[0] for each in read if not each[1]):
             is_nearer = abs(math.log(bare) - math.log(numeral)) < abs(math.log(bare) - math.log(size))
-            if is_nearer or 2 * size < bare < numeral:  # as in from 5 to 100 kine
+            if is_nearer or (not read[0][1] and 2 * max(size, 1) < bare < numeral):  # from 5 to 100 kine
                 return f"{bare:g} has no unit, but others do. {rule}; did you mean '{bare:g} {unit}'?"
     elif read and parameter.usual:
         greatest, (least, most, meant, meant_below) = max(read)[0], parameter.usual

@@ -14,10 +14,12 @@ from quakesweep_engine.records.formats.table import is_numeric, refuse_damaged_f
 _LINES_BEYOND, _MOST_TIERS, _LEAST_ROWS = 150, 3, 5
 _QUOTED = re.compile(r'(?<![^,;\t\n])"(?:[^"]|"")*+"(?![^,;\t\n])')
 _OF_A_TITLE = re.compile(r"[:=]|\d\.\d|unit|max|peak|単位|最大|時刻歴")
-_OF_ANOTHER_KIND = re.compile(r"(?:vel|disp|速度|変位)\D*[(\[]\D*(?:m/s(?:ec)?|[cm]m|kine)[)\]]")
+_OF_ANOTHER_KIND = re.compile(
+    r"(?!.*(?:max|peak|最大))[\w ]{,10}(?:vel|disp|(?<!加)速度|変位)\D*(?:(?:m|in)/s(?:ec)?|[cm]m|kine)[)\]]?"
+)
 _SUMMARY = re.compile(
     r"\W*(?:abs\W*)?(?:max|min|peak|pga|mean|average|最大|最小|平均)(?:imum|値|加速度|\.? ?acc\w*)?\.? ?"
-    r"[,;\t][-+\d.,;\t e]+",
+    r"(?:\(\S+\)[,;\t][-+\d.e]+(?=[,;\t]-?\d))?[,;\t][-+\d.,;\t e]+",  # a unit only before several values
     re.IGNORECASE,
 )
 

@@ -31,7 +31,7 @@ _DESCRIBING = re.compile(
 )
 # Nor do these, in another row of the same column.
 _HARMLESS = re.compile(
-    r"frame|skeleton|seismic|lateral|elastic|主?架構|フレーム|復元力特性|スケルトン|mi|vy"
+    r"frame|skeleton|seismic|lateral|elastic|主?架構|フレーム|復元力特性|スケルトン|mi|vy|k[xy]"
     r"|(?:ns|ew|longitudinal|transverse|桁行|[梁張]間|[長短]辺|南北|東西)(?:direction|方向)?"
 )
 _SYMBOL = re.compile(r"[whk]|[kq][\dyc]")
