@@ -84,9 +84,8 @@ def wave_csv(path, amplitude=100.0, header="time (s),acc (gal)"):
 
 def finished(store):
     """Each finished block's marker, with what would change if the block were run again."""
-    return {
-        path.name: (path.stat().st_ino, path.stat().st_mtime_ns) for path in Path(store, "status").glob("c*")
-    }
+    markers = [path for path in Path(store, "status").glob("c*") if path.suffix != ".partial"]
+    return {path.name: (path.stat().st_ino, path.stat().st_mtime_ns) for path in markers}
 
 
 def assert_same_results(store, expected):
