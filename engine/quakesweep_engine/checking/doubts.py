@@ -80,9 +80,10 @@ def _unstated_flexure(outline: Outline, batch: Batch) -> Iterator[Doubt]:
 
 def _catalogue_coefficient(outline: Outline, batch: Batch) -> Iterator[Doubt]:
     """A maker's C is in kN/(mm/s)^α or the like, which does not convert as a linear damper's does."""
-    per_length = {name for name, _, written in outline.grid.sources if _PER_LENGTH.search(str(written))}
-    for name in _named(batch, "damper_c"):
-        if name in per_length and np.any(batch.get(name.removesuffix("c") + "exponent", 1) != 1):
+    for exponent in _named(batch, "damper_exponent"):
+        name = exponent.removesuffix("exponent") + "c"
+        written = [str(each) for own, _, each in outline.grid.sources if own == name]
+        if np.any(batch[exponent] != 1) and any(map(_PER_LENGTH.search, written)):
             words = (
                 "with an exponent it is the force at 1 m/s, and its unit converts as a linear damper's. A "
                 "maker's C does not: for one in kN/(mm/s)^α, give C × 1000^α in kN*s/m"

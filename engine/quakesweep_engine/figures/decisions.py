@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from pydantic import Field
 
-from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.figures.base import COLOURS, MARKERS, MOST_PANELS, Plot, Sheet, place_of, say_instead
 from quakesweep_engine.figures.found import found_fragility_curves, found_ida_curves
 from quakesweep_engine.figures.governing import at, envelope, governs, worst_place
@@ -14,7 +13,14 @@ from quakesweep_engine.figures.labels import Labels, sentence, title
 from quakesweep_engine.queries.base import finite
 from quakesweep_engine.queries.capacity import can_collapse, intensity_of
 from quakesweep_engine.queries.found import found_level
-from quakesweep_engine.queries.fragility import FragilityKeys, IdaKeys, exceedances, fragility, ida
+from quakesweep_engine.queries.fragility import (
+    FragilityKeys,
+    IdaKeys,
+    exceedances,
+    fragility,
+    ida,
+    pooled_at_each_level,
+)
 from quakesweep_engine.queries.sensitivity import SensitivityKeys, sensitivity
 from quakesweep_engine.queries.statistics import ranked
 from quakesweep_engine.results import Results
@@ -48,9 +54,8 @@ def ida_curves(sheet: Sheet, results: Results, keys: IdaFigureKeys) -> None:
         return
     intensity, labels = intensity_of(results), Labels(results.dataset)
     results, name = results.ascending(intensity), keys.output or results.main_outputs[0]
-    output, across, levels = results.output(name), keys.combines(results), results.numbers(intensity)
-    if intensity in across:
-        raise InputError("across: the levels cannot be pooled")
+    output, across = results.output(name), pooled_at_each_level(results, keys)
+    levels = results.numbers(intensity)
     worst = worst_place(results, name)
     others = [dim for dim in output.dims if dim not in (intensity, *across)]
     places, runs = (

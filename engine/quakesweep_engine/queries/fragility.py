@@ -108,11 +108,16 @@ def _failure_notes(results: Results, keys: FragilityKeys) -> list[str]:
     return notes
 
 
-def exceedances(results: Results, keys: FragilityKeys) -> xr.Dataset:
-    """At each level, how many runs failed, of how many. Collapse is failure."""
-    failure, across = Failure.of(results, keys.output, keys.limit), keys.combines(results)
+def pooled_at_each_level(results: Results, keys: Pooling) -> list[str]:
+    across = keys.combines(results)
     if intensity_of(results) in across:
         raise InputError("across: the levels cannot be pooled")
+    return across
+
+
+def exceedances(results: Results, keys: FragilityKeys) -> xr.Dataset:
+    """At each level, how many runs failed, of how many. Collapse is failure."""
+    failure, across = Failure.of(results, keys.output, keys.limit), pooled_at_each_level(results, keys)
     require_varying(results, failure.name, across)
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:

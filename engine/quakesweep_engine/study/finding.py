@@ -21,8 +21,8 @@ class Finding:
         name, written, rises = (_drift_of(model).name, [], True) if self.is_collapse else _parts(find.until)
         self.watched = model.output(name)
         with located(self.watched.name):
-            listed = written if isinstance(written, list) else [written]
-            self.written, targets = listed, [tidy(quantity(each, self.watched.unit)) for each in listed]
+            self.written = written if isinstance(written, list) else [written]
+            targets = [tidy(quantity(each, self.watched.unit)) for each in self.written]
             if not self.is_collapse and (not targets or len(set(targets)) < len(targets)):
                 raise InputError("list one target at least, and each once")
             if is_level and self.watched.of_building:

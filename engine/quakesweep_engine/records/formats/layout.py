@@ -111,13 +111,10 @@ def timed(
 
 def _is_clock(label: Label, values: Floats) -> bool:
     """A time that is unnamed, or named as Time2. It rises evenly, by less than a row's number does."""
+    if label.is_time or (label.text and not Label(label.name.rstrip("0123456789_ ")).is_time):
+        return False
     steps = np.diff(values)
-    is_even = len(steps) > 16 and 0 < steps[0] <= 0.1 and np.allclose(steps, steps[0], rtol=0.01, atol=0)
-    return (
-        bool(is_even)
-        and not label.is_time
-        and (not label.text or Label(label.name.rstrip("0123456789_ ")).is_time)
-    )
+    return bool(len(steps) > 16 and 0 < steps[0] <= 0.1 and np.allclose(steps, steps[0], rtol=0.01, atol=0))
 
 
 def refuse_counters(found: Rows) -> None:

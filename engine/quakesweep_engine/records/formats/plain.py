@@ -123,8 +123,7 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
         _refuse_unplaced_kinds(found.header)
     # One column's unit is not lent to another.
     unit = None if any(label.unit for label, _ in columns) else stated.unit
-    several = f"the header names {' and '.join(stated.units)}, so the option 'unit' may not hold for it"
-    unplaced = (several,) * (len(stated.units) > 1)
+    unplaced = _several_units_warning(stated.units) if len(columns) > 1 else ()
     return [
         replace(
             shared,
@@ -134,7 +133,7 @@ def _one_table(file: File, is_part: bool = False) -> list[Component]:
             vertical=is_vertical(label.direction)
             if len(columns) > 1
             else _lone_is_vertical(label, found.header),
-            warnings=shared.warnings + (() if label.unit or len(columns) == 1 else unplaced),
+            warnings=shared.warnings + (() if label.unit else unplaced),
             fault=f"{brief(label.text)} is no acceleration" if label.is_no_motion(labels) else "",
         )
         for label, values in columns
@@ -179,6 +178,13 @@ def _refuse_unplaced_kinds(header: list[str]) -> None:
     filled = [index for index, line in enumerate(header) if line.strip()]
     if filled and (kind := kind_in(header[filled[-1]])):
         raise InputError(f"line {filled[-1] + 1} names {kind}, but not which column it is: label each column")
+
+
+def _several_units_warning(units: frozenset[str | None]) -> tuple[str, ...]:
+    named = sorted(filter(None, units))
+    if len(named) < 2:
+        return ()
+    return (f"the header names {' and '.join(named)}, so the option 'unit' may not hold for it",)
 
 
 def _integral_warning(components: list[Component], position: int) -> tuple[str, ...]:

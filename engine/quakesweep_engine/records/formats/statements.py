@@ -91,12 +91,15 @@ _BEFORE_NAMES = re.compile(rf"^\W*\d{{1,12}}[\s,]+({NUMBER})[\s,]+npts[\s,]+dt")
 
 @dataclass(frozen=True)
 class Statements:
-    unit: str | None
-    units: tuple[str, ...]  # all that are named
+    units: frozenset[str | None]  # all that are named; None stands for one with a multiplier
     dt: float | None
     count: int | None
     warnings: tuple[str, ...]
     several_steps: int | None  # a line on which other numbers that could be steps follow the first
+
+    @property
+    def unit(self) -> str | None:
+        return next(iter(self.units)) if len(self.units) == 1 else None
 
     def require_one_step(self) -> None:
         """For a file of several records."""
@@ -141,7 +144,6 @@ def refuse_other_kinds(header: list[str]) -> None:
 def statements(header: list[str]) -> Statements:
     lines = [plain(line) for line in header]
     units = [_units(_ASIDE.sub(" ", line)) for line in lines]
-    named = set().union(*units)
     warnings = [
         f"line {index + 1} may state a multiplier, which is not applied: {header[index].strip()[:80]}"
         for index, line in enumerate(lines)
@@ -157,8 +159,7 @@ def statements(header: list[str]) -> Statements:
         )
     counts = [match[1] for pattern in _COUNTS for line in lines if (match := pattern.search(line))]
     return Statements(
-        unit=next(iter(named)) if len(named) == 1 else None,
-        units=tuple(sorted(filter(None, named))),
+        units=frozenset().union(*units),
         dt=next(iter(steps), None),
         count=int(counts[0].replace(",", "")[:15]) if counts else None,
         warnings=tuple(warnings[:3]),

@@ -151,10 +151,7 @@ class Headings:
                 name = ""
             heading = " ".join(filter(None, cells))
             columns.append(Column(position, heading, name, "".join(units), unknown_words))
-        words = [{_key(heading_parts(row[each.position])[0]) for row in rows} for each in columns]
-        if any("qx" in each for each in words):  # then the y of Qy is a direction
-            return [replace(each, name="") if "qy" in words[each.position] else each for each in columns]
-        return columns
+        return _without_qy_beside_qx(columns, rows)
 
     def named(
         self, columns: list[Column], stated: Mapping[str, str | None] | Sequence[str | None]
@@ -216,6 +213,14 @@ class Headings:
 
 def _key(words: str) -> str:
     return re.sub(r"[\s_.*#-]", "", words.lower())
+
+
+def _without_qy_beside_qx(columns: list[Column], rows: Sequence[Sequence[str]]) -> list[Column]:
+    """There the y is a direction, and not yield."""
+    words = [{_key(heading_parts(row[each.position])[0]) for row in rows} for each in columns]
+    if not any("qx" in each for each in words):
+        return columns
+    return [replace(each, name="") if "qy" in words[each.position] else each for each in columns]
 
 
 def _keys_of(column: Column) -> set[str]:

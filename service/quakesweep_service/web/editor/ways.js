@@ -39,8 +39,9 @@ const choicesOf = ({ kind, choices }) =>
     : plain(choices);
 const YES = /^(true|yes|on)$/i;
 const FLAG = /^(true|yes|on|false|no|off)$/i;
-const choice = (value, { kind }) => String(kind === "flag" && FLAG.test(value) ? YES.test(value) : value);
-const chosen = (text, { kind }) => (kind === "flag" && FLAG.test(text) ? YES.test(text) : text || undefined);
+const meant = (value, { kind }) => (kind === "flag" && FLAG.test(value) ? YES.test(value) : value);
+const choice = (value, parameter) => String(meant(value, parameter));
+const chosen = (text, parameter) => meant(text || undefined, parameter);
 
 const one = {
   text: "One value",
