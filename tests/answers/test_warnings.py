@@ -12,8 +12,8 @@ from quakesweep_engine.common.units import quantity
 from quakesweep_engine.records.suites import builtin
 from tests.support.studies import ROOT
 
-NS = "elcentro-1940-ns"
-PAIR = {"pair": [NS, "elcentro-1940-ew"]}
+NS, EW = "elcentro-1940-ns", "elcentro-1940-ew"
+PAIR = {"pair": [NS, EW]}
 EXAMPLES = ROOT / "client" / "quakesweep" / "examples"
 STICK = {"storeys": 4, "mass": "400 t", "height": 4, "T1": 0.6, "cy": 0.3}
 SPRINGS = {"T1": None, "stiffness": "500 kN/mm"}
@@ -103,6 +103,11 @@ def floor(**parameters):
         (framed(POWER_LAW | {"damper_c": ["1 kN/(cm/s)"]}), "east.damper_c: with an exponent"),
         (stick(scale={"pga": [0.2, 0.4]}), "did you mean '0.4 g'?"),
         (stick(records=[{"record": NS, "scale": {"sa": 0.8, "period": 1}}]), "did you mean '0.8 g'?"),
+        (stick(scale={"pga": {"start": 0.1, "stop": 2, "step": 0.1}}), "did you mean '2 g'?"),
+        (stick(scale={"sa": [0.25, 0.5, 1, 2, 4], "period": 1}), "did you mean '4 g'?"),
+        (stick(scale={"pga": [1, "200 gal"]}), "1,200 gal is a list of two values"),
+        (stick({"height": "3.5 cm", "p_delta": False}), "parameters.height: 0.035 is far outside"),
+        (stick(records=[NS, {"record": EW, "scale": {"pgv": "50 kine"}}]), "only the last is scaled"),
         (stick(records=[{"record": NS, "pgv": "50 kine"}]), "scales nothing"),
         (stick(records=[{"records": [{"record": NS, "pgv": 0.5}], "group": "a"}]), "...} in its place"),
         (stick(SOIL | {"soil_density": "18 t/m^3"}), "far outside practice"),
@@ -136,6 +141,10 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick({"damper_c": 0}, outputs=["shear"]),
         stick(records=["classic"], scale={"pgv": {"start": 0.01, "stop": 3, "num": 20}}),
         stick(records=[NS, WAVE | {"scale": "none"}], scale={"pgv": 0.5}),
+        stick(records=[WAVE, {"record": NS, "scale": {"pgv": 0.5}}]),
+        stick(records=[{"record": NS, "scale": "none"}, {"record": EW, "scale": {"pgv": 0.5}}]),
+        stick(scale={"pga": [0.5, 1, 2]}),
+        stick(scale={"sa": {"start": 0.2, "stop": 10, "step": 0.2}, "period": 1}),
         stick(records=[WAVE], scale={"factor": [1, 1.5, 2]}),
         stick(records=[PULSE], solver={"tail": 20}),
         floor(spectrum=TABLE),

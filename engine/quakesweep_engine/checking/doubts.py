@@ -19,6 +19,7 @@ Doubt = tuple[str, str]  # a parameter's name, and what to say of it
 _PRACTICE = {
     "cy": (0.02, np.inf),
     "T1": (0.01, 15),
+    "height": (0.2, 200),
     "damping": (0, 0.25),
     "collapse_drift": (0.004, 0.3),
     "vs": (30, np.inf),

@@ -1,7 +1,9 @@
 """Warnings of scaling that probably does not do what was meant."""
 
+from collections.abc import Sequence
+
 from quakesweep_engine.records.codes import unit_slips
-from quakesweep_engine.study.entries import Entry, Scale, parts
+from quakesweep_engine.study.entries import Entry, Scale, SyntheticEntry, parts
 from quakesweep_engine.study.plan import Plan
 
 
@@ -20,6 +22,11 @@ def scale_warnings(plan: Plan, written: object) -> list[str]:
             f"scale: it takes {len(groups)} groups as one suite, so a group by itself may fall short of the "
             "level. To scale each apart, give it an entry {records: [...], group: ..., scale: ...}"
         )
+    if not plan.study.scale and _scales_only_the_last(plan.study.records):
+        warnings.append(
+            "records: only the last is scaled, and those before it run as recorded. To scale all, take "
+            "scale out of that entry, to the start of its line. If this is meant, give the others scale: none"
+        )
     for position, entry in enumerate(plan.study.records):
         scale = getattr(entry, "scale", None) or plan.study.scale
         is_by_pgv = isinstance(scale, Scale) and (scale.key == "pgv" or scale.together)
@@ -29,6 +36,14 @@ def scale_warnings(plan: Plan, written: object) -> list[str]:
                 "record, write scale: {pgv: ...} in its place"
             )
     return list(dict.fromkeys(warnings))
+
+
+def _scales_only_the_last(entries: Sequence[Entry]) -> bool:
+    """As the study's scale does, when it is indented by mistake."""
+    scales = [getattr(entry, "scale", None) for entry in entries]
+    are_recorded = any(not isinstance(entry, SyntheticEntry) for entry in entries[:-1])
+    is_plain = are_recorded and not any(scales[:-1]) and not getattr(entries[-1], "group", None)
+    return is_plain and isinstance(scales[-1], Scale)
 
 
 def _states_pgv(entry: Entry) -> bool:

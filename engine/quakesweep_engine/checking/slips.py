@@ -1,6 +1,7 @@
 """Warnings of bare numbers that were probably meant in another unit. Writing the unit silences them."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,7 @@ from quakesweep_engine.study.outline import Outline
 from quakesweep_engine.study.scaling import MEASURES
 
 _UNITLESS_KEYS = ("num", "log", "sigma", "by_storey")
+_GROUPED = re.compile(r"[1-9]\d?,\d{3} ?[A-Za-z].*")
 _USUAL_TARGETS = {"m": Usual(most=5, meant="mm"), "m/s^2": MEASURES["pga"].usual}
 
 
@@ -43,8 +45,12 @@ def _slip(parameter: Number, written: list[Any]) -> str | None:
             is_nearer = abs(math.log(bare) - math.log(numeral)) < abs(math.log(bare) - math.log(size))
             if is_nearer or (not read[0][1] and 2 * max(size, 1) < bare < numeral):  # from 5 to 100 kine
                 return f"{bare:g} has no unit, but others do. {rule}; did you mean '{bare:g} {unit}'?"
+        if _GROUPED.fullmatch(text := ",".join(map(str, written))):
+            return f"{text} is a list of two values. If one number is meant, write it with no comma"
     elif read and parameter.usual:
         greatest, (least, most, meant, meant_below) = max(read)[0], parameter.usual
+        if meant_below and min(read)[0] <= least / 4:  # a ladder in g, which may end as high as one in m/s²
+            least *= 3.2
         if not least <= greatest <= most:
             meant = meant_below if meant_below and greatest < least else meant
             return f"{greatest:g} is implausible. {rule}; did you mean '{greatest:g} {meant}'?"
