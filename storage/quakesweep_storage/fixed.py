@@ -91,13 +91,15 @@ class FixedPart:
         folder.delete(_CREATING)
         return list(mended)
 
-    def restate(self, changes: Mapping[str, Any]) -> None:
-        """Of a sound store's attributes. No spare stands meanwhile, so none can bring the old ones back."""
+    def restate(self, changes: Mapping[str, Any], records: list[dict[str, Any]]) -> None:
+        """Of a sound store's metadata. No spare stands meanwhile, so none can bring the old back."""
         files = {key: self.folder.read(key) or b"" for key in self.constants.values()}
+        inputs = self.members[layout.INPUTS] = zarr_format.group({"records": records})
         self.attributes |= layout.resealed(self.attributes | dict(changes), self.members)
         root = zarr_format.encode_node(self.root)
         self.folder.delete(SPARE)
         self.folder.write(METADATA, root)
+        self.folder.write(f"{layout.INPUTS}/{METADATA}", zarr_format.encode_node(inputs))
         if "seal" in self.attributes:
             self.folder.write(SPARE, _zipped(files | {METADATA: root}))
 

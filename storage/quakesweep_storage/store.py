@@ -17,6 +17,7 @@ from quakesweep_engine.checking.check import Checked
 from quakesweep_engine.common.errors import Damaged, InputError
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import validated
+from quakesweep_engine.common.shown import TYPED
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.study.grid import Grid
 from quakesweep_engine.study.outline import Outline
@@ -24,6 +25,7 @@ from quakesweep_engine.study.plan import Plan
 from quakesweep_engine.study.releases import corrections, has_default_outputs
 from quakesweep_engine.study.schema import Study
 from quakesweep_storage import fixed, layout, zarr_format
+from quakesweep_storage.changes import change
 from quakesweep_storage.chunks import Chunks
 from quakesweep_storage.folders import Folder
 from quakesweep_storage.journals import Journals
@@ -64,7 +66,8 @@ class Store:
                 store._reword(checked)
             else:
                 raise InputError(
-                    f"{folder.url} holds another study's results, or this one's before a change. "
+                    f"{folder.url} holds another study's results, or this one's before a change of "
+                    f"{change(store._resolved, store._described, checked.plan)}. "
                     "Choose another place, or replace them with --overwrite (in Python, overwrite=True). "
                     "To finish the stored study as it was, run the store in place of the file"
                 )
@@ -86,7 +89,7 @@ class Store:
 
     def holds(self, plan: Plan) -> bool:
         """Whether these are that study's results. The store keeps the default outputs of its own release."""
-        stored = json.loads(self.attributes["study"])["outputs"]
+        stored = self._resolved["outputs"]
         if plan.study.outputs is None:
             is_same = has_default_outputs(self.attributes, stored)
         else:
@@ -97,8 +100,7 @@ class Store:
         if not is_same or plan.fingerprint_with(stored) != self.attributes["fingerprint"]:
             return False
         # The fingerprint has each entry's own scale, but not which records were scaled as one suite.
-        described = self._fixed.members[layout.INPUTS]["attributes"]["records"]
-        factors = [each.get("factor") or 0 for each in described]
+        factors = [each.get("factor") or 0 for each in self._described]
         own = [each.factor or 0 for each in plan.records]
         if (scale := plan.study.scale) and scale.is_of_a_suite:
             with suppress(Damaged):  # then it is worked out again
@@ -153,7 +155,7 @@ class Store:
 
     @cached_property
     def study(self) -> Study:
-        return validated(Study, json.loads(self.attributes["study"]))
+        return validated(Study, self._resolved)
 
     @cached_property
     def plan(self) -> Plan:
@@ -201,6 +203,15 @@ class Store:
             values = self._chunks.read(name, place)
         return None if values is None else self._fixed.encoded(name, key, values)
 
+    @property
+    def _resolved(self) -> dict[str, Any]:
+        return dict(json.loads(self.attributes["study"]))
+
+    @property
+    def _described(self) -> list[dict[str, Any]]:
+        """The records, without their samples."""
+        return list(self._fixed.members[layout.INPUTS]["attributes"]["records"])
+
     @cached_property
     def _grid(self) -> Grid:
         return Outline(self.study).grid
@@ -218,14 +229,20 @@ class Store:
             )
 
     def _reword(self, checked: Checked) -> None:
-        """Takes what decides no result from the study as now written, so that a verdict is by its limits."""
-        if all(getattr(self.study, key) == getattr(checked.plan.study, key) for key in _WORDING):
-            return
-        stored = json.loads(self.attributes["study"])
-        study = {key: each for key, each in stored.items() if key not in _WORDING}
+        """Takes what decides no result from the study as now written: its limits, warnings and sources."""
+        study = {key: each for key, each in self._resolved.items() if key not in _WORDING}
         study |= {key: each for key, each in checked.plan.resolved.items() if key in _WORDING}
-        self._fixed.restate(layout.wording(checked, study))
-        del self.study  # which was cached
+        records = [
+            kept | {"source": record.source, "warnings": list(record.warnings)}
+            for kept, record in zip(self._described, checked.plan.records, strict=True)
+        ]
+        wording = layout.wording(checked, study)
+        has_changed = any(
+            self.attributes.get(key, wording[key]) != wording[key] for key in ("warnings", TYPED)
+        )
+        if has_changed or study != self._resolved or records != self._described:
+            self._fixed.restate(wording, records)
+            vars(self).pop("study", None)  # which may be cached
 
     def _with_stored_motions(self, plan: Plan) -> Plan:
         """A synthetic motion is fitted anew each time, and another release or processor rounds otherwise."""

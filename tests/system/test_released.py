@@ -70,6 +70,7 @@ def test_an_unchanged_file_resumes_with_the_outputs_of_its_store(first_release, 
 
 @pytest.mark.parametrize("is_old", [True, False])
 def test_a_store_takes_edited_criteria_and_runs_nothing(first_release, run, tmp_path, caplog, is_old):
+    caplog.set_level("WARNING")  # which the cluster raises, as it silences its own logs
     study, store = (
         yaml.safe_load(first_release[0].read_text()),
         first_release[1] if is_old else tmp_path / "a",
