@@ -88,3 +88,18 @@ def test_a_tall_building_has_each_value_in_its_own_row_and_column(run, tmp_path,
     last = tall.isel(T1=1, record=1)
     assert float(rows[3]["drift_ratio storey=79"]) == last.drift_ratio.sel(storey=79)
     assert float(rows[3]["mode_shape mode=2 floor=7"]) == last.mode_shape.sel(mode=2, floor=7)
+
+
+def test_a_row_tells_its_group_its_own_factor_and_its_cases_values(run, tmp_path):
+    north, east = SMALL["records"]
+    own = {"record": east, "group": "rare", "scale": {"factor": 3}}
+    study = SMALL | {"records": [north, own], "scale": {"factor": [1, 2]}}
+    results = run(study | {"cases": {"narrow": {"eta": 0.6}, "wide": {"eta": 0.8}}})
+    (warning,) = exporting.export(results_of(results).select({"factor": 2}), tmp_path / "runs.csv")
+    rows = csv.DictReader((tmp_path / "runs.csv").read_text("utf-8-sig").splitlines())
+    assert {(each["case"], each["eta"], each["group"], each["scale_factor"]) for each in rows} == {
+        (*case, *record)
+        for case in [("narrow", "0.6"), ("wide", "0.8")]
+        for record in [("", "2.0"), ("rare", "3.0")]
+    }
+    assert "factor does not apply to the records that have a scale of their own" in warning

@@ -109,3 +109,20 @@ def test_a_frame_whose_direction_has_a_name_counts_in_that_direction(run, tmp_pa
     assert drifts.sel(frame="east") > 2 * drifts.sel(frame="west")
     exported = pd.read_csv(tmp_path / "demands.csv")["1-PID-1-2"]
     assert float(exported.iloc[-1]) == pytest.approx(drifts.sel(frame="east"))
+
+
+@pytest.mark.parametrize(
+    ("stiffness", "words"), [(1, "of direction 1 alone"), (2, "the other's demands are of twist")]
+)
+def test_a_direction_that_is_not_shaken_gives_no_rounding_for_demands(run, tmp_path, stiffness, words):
+    places = {"west": ("y", -12), "east": ("y", 12), "south": ("x", -6), "north": ("x", 6)}
+    frames = {
+        name: {"along": a, "at": at, "stiffness": 2e8, "yield_shear": 1e6} for name, (a, at) in places.items()
+    }
+    frames["north"]["stiffness"] *= stiffness
+    plan = {"storeys": 2, "mass": "400 t", "height": 3.6, "lx": 24, "ly": 12, "frames": frames}
+    results = run({"model": "building", "parameters": plan, "records": ["elcentro-1940-ns"]})
+    assert words in export(results_of(results), tmp_path / "demands.csv", "pelicun")[-1]
+    demands = pd.read_csv(tmp_path / "demands.csv", index_col=0, skiprows=[1])
+    assert (demands.filter(regex="PID|PF") > 1e-6).all(axis=None)
+    assert ("1-RID-1-2" in demands) == (stiffness == 2)

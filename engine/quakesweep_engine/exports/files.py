@@ -18,6 +18,7 @@ from quakesweep_engine.exports.pelicun import write_pelicun
 from quakesweep_engine.exports.rows import frame, units
 from quakesweep_engine.exports.wide import WideTable, heading
 from quakesweep_engine.queries.slabs import slabs
+from quakesweep_engine.queries.words import own_scale_notes
 from quakesweep_engine.results import Results
 
 EXCEL_ROWS, EXCEL_COLUMNS = 1_048_575, 16_384
@@ -36,7 +37,7 @@ def export(results: Results, path: Path, file_format: str | None = None) -> list
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
-    return warnings or []
+    return [each.removeprefix("Warning: ") for each in own_scale_notes(results)] + (warnings or [])
 
 
 def answer_csv(answer: xr.Dataset) -> str:
@@ -145,7 +146,10 @@ def _write_netcdf(results: Results, path: Path) -> None:
 
 
 def _runs(results: Results) -> WideTable:
-    return WideTable(results.dataset[["status", *results.outputs]], results.run_dims)
+    dataset = results.dataset[["status", *results.outputs]]
+    wanted = {"group", *(["scale_factor"] if results.own_scaled else [])}
+    beside = [str(name) for name, each in dataset.coords.items() if name in wanted or each.dims == ("case",)]
+    return WideTable(dataset, results.run_dims, beside)
 
 
 WRITERS: dict[str, Callable[[Results, Path], list[str] | None]] = {

@@ -29,7 +29,7 @@ DEMANDS = {
     "displacement": Demand("PFD", "m", "floor", "component"),
 }
 _DIRECTIONS = {"x": 1, "y": 2}
-_NIL = 1e-9  # a drift ratio that is only rounding
+_NIL = 1e-9  # a demand, in SI, that is only rounding
 
 
 def write_pelicun(results: Results, path: Path) -> list[str]:
@@ -68,10 +68,13 @@ def write_pelicun(results: Results, path: Path) -> list[str]:
         for direction, values in _by_direction(results, dataset, name, runs).items():
             by_place = values.transpose(place, *runs).values.reshape(values.sizes[place], -1)[:, is_kept]
             for number, each in zip(values[place].values, by_place, strict=True):
-                is_the_ground = kind == "PFD" and not each.any()  # whose zeros would stop pelicun's fit
-                if not (is_the_ground or np.isnan(each).all()):  # or a storey that this building lacks
+                is_still = kind != "RID" and (each < _NIL).all()  # and would stop pelicun's fit
+                if not (is_still or np.isnan(each).all()):  # or a storey that this building lacks
                     heading = f"1-{kind}-{number}-{direction}"
                     columns[heading], units[heading] = each, unit
+    directions = {each[-1] for each in columns if "RID" not in each} or {each[-1] for each in columns}
+    columns = {heading: each for heading, each in columns.items() if heading[-1] in directions}
+    units = {heading: units[heading] for heading in columns}
     pd.concat([pd.DataFrame(units, index=["Units"]), pd.DataFrame(columns)]).to_csv(path)
 
     notes = corrections(dataset.attrs, names)
@@ -87,9 +90,13 @@ def write_pelicun(results: Results, path: Path) -> list[str]:
             "Some residual drifts are nil, so a lognormal fit fails or is far out: "
             "give RID the distribution family 'empirical'."
         )
-    if len(directions := {heading[-1] for heading in columns}) == 1:
+    if len(directions) == 1:
         notes.append(
             f"The demands are of direction {directions.pop()} alone: components in the other need their own."
+        )
+    elif len(ground := [each for each in columns if each.startswith("1-PFA-0-")]) == 1:
+        notes.append(
+            f"The ground moves in direction {ground[0][-1]} alone: the other's demands are of twist."
         )
     return notes
 

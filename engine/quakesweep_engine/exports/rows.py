@@ -1,5 +1,6 @@
 """Datasets as rows: the JSON of an answer, and the frames that tables and files are made from."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,15 @@ from quakesweep_engine.common.shown import shown_columns, shown_in
 _BYTES_A_JSON_VALUE = 10  # in units of a stored one: Python objects and text are that much larger
 
 
-def frame(dataset: xr.Dataset) -> pd.DataFrame:
-    """A row for each point: its labels, then its values. Fixed parameters appear only if selected."""
+def frame(dataset: xr.Dataset, beside: Sequence[str] = ()) -> pd.DataFrame:
+    """A row for each point: its labels, any coordinates `beside` them, then its values.
+
+    Fixed parameters appear only if selected.
+    """
     variables = [str(name) for name in dataset.data_vars]
     dims = list(dict.fromkeys(dim for name in variables for dim in dataset[name].dims))
     drawn = [name for name, each in dataset.coords.items() if each.dims == ("sample",) and "sample" in dims]
-    labels = dict.fromkeys([*dataset.attrs.get("selected", ()), *dims, *drawn])
+    labels = dict.fromkeys([*dataset.attrs.get("selected", ()), *dims, *drawn, *beside])
     sizes = {dim: dataset.sizes[dim] for dim in dims}
     return pd.DataFrame(
         {name: dataset[name].variable.set_dims(sizes).values.ravel() for name in [*labels, *variables]}

@@ -23,6 +23,7 @@ _STATUS_WORDS = np.array([status.name.lower() for status in Status], dtype=objec
 class WideTable:
     dataset: xr.Dataset
     row_dims: Sequence[str]
+    beside: Sequence[str] = ()  # coordinates that label the rows too
 
     @property
     def headings(self) -> list[str]:
@@ -55,7 +56,7 @@ class WideTable:
 
     def _labels(self, slab: xr.Dataset) -> Any:
         rows = self.row_dims, np.zeros([slab.sizes[dim] for dim in self.row_dims], bool)
-        return frame(xr.Dataset({"": rows}, slab.coords)).drop(columns="")
+        return frame(xr.Dataset({"": rows}, slab.coords), self.beside).drop(columns="")
 
     def _columns(self, slab: xr.Dataset, values: xr.DataArray) -> np.ndarray[Any, Any]:
         own = self._own(values)
