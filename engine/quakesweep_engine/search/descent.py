@@ -20,7 +20,7 @@ STRIDES = np.array([2, 1, 0.5, 0.2])  # of the radius, tried together
 CORRECTIONS = 2  # of each stride, for what the linear model missed
 LEAST_WIDTH = 0.01  # of a finite difference: the time step makes outputs jump by about 0.1%
 LEAST_GAIN = 2e-4
-MARGIN = 2e-5  # by which a step aims inside a limit
+MARGIN = 3e-4  # by which a step aims inside a limit: room for the design to be rounded as it is printed
 _PRICE_OF_EXCESS = 1e5
 
 
