@@ -18,6 +18,8 @@ EXAMPLES = ROOT / "client" / "quakesweep" / "examples"
 STICK = {"storeys": 4, "mass": "400 t", "height": 4, "T1": 0.6, "cy": 0.3}
 SPRINGS = {"T1": None, "stiffness": "500 kN/mm"}
 POWER_LAW = {"damper_k": 1e9, "damper_exponent": 0.3}
+HALVED = {"cy": None, "yield_shear": {"times": [0.5, 1]}}
+STOREYS = {"text": "Storey,Weight (kN),Height (m),K1 (kN/mm),Qy (kN)\n2F,4000,4,300,1200\n1F,4000,4,300,1500"}
 SOIL = {"vs": 200, "foundation_radius": 10, "foundation_mass": "800 t"}
 FLOOR = {"mass": "100 t", "kx": 2e7, "ky": 2e7, "k_theta": 1e9, "lx": 10, "ly": 10}
 TABLE = {"periods": [0, 5], "sa": [3, 3]}
@@ -34,6 +36,10 @@ def stick(parameters=(), **keys):
 
 def springs(*values):
     return stick(SPRINGS | {"storeys": len(values), "stiffness": {"profile": list(values), "unit": "kN/mm"}})
+
+
+def tabled(**cases):
+    return stick(table=STOREYS, cases=cases) | {"parameters": {}}
 
 
 def framed(east=(), **keys):
@@ -110,6 +116,24 @@ def floor(**parameters):
         (stick(records=[NS, {"record": EW, "scale": {"pgv": "50 kine"}}]), "only the last is scaled"),
         (stick(records=[{"record": NS, "pgv": "50 kine"}]), "scales nothing"),
         (stick(records=[{"records": [{"record": NS, "pgv": 0.5}], "group": "a"}]), "...} in its place"),
+        (
+            stick(HALVED, cases={"a": {"yield_shear": 3e6}, "b": {"cy": 0.2}}),
+            "cases.b: it has cy in place of",
+        ),
+        (
+            stick(cases={"a": {"crack_ratio": 0.4}, "b": {"hysteresis": "takeda"}}),
+            "a: crack_ratio has no effect",
+        ),
+        (
+            stick(cases={"damped": {}, "bare": {"damper_c": None}}),
+            "bare: damper_c is null, but the study has no",
+        ),
+        (stick(cases={"a": {"yield_shear": None}}), "the case keeps cy"),
+        (
+            framed(POWER_LAW | {"damper_c": 1e6}, cases={"a": {"east_damper_relaxation_time": None}}),
+            "the case keeps east_damper_k",
+        ),
+        (tabled(X={"table": STOREYS}, Y={"table": STOREYS}), "table: every case has a table in its place"),
         (stick(SOIL | {"soil_density": "18 t/m^3"}), "far outside practice"),
         (stick(scale={"pgv": {"start": 5, "stop": "100 kine", "num": 9}}), "did you mean '5 kine'?"),
         (stick(SOIL | {"soil_density": 1.8}), "did you mean '1.8 t/m^3'?"),
@@ -144,6 +168,10 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick(records=[WAVE, {"record": NS, "scale": {"pgv": 0.5}}]),
         stick(records=[{"record": NS, "scale": "none"}, {"record": EW, "scale": {"pgv": 0.5}}]),
         stick(scale={"pga": [0.5, 1, 2]}),
+        stick(cases={"damped": {"damper_c": 1e6}, "bare": {"damper_c": None}}),
+        stick({"damper_c": {"times": [1, 2]}}, cases={"damped": {"damper_c": 1e6}, "bare": {}}),
+        stick({"crack_ratio": 0.4}, cases={"a": {}, "b": {"hysteresis": "takeda", "cy": {"times": 2}}}),
+        tabled(X={}, Y={"table": STOREYS}),
         stick(scale={"sa": {"start": 0.2, "stop": 10, "step": 0.2}, "period": 1}),
         stick(records=[WAVE], scale={"factor": [1, 1.5, 2]}),
         stick(records=[PULSE], solver={"tail": 20}),
@@ -219,6 +247,7 @@ def test_no_example_gets_a_warning(path):
         ("2 tf/cm", "N/m", 1.96133e6),
         ("2 kN/(cm/s²)", "kg", 2e5),
         ("2 kN/(m·s)", "N/m/s", 2e3),
+        ("90 deg", "rad", np.pi / 2),
     ],
 )
 def test_units_as_engineers_type_them(text, unit, expected):
@@ -252,3 +281,19 @@ def test_a_limit_or_a_hazard_in_another_unit_is_told_of():
 def test_a_slip_in_the_scale_hides_no_doubt_of_the_building():
     level, strength = check(stick({"cy": 0.003}, scale={"pga": 0.4})).warnings
     assert ("'0.4 g'?" in level, "far outside practice" in strength) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "told"),
+    [
+        ("criteria", {"limits": "max_drift_ratio <= 1/150", "storey": 2}, ["storey"]),
+        ("criteria", {"limits": "drift_ratio <= 1/150, acceleration <= 1 g", "storey": 2}, []),
+        ("summary", {"output": "acceleration", "storey": 1, "floor": 1}, ["storey"]),
+        ("floor-spectra", {"periods": [1], "storey": 1}, ["storey"]),
+        ("floor-spectra", {"periods": [1], "floor": 1}, []),
+    ],
+)
+def test_a_selection_that_changes_nothing_is_told_of(run, name, keys, told):
+    results = run(stick(outputs=["drift_ratio", "max_drift_ratio", "acceleration"]))
+    notes = qs.query(results, name, **keys).attrs["notes"]
+    assert [each.split()[2] for each in notes if each.startswith("Warning: selecting")] == told

@@ -114,3 +114,14 @@ def test_a_script_needs_no_main_guard_and_a_running_event_loop_is_no_hindrance(t
         "print(int((asyncio.run(cell()).status == 1).sum()))"
     )
     assert subprocess.check_output([sys.executable, script], text=True, timeout=180) == "12\n"
+
+
+def test_plot_gives_a_figure_its_own_damping_and_tells_of_figures_that_it_did_not_draw(tmp_path, run):
+    building = {"storeys": 1, "mass": "100 t", "height": 4, "T1": 0.3, "cy": 0.3}
+    study = {"model": "stick", "parameters": building, "records": ["elcentro-1940-ns"], "outputs": "period"}
+    run(study, out=tmp_path / "a.zarr")
+    done = cli("plot", "a.zarr", "floor-spectra", "damping=0.04", "--format", "svg", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "4% damping" in (tmp_path / "a-figures" / "floor-spectra.svg").read_text()
+    (tmp_path / "a-figures" / "pareto.png").touch()
+    assert "of other results: pareto.png\n" in cli("plot", "a.zarr", cwd=tmp_path).stderr

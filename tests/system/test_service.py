@@ -71,6 +71,11 @@ def test_wrong_questions_name_the_cause(http, study, path, status, message):
     assert message in response.json()["detail"]
 
 
+def test_a_key_in_both_the_address_and_the_body_is_refused(http, study):
+    response = http.post(f"/v1/studies/{study.id}/queries/summary?statistic=max", json={"statistic": "min"})
+    assert (response.status_code, response.json()["detail"][:24]) == (422, "statistic is given twice")
+
+
 def test_validation_runs_nothing_and_refusal_leaves_nothing(http, server):
     before = set((server.data / "studies").iterdir())
     assert http.post("/v1/studies/validate", json=SMALL).json()["runs_total"] == 12
@@ -86,6 +91,7 @@ def test_an_uploaded_record_is_used_by_name_and_never_replaced(http, client, tmp
         return http.post("/v1/records", files={"file": ("wave.csv", text)}, data={"name": "神戸"} | options)
 
     assert "unit" in upload(100).json()["detail"]
+    assert "field of the form" in http.post("/v1/records?trim=0,1", files={"file": ("a.csv", b"1")}).text
     created = upload(100, unit="gal")
     assert (created.status_code, created.json()[0]["npts"]) == (201, 400)
     assert upload(100, unit="gal").status_code == 201

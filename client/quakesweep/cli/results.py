@@ -65,7 +65,7 @@ def plot(
     image_format: Annotated[str, Option("--format", help="png, svg or pdf.")] = "png",
 ) -> None:
     """Draw a study's figures."""
-    from quakesweep_engine.figures.registry import default_figures, image
+    from quakesweep_engine.figures.registry import FIGURES, default_figures, image
 
     results = _opened(store)
     keys = _pairs([word for word in words or () if "=" in word])
@@ -74,9 +74,10 @@ def plot(
     folder = out or Path(f"{stem.rpartition('/')[2] if '://' in stem else stem}-figures")
     defaults = default_figures(results, keys)
     wanted = {name: defaults.get(name, {}) | keys for name in named} or defaults
+    drawn = set()
     for name, written in wanted.items():
         try:
-            drawn = image(results, name, written, image_format)
+            picture = image(results, name, written, image_format)
         except InputError as error:
             if named or name == next(iter(wanted)):
                 raise
@@ -84,8 +85,13 @@ def plot(
             continue
         folder.mkdir(parents=True, exist_ok=True)
         path = folder / f"{name}.{image_format}"
-        path.write_bytes(drawn)
+        path.write_bytes(picture)
         print(f"Figure: {path.absolute()}")
+        drawn.add(path)
+    others = {path for path in folder.glob(f"*.{image_format}") if path.stem in FIGURES} - drawn
+    if others and not named:
+        names = ", ".join(sorted(path.name for path in others))
+        print(f"warning: not drawn now, so perhaps of other results: {names}", file=sys.stderr)
 
 
 def export(

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from quakesweep_engine.checking.buildings import describe_buildings
+from quakesweep_engine.checking.cases import case_warnings
 from quakesweep_engine.checking.doubts import doubt_warnings
 from quakesweep_engine.checking.motions import motion_warnings
 from quakesweep_engine.checking.scales import scale_warnings
@@ -70,7 +71,7 @@ def check(written: object, folder: Path | None = None, library: Library | None =
     except InputError as error:  # what is missing may stand in a column whose heading was not known
         left_out = [each for each in of_tables if LEFT_OUT in each and str(error).startswith("parameters")]
         raise InputError(". ".join([str(error), *left_out[:2]])) from None
-    return Checked(plan, seconds_per_run, of_tables + warnings, tables)
+    return Checked(plan, seconds_per_run, of_tables + case_warnings(plan.grid, tables) + warnings, tables)
 
 
 def _planned(

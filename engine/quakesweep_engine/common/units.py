@@ -70,6 +70,8 @@ def conversion(source: str, target: str) -> float:
         if source not in _DEGREES:
             raise unknown("unit of angle", source, _DEGREES)
         return _DEGREES[source]
+    if target == "rad" and source in _DEGREES:
+        return _DEGREES[source] / _DEGREES["rad"]
     (source_size, source_dimension), (target_size, target_dimension) = _parse(source), _parse(target)
     if source_dimension != target_dimension or (target == "Hz" and "rad" in source):
         wanted = "a plain number or ratio" if target == "1" else target

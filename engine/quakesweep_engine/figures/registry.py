@@ -21,8 +21,9 @@ from quakesweep_engine.figures.base import FORMATS, Plot, Sheet
 from quakesweep_engine.figures.rendering import rendered
 from quakesweep_engine.queries.registry import split_keys
 from quakesweep_engine.queries.slabs import count_outcomes
-from quakesweep_engine.queries.words import group_notes, outcome_notes
+from quakesweep_engine.queries.words import group_notes, idle_selection_notes, outcome_notes
 from quakesweep_engine.results import Results
+from quakesweep_engine.results.selection import is_fixed
 
 _MODULES = (
     torsion,
@@ -65,20 +66,28 @@ def draw(sheet: Sheet, results: Results, name: str, written: Mapping[str, Any]) 
         plot.draw(sheet, chosen, keys)
     if not plot.knows_groups and plot.keys.model_fields.keys() & {"statistic", "across"}:
         sheet.note(*group_notes(chosen, [], getattr(keys, "statistic", None)))
+    if output := getattr(keys, "output", None):
+        named = [output] if isinstance(output, str) else output
+        sheet.note(*idle_selection_notes(chosen, written.keys() - plot.keys.model_fields, named))
     if plot.of_runs:
         sheet.note(*outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse))
 
 
 def default_figures(results: Results, written: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """Each figure that applies, with its keys: those given, over those of the study's queries."""
-    selection = {key: value for key, value in written.items() if key in results.dataset.coords}
+    dataset, of_figures = results.dataset, {key for plot in _ALL for key in plot.keys.model_fields}
+    selection = {
+        key: value
+        for key, value in written.items()
+        if key in dataset.coords and not (key in of_figures and is_fixed(dataset, key))  # as `damping` may be
+    }
     plots = applicable(results.select(selection))
     for key in written.keys() - selection.keys():
         if not any(key in plot.keys.model_fields for plot in plots):
             raise unknown(
                 "key",
                 key,
-                {*(each for plot in plots for each in plot.keys.model_fields), *results.dataset.dims},
+                {*(each for plot in plots for each in plot.keys.model_fields), *dataset.dims},
             )
     asked = dict(reversed(results.outline.study.questions))
     if crossing := asked.get("crossing"):

@@ -200,6 +200,7 @@ class Parts(Parameter):
                 name=f"{part}_{each.name}",
                 description=f"{each.description} ({part})",
                 stands_for=each.stands_for and (f"{part}_{each.stands_for[0]}", each.stands_for[1]),
+                in_place_of=tuple(f"{part}_{rival}" for rival in each.in_place_of),
             )
             for each in self.parameters
         ]

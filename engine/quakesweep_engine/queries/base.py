@@ -70,6 +70,7 @@ class Query(Generic[K]):
     model: str | None = None  # the one that it is for; by default, any
     applies: Callable[[Results], bool] = lambda results: True  # whether it is worth offering
     reasons: Mapping[str, str] = field(default_factory=dict)  # a sentence for each code of its own
+    reruns: tuple[str, ...] = ()  # the outputs that it computes again, in place of reading any
 
 
 def labelled(values: xr.DataArray, unit: str, description: str) -> xr.DataArray:

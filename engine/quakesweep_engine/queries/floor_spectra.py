@@ -150,4 +150,5 @@ FLOOR_SPECTRA = Query(
     FloorSpectraKeys,
     floor_spectra,
     applies=has_floors,
+    reruns=("acceleration",),
 )

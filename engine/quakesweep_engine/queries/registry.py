@@ -28,7 +28,13 @@ from quakesweep_engine.queries.risk import RISK
 from quakesweep_engine.queries.sensitivity import SENSITIVITY
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.summary import SUMMARY
-from quakesweep_engine.queries.words import REASONS, group_notes, outcome_notes, own_scale_notes
+from quakesweep_engine.queries.words import (
+    REASONS,
+    group_notes,
+    idle_selection_notes,
+    outcome_notes,
+    own_scale_notes,
+)
 from quakesweep_engine.results import Results
 from quakesweep_engine.results.selection import present, selectable
 from quakesweep_engine.study.caveats import damper_caveats, spike_caveats
@@ -58,6 +64,7 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
         answer, selected = answer.assign_coords(group=groups.pop()), ["group", *selected]
     combined = answer.attrs.get("combined", "")
     statistic = answer.attrs.get("statistic", getattr(keys, "statistic", None))
+    used = _used(chosen, keys, answer)
     sentences = REASONS | dict(query.reasons)
     codes = dict.fromkeys(np.ravel(answer["reason"].values).tolist() if "reason" in answer else ())
     answer.attrs = {
@@ -74,7 +81,8 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
             *answer.attrs.get("notes", []),
             *group_notes(chosen, list(map(str, answer.dims)), statistic),
             *own_scale_notes(chosen),
-            *_caveats(chosen, _used(chosen, keys, answer)),
+            *idle_selection_notes(chosen, written.keys() - query.keys.model_fields, query.reruns or used),
+            *_caveats(chosen, used),
             *([f"The answer rests on {combined}."] if combined else []),
         ],
         TYPED: results.dataset.attrs.get(TYPED, "{}"),

@@ -1,6 +1,6 @@
 """What an answer says of itself: which runs it combined, and why a value is missing."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 
 import numpy as np
 
@@ -66,6 +66,19 @@ def own_scale_notes(results: Results) -> list[str]:
     return [
         f"Warning: {results.scale_dim} does not apply to the records that have a scale of their own, which "
         f"are the same at every level: {some(np.array(own))}."
+    ]
+
+
+def idle_selection_notes(results: Results, selection: Collection[str], outputs: Sequence[str]) -> list[str]:
+    """A building's greatest drift is no storey's, whichever is selected."""
+    declared = results.outline.model.outputs if "study" in results.dataset.attrs else ()
+    dims = {each.name: each.dims for each in declared}
+    if not dims.keys() >= set(outputs):
+        return []
+    return [
+        f"Warning: selecting {dim} changed nothing, as there is no {dim} to {' or '.join(outputs)}."
+        for dim in ("frame", "storey", "floor", "mode")
+        if dim in selection and not any(dim in dims[name] for name in outputs)
     ]
 
 

@@ -13,7 +13,7 @@ from quakesweep_engine.common.arrays import Floats, Integers
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.models.base import Batch, Model, require
 from quakesweep_engine.models.parameters import Number, Word
-from quakesweep_engine.study.cases import cases_of, profile_length, structure
+from quakesweep_engine.study.cases import Case, cases_of, profile_length, structure
 from quakesweep_engine.study.sampling import Distribution, draw, sample_size
 from quakesweep_engine.study.schema import Study
 from quakesweep_engine.study.sweeps import Listing, Range
@@ -57,6 +57,8 @@ class Grid:
             for name, each in (study.cases or {}).items()
         }
         self._cases = cases_of(words, self._shared, self._own)
+        self.cases = dict(zip(self._own, zip(self._own.values(), self._cases, strict=False), strict=True))
+        self.meaning = words.meaning
         self.declared = {each.name: each for each in model.parameters} | words.parameters | words.factors
         self.declared |= {"case": _CASE} if self._own else {}
         self.given = frozenset().union(*(case.given for case in self._cases))  # in any case
@@ -116,11 +118,12 @@ class Grid:
             labels["case"] = (("case",), list(self._own))
         labels |= {name: ((name,), each.labels) for name, each in self.swept.items()}
         labels |= {name: (("sample",), each) for name, each in self.draws.items()}
-        meaning = self._vocabulary.meaning
-        factored = {meaning(name) for case in self._cases for name in case.factored}
+        factored = {self.meaning(name) for case in self._cases for name in case.factored}
         for name, first in self._cases[0].fixed.items():
             values = [case.fixed.get(name) for case in self._cases]
-            if meaning(name) not in factored and all(isinstance(each, float | int | str) for each in values):
+            if self.meaning(name) not in factored and all(
+                isinstance(each, float | int | str) for each in values
+            ):
                 labels[name] = ((), first) if len(set(values)) == 1 else (("case",), values)
         return labels
 
@@ -128,15 +131,18 @@ class Grid:
         """A parameter's one value in each case that has it. Nothing if a factor changes it."""
         if any(name in case.factored for case in self._cases):
             return {}
-        cases = zip(self._own, self._cases, strict=False)
-        return {label: case.fixed[name] for label, case in cases if name in case.fixed}
+        return {label: case.fixed[name] for label, (_, case) in self.cases.items() if name in case.fixed}
 
     @cached_property
     def own_coordinates(self) -> Mapping[str, Sequence[Any]]:
         """Labels along the dimensions that outputs have of their own."""
+        return self.model.coordinates(self.taken(self._cases))
+
+    def taken(self, cases: Sequence[Case]) -> dict[str, Any]:
+        """All the values that each parameter takes in these cases."""
         values: dict[str, Any] = {name: each.values for name, each in self.swept.items()}
         values |= {name: each.ends for name, each in self.unknowns.items()}
-        for case in self._cases:
+        for case in cases:
             for name, value in case.fixed.items():
                 values.setdefault(name, []).append(value)
         for name, taken in values.items():
@@ -144,8 +150,7 @@ class Grid:
                 values[name] = [
                     word for each in taken for word in (each["profile"] if profile_length(each) else [each])
                 ]
-        values |= {**self.draws, **self._vocabulary.parts}
-        return self.model.coordinates(values)
+        return values | {**self.draws, **self._vocabulary.parts}
 
     def spread(self, count: int) -> Points:
         """Every building, or that many from all over the grid, its first and last among them."""
@@ -218,7 +223,7 @@ class Grid:
         return Batch(points.size, values | self._vocabulary.parts, first.given)
 
     def _multiply(self, values: dict[str, Any], name: str, which: Integers) -> None:
-        factor, target = values.pop(factor_name(name)), self._vocabulary.meaning(name)
+        factor, target = values.pop(factor_name(name)), self.meaning(name)
         if target not in values:
             return
         value, chosen = values[target], [case.factored.get(name, []) for case in self._cases]

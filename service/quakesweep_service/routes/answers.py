@@ -52,12 +52,14 @@ def written_keys(request: Request) -> dict[str, Any]:
     return {key: each if len(each) > 1 else each[0] for key, each in values.items()}
 
 
-def _sent_keys(body: bytes) -> dict[str, Any]:
-    """As JSON, which holds what an address cannot: an empty list, a null, a range."""
+def _all_keys(request: Request, body: bytes) -> dict[str, Any]:
+    """With those sent as JSON, which holds what an address cannot: an empty list, a null, a range."""
     keys = load(body) if body else {}
     if not isinstance(keys, dict):
         raise InputError("the body must be the query's keys and their values")
-    return keys
+    if twice := keys.keys() & request.query_params.keys():
+        raise InputError(f"{min(twice)} is given twice: in the address, and in the body")
+    return written_keys(request) | keys
 
 
 def warned(file: Response, notes: Sequence[str]) -> Response:
@@ -95,7 +97,7 @@ def _add_query(query: Query[Any]) -> None:
         body = await request.body()
 
         def respond() -> Response:
-            answer = ask(job.store.results(), query.name, written_keys(request) | _sent_keys(body))
+            answer = ask(job.store.results(), query.name, _all_keys(request, body))
             if answer.attrs["partial"]:
                 job.found_partial()
             if format == "json":

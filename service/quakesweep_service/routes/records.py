@@ -48,6 +48,8 @@ _BODY = {"requestBody": {"required": True, "content": {"multipart/form-data": {"
 @router.post("/records", status_code=201, openapi_extra=_BODY)
 async def upload_records(request: Request, service: TheService) -> list[dict[str, Any]]:
     """A record for each component of the file. A name that a different record has is refused with 409."""
+    if stray := request.query_params.keys() & ReadOptions.model_fields.keys():
+        raise InputError(f"{min(stray)}: send it as a field of the form, not in the address")
     async with request.form(max_files=len(_FILES), max_fields=50) as form:
         files = {key: value for key, value in form.items() if isinstance(value, UploadFile)}
         if "file" not in files or set(files) - set(_FILES) or len(form) != len(form.multi_items()):

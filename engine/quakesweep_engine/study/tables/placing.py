@@ -56,6 +56,11 @@ def with_tables(study: Study, folder: Path | None) -> tuple[Study, list[Placed],
     warnings = [f"{each.field}: {note}" for each in placed for note in each.table.notes]
     if any(own for _, own in cases.values()):  # then no case may inherit from a table that it replaces
         _refuse_overruled(words, shared, [own for _, own in cases.values()])
+        warnings += [
+            f"{each.field}: every case has a table in its place, so none of its columns is used"
+            for frame, each in common.items()
+            if all(frame in own for _, own in cases.values())
+        ]
         for name, (layer, own) in cases.items():
             warnings += [f"cases.{name}: {each}" for each in _factor_warnings(words, shared, layer)]
             _fill(
