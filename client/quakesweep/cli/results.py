@@ -72,7 +72,7 @@ def plot(
     named = [word for word in words or () if "=" not in word]
     stem = store.rstrip("/\\").removesuffix("/zarr").removesuffix(".zarr")
     folder = out or Path(f"{stem.rpartition('/')[2] if '://' in stem else stem}-figures")
-    defaults = default_figures(results, keys)
+    defaults = default_figures(results, keys, named)
     wanted = {name: defaults.get(name, {}) | keys for name in named} or defaults
     drawn = set()
     for name, written in wanted.items():

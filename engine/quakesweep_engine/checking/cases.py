@@ -11,13 +11,13 @@ from quakesweep_engine.study.values import Stated, factor_name
 
 
 def case_warnings(grid: Grid, tables: Sequence[Placed]) -> list[str]:
-    # What a rule leaves of a table's skeleton has a warning of its own.
+    # Tables are written into the cases, which so state what the study's author did not.
     columns = {f"{each.frame}_{name}".lstrip("_") for each in tables for name in each.table.profiles}
     return [
         f"cases.{label}: {words}"
         for label, (own, case) in grid.cases.items()
         for words in (
-            *_idle_nulls(grid, own, case),
+            *_idle_nulls(grid, own, case, columns),
             *_skipped_factors(grid, case),
             *_idle_values(grid, case, {*own.sweeps, *own.factored} - columns),
         )
@@ -28,10 +28,10 @@ def _rival(grid: Grid, name: str, among: Collection[str]) -> str | None:
     return next((each for each in grid.declared[name].in_place_of if grid.meaning(each) in among), None)
 
 
-def _idle_nulls(grid: Grid, own: Stated, case: Case) -> Iterator[str]:
+def _idle_nulls(grid: Grid, own: Stated, case: Case, columns: Collection[str]) -> Iterator[str]:
     shared = set(map(grid.meaning, grid.sweeps))
-    for name in (name for name in own.unset if grid.meaning(name) not in shared):
-        if rival := _rival(grid, name, shared & case.given):
+    for name in (name for name in own.unset if grid.meaning(name) not in {*shared, *columns}):
+        if rival := _rival(grid, name, shared & case.given - own.sweeps.keys()):
             yield f"{name} is null, but the case keeps {rival}: make that null, to leave it out"
         elif grid.meaning(name) not in grid.given:
             yield f"{name} is null, but the study has no {name} to leave out"

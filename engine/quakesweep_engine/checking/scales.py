@@ -43,7 +43,9 @@ def _scales_only_the_last(entries: Sequence[Entry]) -> bool:
     scales = [getattr(entry, "scale", None) for entry in entries]
     are_recorded = any(not isinstance(entry, SyntheticEntry) for entry in entries[:-1])
     is_plain = are_recorded and not any(scales[:-1]) and not getattr(entries[-1], "group", None)
-    return is_plain and isinstance(scales[-1], Scale)
+    if not is_plain or not isinstance(last := scales[-1], Scale):
+        return False
+    return not (isinstance(entries[-1], SyntheticEntry) and last.key == "factor")
 
 
 def _states_pgv(entry: Entry) -> bool:

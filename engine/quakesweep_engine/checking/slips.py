@@ -31,12 +31,12 @@ def slip_warnings(outline: Outline) -> list[str]:
     return [
         f"{field}: {slip}"
         for field, parameter, written in fields
-        if isinstance(parameter, Number) and (slip := _slip(parameter, list(_quantities(written))))
+        if isinstance(parameter, Number) and (slip := _slip(parameter, written))
     ]
 
 
-def _slip(parameter: Number, written: list[Any]) -> str | None:
-    read = [(*numeral_and_unit(each), quantity(each, parameter.unit)) for each in written]
+def _slip(parameter: Number, written: Any) -> str | None:
+    read = [(*numeral_and_unit(each), quantity(each, parameter.unit)) for each in _quantities(written)]
     read = [(abs(numeral), unit, abs(size)) for numeral, unit, size in read if size]
     rule = "A bare number is a ratio" if parameter.unit == "1" else f"A bare number is in {parameter.unit}"
     if stated := max((each for each in read if each[1]), default=None):
@@ -45,15 +45,16 @@ def _slip(parameter: Number, written: list[Any]) -> str | None:
             is_nearer = abs(math.log(bare) - math.log(numeral)) < abs(math.log(bare) - math.log(size))
             if is_nearer or (not read[0][1] and 2 * max(size, 1) < bare < numeral):  # from 5 to 100 kine
                 return f"{bare:g} has no unit, but others do. {rule}; did you mean '{bare:g} {unit}'?"
-        if _GROUPED.fullmatch(text := ",".join(map(str, written))):
+        if isinstance(written, list) and _GROUPED.fullmatch(text := ",".join(map(str, written))):
             return f"{text} is a list of two values. If one number is meant, write it with no comma"
     elif read and parameter.usual:
         greatest, (least, most, meant, meant_below) = max(read)[0], parameter.usual
-        if meant_below and min(read)[0] <= least / 4:  # a ladder in g, which may end as high as one in m/s²
-            least *= 3.2
         if not least <= greatest <= most:
             meant = meant_below if meant_below and greatest < least else meant
             return f"{greatest:g} is implausible. {rule}; did you mean '{greatest:g} {meant}'?"
+        is_ladder = meant_below and not (isinstance(written, dict) and "find" in written)
+        if is_ladder and min(read)[0] <= least / 4 and greatest < 3.2 * least:  # as levels in g run
+            return f"the levels are all weak. {rule}; did you mean '{greatest:g} {meant_below}'?"
     return None
 
 

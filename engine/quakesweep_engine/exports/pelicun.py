@@ -72,7 +72,9 @@ def write_pelicun(results: Results, path: Path) -> list[str]:
                 if not (is_still or np.isnan(each).all()):  # or a storey that this building lacks
                     heading = f"1-{kind}-{number}-{direction}"
                     columns[heading], units[heading] = each, unit
-    directions = {each[-1] for each in columns if "RID" not in each} or {each[-1] for each in columns}
+    moving = {heading[-1] for heading, each in columns.items() if (each >= _NIL).any()}
+    if not (directions := moving or {heading[-1] for heading in columns}):
+        raise InputError("nothing that is selected moves, so there are no demands")
     columns = {heading: each for heading, each in columns.items() if heading[-1] in directions}
     units = {heading: units[heading] for heading in columns}
     pd.concat([pd.DataFrame(units, index=["Units"]), pd.DataFrame(columns)]).to_csv(path)

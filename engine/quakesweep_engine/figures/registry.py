@@ -1,6 +1,6 @@
 """Every figure, by name."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from quakesweep_engine.common.errors import InputError, located, unknown
@@ -23,7 +23,6 @@ from quakesweep_engine.queries.registry import split_keys
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.words import group_notes, idle_selection_notes, outcome_notes
 from quakesweep_engine.results import Results
-from quakesweep_engine.results.selection import is_fixed
 
 _MODULES = (
     torsion,
@@ -73,21 +72,20 @@ def draw(sheet: Sheet, results: Results, name: str, written: Mapping[str, Any]) 
         sheet.note(*outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse))
 
 
-def default_figures(results: Results, written: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+def default_figures(
+    results: Results, written: Mapping[str, Any], named: Collection[str] = ()
+) -> dict[str, dict[str, Any]]:
     """Each figure that applies, with its keys: those given, over those of the study's queries."""
-    dataset, of_figures = results.dataset, {key for plot in _ALL for key in plot.keys.model_fields}
-    selection = {
-        key: value
-        for key, value in written.items()
-        if key in dataset.coords and not (key in of_figures and is_fixed(dataset, key))  # as `damping` may be
-    }
+    # A figure that is `named` keeps its own keys, though a parameter has the same name, as `damping` does.
+    own = {key for plot in _ALL if plot.name in named for key in plot.keys.model_fields}
+    selection = {key: written[key] for key in written if key in results.dataset.coords and key not in own}
     plots = applicable(results.select(selection))
     for key in written.keys() - selection.keys():
         if not any(key in plot.keys.model_fields for plot in plots):
             raise unknown(
                 "key",
                 key,
-                {*(each for plot in plots for each in plot.keys.model_fields), *dataset.dims},
+                {*(each for plot in plots for each in plot.keys.model_fields), *results.dataset.dims},
             )
     asked = dict(reversed(results.outline.study.questions))
     if crossing := asked.get("crossing"):

@@ -77,7 +77,7 @@ def idle_selection_notes(results: Results, selection: Collection[str], outputs: 
         return []
     return [
         f"Warning: selecting {dim} changed nothing, as there is no {dim} to {' or '.join(outputs)}."
-        for dim in ("frame", "storey", "floor", "mode")
+        for dim in dict.fromkeys(dim for own in dims.values() for dim in own)
         if dim in selection and not any(dim in dims[name] for name in outputs)
     ]
 
