@@ -11,6 +11,7 @@ from quakesweep_engine.solvers.nonlinear.matrices import per_unit_mass
 from quakesweep_engine.solvers.nonlinear.system import System
 
 SHARED = 0.9  # a root is the building's too, if less than this of it lies in the devices
+TUNED = 3  # the most times that the frequency of one half of a split mode is the other's
 
 
 def undamped_modes(stiffness: Floats, mass: Floats, count: int) -> tuple[Floats, Floats]:
@@ -121,6 +122,8 @@ def _ratios(
         (likeness,) = _likeness(vectors[: size - devices, [root]], vectors[: size - devices, modes])
         distance = np.abs(np.log(frequency / abs(roots[root])))
         nearest = np.where(likeness >= 1e-9 * likeness.max(), distance, np.inf).argmin()  # not the other axis
+        if distance[nearest] > np.log(TUNED):
+            continue
         twins = np.isclose(first, first[nearest], rtol=1e-6, atol=0)  # a square plan has each root twice
         found[twins] = np.minimum(found[twins], ratios[root])
     order = np.argsort(frequency)
