@@ -185,12 +185,13 @@ DRIFT, WEAK = {"limits": ["drift_ratio <= 1/20"]}, {"limits": ["period <= 1"], "
         ([DRIFT | {"storey": [2, 3]}], "storey 1"),
         ([DRIFT | {"group": "<u>one"}, WEAK], f"{SHORT}@two"),
         ([DRIFT | {"storey": [2, 3]}, {"limits": ["roof <= 1"]}], "storey 1"),
+        ([DRIFT | {"storey": [2, 3]}, {"limits": ["max_roof <= 1"]}], "drift_ratio at storey 1"),
         ([WEAK], "the response to any record"),
     ],
 )
 def test_what_a_limit_leaves_uncovered(results, criteria, left):
     with_period = results.assign(period=results["cy"].reset_coords(drop=True).assign_attrs(units="s"))
-    with_period["roof"] = results["max_drift_ratio"]
+    with_period["roof"] = with_period["max_roof"] = results["max_drift_ratio"]
     assert judge(asking(with_period, *criteria)).notes == [f"No criterion covers {left}."]
 
 

@@ -23,6 +23,7 @@ _PRACTICE = {
     "damping": (0, 0.25),
     "collapse_drift": (0.004, 0.3),
     "vs": (30, np.inf),
+    "foundation_mass": (5e3, np.inf),
     "soil_density": (1000, 3500),
     "isolator_cy": (0.003, 0.4),
     "isolator_period": (0.8, 12),
@@ -42,6 +43,7 @@ def doubt_warnings(
 ) -> list[str]:
     """`batches` are from all over the study, each of one case. A doubt is told once for a field."""
     checks = [_unstated_flexure, _catalogue_coefficient, _lists_for_profiles, _upside_down, _no_p_delta]
+    checks += [_far_edges, _undamped_foundation]
     checks += [_outside_practice, _out_of_proportion] if with_ranges else []
     warnings = []
     for doubts in checks:
@@ -162,6 +164,30 @@ def _no_p_delta(outline: Outline, batch: Batch) -> Iterator[Doubt]:
                 "p_delta",
                 f"it is off, yet gravity would take some {stability.min():.0%} of the stiffness. {mend}",
             )
+
+
+def _far_edges(outline: Outline, batch: Batch) -> Iterator[Doubt]:
+    """Drift is measured at the frames, and twist adds to it beyond them."""
+    for along, across in ("x", "ly"), ("y", "lx"):
+        own = [f"{each}_at" for each in batch.get("frames", ()) if batch[f"{each}_along"] == along]
+        if own and outline.study.records:
+            places = np.array([batch[name] for name in own])
+            gap = batch[across] / 2 - np.minimum(places.max(axis=0), -places.min(axis=0))
+            if (gap > 0.3 * batch[across]).all():
+                words = (
+                    f"an edge of the plan lies {gap[0]:g} m beyond the frames along {along}, and may drift "
+                    "far more. To see it, give it a frame with stiffness: 0 and hysteresis: elastic"
+                )
+                yield across, words
+
+
+def _undamped_foundation(outline: Outline, batch: Batch) -> Iterator[Doubt]:
+    if "k_sway" in batch and not {"vs", "c_sway"} & set(batch.given) and outline.study.records:
+        words = (
+            "with no c_sway, the foundation rings undamped, and peaks can be several percent out. Give the "
+            "soil's dashpot, or else c_sway: 0 and check them with a shorter solver.dt"
+        )
+        yield "k_sway", words
 
 
 def _outside_practice(outline: Outline, batch: Batch) -> Iterator[Doubt]:

@@ -22,6 +22,7 @@ from quakesweep_engine.queries.limits import (
     read_limit,
     worst_run_note,
 )
+from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.statistics import combined, is_incomplete, ranked
 from quakesweep_engine.queries.words import combination
 from quakesweep_engine.results import Results
@@ -175,6 +176,13 @@ class Candidates:
             answer[worst] = like(finite(columns[worst]), source, "the worst run")
             answer[passing] = labelled(columns[passing], "1", f"Runs that meet the limit, of {runs:,}")
             notes += worst_run_note(results, limit, words, columns[worst], columns[passing], runs)
+        unshaken = {each.name for each in results.declared_outputs if each.of_building}
+        is_blind = unshaken >= set(self.outputs) and results.scale_dim not in self.aims
+        if is_blind and count_outcomes(results.dataset)["collapsed"]:
+            notes.append(
+                "Warning: nothing asked here depends on the shaking, so a point that collapses may be "
+                "chosen. Add a limit on a response, such as max_drift_ratio."
+            )
         lucky = [
             dim
             for dim in self.over

@@ -16,7 +16,7 @@ from quakesweep_engine.queries.base import Pooling, Query, finite, labelled, lik
 from quakesweep_engine.queries.capacity import can_collapse, capacities, intensity_of
 from quakesweep_engine.queries.limits import bare_level_notes
 from quakesweep_engine.queries.statistics import combined
-from quakesweep_engine.queries.words import combination, tail_notes
+from quakesweep_engine.queries.words import collapse_notes, combination
 from quakesweep_engine.results import Results
 
 Category = Literal["Dmax", "Dmin", "Cmax", "Cmin", "Bmax", "Bmin"]
@@ -94,7 +94,7 @@ def collapse_margin(results: Results, keys: CollapseMarginKeys) -> xr.Dataset:
         )
     if not getattr(scale, "together", False):
         notes.append("Each record is scaled by its own Sa. FEMA P695 scales the set as one: see together.")
-    notes += tail_notes(results)
+    notes += collapse_notes(results)
     labels = {name: each for name, each in found.coords.items() if set(each.dims) <= set(sct.dims)}
     words = combination(results.dataset["status"].sizes, across, "median")
     return xr.Dataset(columns | {"reason": reason}, labels, {"combined": words, "notes": notes})

@@ -1,5 +1,7 @@
 """The design that `optimize` ended with."""
 
+from dataclasses import replace
+
 import xarray as xr
 
 from quakesweep_engine.common.errors import InputError
@@ -51,7 +53,7 @@ def design(results: Results, keys: DesignKeys) -> xr.Dataset:
         note
         for each in goal.constraints
         if each.text in results.dataset
-        for note in Limit(each.text, each.relation, each.limit, each.written).notes(results)
+        for note in Limit(each.text, each.relation, each.limit, each.written).notes(_bound(results, each))
     ]
     if (stored["feasible"] == 0).any():
         notes.append(
@@ -77,6 +79,12 @@ def design(results: Results, keys: DesignKeys) -> xr.Dataset:
         notes.append(f"The search took {trials:,} runs. Another seed may find a better design.")
     statistic = "max" if binds_all and not _is_averaged(results, goal.objective) else None
     return answer.drop_attrs(deep=False).assign_attrs(notes=notes, statistic=statistic)
+
+
+def _bound(results: Results, term: Term) -> Results:
+    """A lower limit on a period binds the first mode alone."""
+    first = {} if term.worst == term.sign else {"mode": [0]}
+    return replace(results, dataset=results.dataset.isel(first, missing_dims="ignore"))
 
 
 def _is_averaged(results: Results, term: Term) -> bool:

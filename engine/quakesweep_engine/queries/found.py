@@ -12,7 +12,7 @@ from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import finite, labelled, like, reasons, require_varying
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, ranked, unbounded_reasons
-from quakesweep_engine.queries.words import counted, tail_notes
+from quakesweep_engine.queries.words import collapse_notes, counted
 from quakesweep_engine.results import Results
 from quakesweep_engine.study.finding import Finding
 
@@ -127,7 +127,7 @@ def found_fragility(results: Results, finding: Finding, across: Sequence[str]) -
 
     answer = reduced(results.dataset, [finding.name], across, of_slab)
     notes = [f"Failure is that {finding.event}{'' if finding.is_collapse else ', or collapse'}."]
-    notes += tail_notes(results) if finding.is_collapse else []
+    notes += collapse_notes(results) if finding.is_collapse else []
     if ((answer["median"] < start) | (answer["median"] > stop)).any():
         notes.append(
             f"A median lies outside the levels of {finding.name} that were run, so it is extrapolated."

@@ -13,7 +13,7 @@ from quakesweep_engine.queries.limits import Limit
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, ranked
 from quakesweep_engine.queries.summary import run_counts
-from quakesweep_engine.queries.words import counted, tail_notes
+from quakesweep_engine.queries.words import collapse_notes, counted
 from quakesweep_engine.results import Results
 
 FRACTILES = ("p16", "p50", "p84")
@@ -99,7 +99,7 @@ def _failure_notes(results: Results, keys: FragilityKeys) -> list[str]:
         if places := [dim for dim in results.own_dims(keys.output) if dim not in across]:
             notes.append(f"Each {places[0]} has its own curve. The building fails sooner, when any does.")
     else:
-        notes = ["Failure is collapse.", *tail_notes(results)]
+        notes = ["Failure is collapse.", *collapse_notes(results)]
     if revived := int(capacities(results, keys.output, keys.limit)["revives"].sum()):
         notes.append(
             f"In {revived:,} of the series of levels, a run passes above a level that failed. The curve "

@@ -83,6 +83,13 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     # Programs may read the first columns by position, so those that are not always there come last.
     last = [f"{each.name}_{what}" for each in choice.averaged for what in ("worst", "passing")]
     answer = answer.drop_vars(set(last)).assign({name: answer[name] for name in last})
+    answer.attrs["notes"] += [
+        f"Warning: as {aim} has a row for each {dim}, a row meets the limit on {limit.name} in that {dim} "
+        f"alone. To bind every {dim}, limit an output of the whole run, such as max_drift_ratio."
+        for limit in choice.limits
+        for dim in results.own_dims(limit.name)
+        if dim in rows and dim in ("frame", "storey", "floor")
+    ]
     if climbs:
         answer.attrs["notes"].append(f"The search ends at the first {aim} that fails or lacks runs.")
     return answer

@@ -37,7 +37,7 @@ from quakesweep_engine.queries.words import (
 )
 from quakesweep_engine.results import Results
 from quakesweep_engine.results.selection import present, selectable
-from quakesweep_engine.study.caveats import damper_caveats, spike_caveats
+from quakesweep_engine.study.caveats import damper_caveats, device_caveats, spike_caveats
 from quakesweep_engine.study.loading import plain
 from quakesweep_engine.study.plan import Plan
 from quakesweep_engine.study.releases import corrections
@@ -99,7 +99,9 @@ def applicable(results: Results) -> list[Query[Any]]:
 def _caveats(results: Results, outputs: list[str]) -> list[str]:
     caveats = []
     if "study" in results.dataset.attrs:
-        caveats = damper_caveats(results.outline, outputs) + spike_caveats(results.outline, outputs)
+        outline = results.outline
+        caveats = damper_caveats(outline, outputs) + spike_caveats(outline, outputs)
+        caveats += device_caveats(outline, [*outputs, *(each.name for each in outline.watched)])
     return [f"Warning: {each}." for each in caveats] + corrections(results.dataset.attrs, outputs)
 
 

@@ -50,14 +50,22 @@ def group_notes(results: Results, answer_dims: Sequence[str], statistic: str | N
     return [f"Warning: this pools the groups {names}. Select one, as with group={groups[-1]}."]
 
 
-def tail_notes(results: Results) -> list[str]:
+def collapse_notes(results: Results) -> list[str]:
     """For an answer about collapse."""
-    if "study" not in results.dataset.attrs or results.outline.study.solver.tail:
+    if "study" not in results.dataset.attrs:
         return []
-    return [
-        "Each run ends with its record, so a building that would fall just afterwards counts as standing. "
-        "That errs on the unsafe side: to count it, add solver: {tail: 20 s}."
-    ]
+    notes = []
+    if not results.outline.study.solver.tail:
+        notes.append(
+            "Each run ends with its record, so a building that would fall just afterwards counts as "
+            "standing. That errs on the unsafe side: to count it, add solver: {tail: 20 s}."
+        )
+    if "base_mass" in results.outline.grid.given:
+        notes.append(
+            "Warning: only storeys collapse here. The isolators never fail or meet a moat wall, however far "
+            "they move: check isolator_displacement."
+        )
+    return notes
 
 
 def own_scale_notes(results: Results) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, Literal, NamedTuple
@@ -197,9 +197,24 @@ def _unjudged(results: Results, answers: list[Answer]) -> str:
         parts += _captions(results, by_all, f"other values of {dim}")
         if any((each & ~by_all).any() for each in omits):
             missed, is_selected = list(map(operator.or_, missed, omits)), is_selected & ~by_all
+    parts += [f"{name} at {place}" for name, place in _unlimited(results, answers) if place not in parts]
     return "; ".join(
         parts + _captions(results, reduce(operator.and_, missed, is_selected), "other combinations")
     )
+
+
+def _unlimited(results: Results, answers: list[Answer]) -> Iterator[tuple[str, str]]:
+    """Where an output is limited in some storeys, a limit on another does not cover it in the rest."""
+    for name in dict.fromkeys(name for each in answers for name in _limited(each)):
+        if not any(f"max_{name}" in _limited(each) for each in answers):
+            omissions = _omissions(results, [each for each in answers if name in _limited(each)])
+            for dim in results.own_dims(name):
+                places = _captions(results, reduce(operator.and_, omissions[dim]), f"other values of {dim}")
+                yield from ((name, place) for place in places)
+
+
+def _limited(answer: Answer) -> list[str]:
+    return list(np.unique(answer.found["output"])) if answer.query == "criteria" else []
 
 
 def _omissions(results: Results, answers: list[Answer]) -> dict[str, list[xr.DataArray]]:
@@ -219,7 +234,7 @@ def _omissions(results: Results, answers: list[Answer]) -> dict[str, list[xr.Dat
 
 def _is_along(results: Results, answer: Answer, dim: str) -> bool:
     """max_drift_ratio is along the storeys too."""
-    names = np.unique(answer.found["output"]).tolist() if answer.query == "criteria" else []
+    names = _limited(answer)
     return not names or any(dim in results.dataset[name].dims or name.startswith("max_") for name in names)
 
 

@@ -107,10 +107,7 @@ class _Designs:
         return outputs.get(source.name) if isinstance(source, Output) and not term.is_sum else None
 
     def _trials(self, designs: Floats) -> Trials:
-        # With no output of a run among the terms, one is still needed to see whether it collapses.
-        extra = [each for each in self.plan.outputs if not each.of_building][:1]
-        extra = extra if all(each.of_building for each in self.goal.outputs) else []
-        results = self._run(designs, [*extra, *filter(None, map(self._detail, self.goal.terms))])
+        results = self._run(designs, list(filter(None, map(self._detail, self.goal.terms))))
         return Trials(self._judged(results)[1], [self._pieces(term, results) for term in self.goal.terms])
 
     def _run(self, designs: Floats, outputs: Sequence[Output]) -> Arrays:
@@ -119,6 +116,8 @@ class _Designs:
         points = self.draws[np.tile(np.arange(draws), count)]
         points = replace(points, overrides=self._overrides(np.repeat(designs, draws, axis=0)))
         outputs = list(dict.fromkeys([*outputs, *self.goal.outputs]))
+        if not self.plan.model.exact and all(each.of_building for each in outputs):
+            outputs.append(self.plan.model.output("max_drift_ratio"))  # or no run would show a collapse
         self.checkpoint()
         records = range(len(self.plan.records))
         results = evaluate(self.plan, points, self.levels, records, outputs, self.checkpoint)

@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 from quakesweep_engine.study.outline import Outline
 
-_STOREY_DAMPERS = ("damper_c", "damper_inertance", "hysteretic_damper_k")
+_VISCOUS = ("damper_c", "damper_inertance")
+_STOREY_DAMPERS = (*_VISCOUS, "hysteretic_damper_k")
 _TOTALS = {"shear": "total_shear", "shear_coefficient": "total_shear"}
 _TOTALS["overturning_moment"] = "total_overturning_moment"
 _SPIKES_STEP = 0.001  # s
@@ -22,6 +23,27 @@ def damper_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
         f"the dampers' forces are left out of {' and '.join(partial)}. For what the columns and the "
         f"foundation carry, ask for {' and '.join(totals)}"
     ]
+
+
+def device_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
+    """An absent device gives 0, which meets any limit."""
+    grid, caveats = outline.grid, []
+
+    def has(given: Collection[str], *parameters: str) -> bool:
+        return any(name.endswith(parameters) for name in given)  # as a frame's do
+
+    for output in (each for each in outline.model.outputs if each.name in outputs):
+        device = _VISCOUS if output.name == "damper_force" else output.of_device
+        bare = [label for label, (_, case) in grid.cases.items() if not has(case.given, *device)]
+        if output.name == "damper_force" and has(grid.given, "isolator_c", "isolator_damping"):
+            caveats.append("damper_force is of the storeys' dampers, and leaves out the isolation layer's")
+        elif device and not has(grid.given, *device):
+            caveats.append(f"{output.name} is 0, as the study gives no {' or '.join(device)}")
+        elif bare and output.name == "isolator_shear_coefficient":
+            caveats.append(f"{output.name} is 0 in the case {bare[0]}, which has no isolation layer")
+        elif output.name.startswith("eccentricity_ratio") and has(grid.given, "hysteretic_damper_k"):
+            caveats.append(f"{output.name} leaves out the stiffness of hysteretic dampers, such as braces")
+    return caveats
 
 
 def spike_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:

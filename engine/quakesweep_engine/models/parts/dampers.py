@@ -26,7 +26,7 @@ from quakesweep_engine.solvers.nonlinear.system import Gauge, Link
 STIFFEST_BRACE = 1000
 
 _RELIEF = ("damper_relief_force", "damper_relief_speed")
-DAMPER_FORCE = Output("damper_force", "N", "Peak force in the viscous dampers", STOREY)
+DAMPER_FORCE = Output("damper_force", "N", "Peak force in a storey's viscous dampers", STOREY)
 PART = Part(
     "Viscous dampers",
     (

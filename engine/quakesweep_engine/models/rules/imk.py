@@ -105,6 +105,7 @@ class Imk(Hysteresis):
 
     def requirements(self) -> Iterator[tuple[Flags, str]]:
         is_absent = self.stiffness == 0  # as above a set-back
+        yield is_absent | (self.r < 1), "an IMK rule needs r below 1"
         yield (
             is_absent | (self.ultimate > self.yield_deformation),
             "ultimate_drift is below the drift at yield",

@@ -8,7 +8,7 @@ from quakesweep_engine.solvers.compiler.flow import when
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask
 from quakesweep_engine.solvers.nonlinear.springs import Branch, Point, Side
 
-PINCHING = rule_parameter("pinching", "IMK: the pinched slope over the peak-oriented one (κ); 1 for none",
+PINCHING = rule_parameter("pinching", "IMK: the pinched slope over the peak-oriented one (κ)",
                           default=0.5, above=0, at_most=1, typical=(0.25, 0.75))  # fmt: skip
 
 
