@@ -122,7 +122,7 @@ def _ratios(
         (likeness,) = _likeness(vectors[: size - devices, [root]], vectors[: size - devices, modes])
         distance = np.abs(np.log(frequency / abs(roots[root])))
         nearest = np.where(likeness >= 1e-9 * likeness.max(), distance, np.inf).argmin()  # not the other axis
-        if distance[nearest] > np.log(TUNED):
+        if abs(roots[root]) > TUNED * frequency[nearest]:  # a device that rings on its own spring
             continue
         twins = np.isclose(first, first[nearest], rtol=1e-6, atol=0)  # a square plan has each root twice
         found[twins] = np.minimum(found[twins], ratios[root])
