@@ -186,6 +186,14 @@ DRIFT, WEAK = {"limits": ["drift_ratio <= 1/20"]}, {"limits": ["period <= 1"], "
         ([DRIFT | {"group": "<u>one"}, WEAK], f"{SHORT}@two"),
         ([DRIFT | {"storey": [2, 3]}, {"limits": ["roof <= 1"]}], "storey 1"),
         ([DRIFT | {"storey": [2, 3]}, {"limits": ["max_roof <= 1"]}], "drift_ratio at storey 1"),
+        (
+            [
+                DRIFT | {"group": "two"},
+                DRIFT | {"group": "<u>one", "storey": [2, 3]},
+                {"limits": ["max_roof <= 1"]},
+            ],
+            "drift_ratio at storey 1",
+        ),
         ([WEAK], "the response to any record"),
     ],
 )

@@ -15,6 +15,7 @@ from quakesweep_engine.records.codes import CODES, Asce7, Eurocode8
 Name = Literal["notification", "notification-very-rare", "notification-rare"]
 LEVELS = {"notification": 1.0, "notification-very-rare": 1.0, "notification-rare": 0.2}
 _LARGEST_SA = 100.0  # m/s²; a table that passes it is in gal, with the unit left out
+_MOST_TOLD = 20  # rows of a table
 
 
 class SpectrumTable(Schema):
@@ -87,6 +88,15 @@ class DesignSpectrum(RootModel[Name | SpectrumTable | Asce7 | Eurocode8]):
         return next((name for name, code in CODES.items() if isinstance(self.root, code)), "table")
 
     @property
+    def described(self) -> str:
+        """With the values that define it."""
+        if isinstance(self.root, str):
+            return f"the {self.name} spectrum"
+        values = self.root.model_dump(exclude={"unit"})
+        listed = ", ".join(f"{key} {_figures(each)}" for key, each in values.items() if each is not None)
+        return f"the {self.name} spectrum ({listed}, in SI)"
+
+    @property
     def corners(self) -> tuple[float, ...]:
         """The periods at which it bends."""
         if isinstance(self.root, str):
@@ -120,6 +130,12 @@ class DesignSpectrum(RootModel[Name | SpectrumTable | Asce7 | Eurocode8]):
             return self.root
         values = self.root.model_dump(exclude={"unit"})
         return values if self.name == "table" else {self.name: values}
+
+
+def _figures(value: Any) -> str:
+    if isinstance(value, list):
+        return " ".join(map(_figures, value[:_MOST_TOLD])) + " ..." * (len(value) > _MOST_TOLD)
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
 def _interpolated(table: SpectrumTable, periods: Floats) -> Floats:

@@ -58,7 +58,7 @@ def generate(synthetic: Synthetic) -> list[Record]:
     limits.TOTAL_POINTS.check(synthetic.count * synthetic.npts)
     spectrum, band = synthetic.spectrum, synthetic.band
     stem = (synthetic.name or f"{spectrum.name}-seed{synthetic.seed}").removeprefix("synthetic-")
-    target = f"the {spectrum.name} spectrum" + (f" × {synthetic.scale:g}" if synthetic.scale != 1 else "")
+    target = spectrum.described + (f" × {synthetic.scale:g}" if synthetic.scale != 1 else "")
     records = []
     for number in range(1, synthetic.count + 1):
         random = np.random.default_rng([synthetic.seed, number])

@@ -55,10 +55,13 @@ def building(results: Results) -> Section:
     if described:
         section.parts.append(_totals(results, described, cut_note(MOST_CASES, count, "cases")))
     by_storey = parameters.by_storey(results) if described else set()
-    with_own = [each for each in described[1:] if parameters.has_own_profiles(results, each[0].name)]
-    for case, one in [*described[:1], *with_own][:MOST_STOREY_TABLES]:
+    telling = parameters.telling_cases(results, [case.name for case, _ in described])
+    tabulated = [(case, one) for case, one in described if case.name in telling]
+    for case, one in tabulated[:MOST_STOREY_TABLES]:
         profiles = {name: each["values"] for name, each in one["profiles"].items() if name in by_storey}
         section.parts.extend(_storeys(results, case, profiles))
+    if cut := ", ".join(telling[MOST_STOREY_TABLES:]):
+        section.parts.append(f"The storeys of {cut} are left out: for those, report one case at a time.")
     section.parts.extend(parameters.tables(results, by_storey))
     return section
 
@@ -109,11 +112,13 @@ def _storeys(results: Results, case: _Case, profiles: Mapping[str, list[Any]]) -
     weights = [GRAVITY * each for each in profiles["mass"]]
     for name, values in {"weight": weights, "mass": profiles["mass"], **profiles}.items():
         shown = parameters.shown_for(results, name)
-        cells = values if isinstance(values[0], str) else shown.column(values)
+        cells = values if isinstance(values[0], str) else shown.column(values, 5)
         columns.append([shown.heading(name.replace("_", " ")), *cells])
     storeys = ["storey", *range(1, len(profiles["mass"]) + 1)]
+    has_factors = any(name.endswith("_factor") for name in results.outline.grid.declared)
+    notes = [case.note, "These values already include any factor (×)." * has_factors]
     for start in range(0, len(columns), MOST_COLUMNS):
         headings, *rows = zip(storeys, *columns[start : start + MOST_COLUMNS], strict=True)
         caption = f"Storeys{case.of}{', continued' * bool(start)}"
-        tables.append(Table(caption, headings, rows[::-1], [case.note]))
+        tables.append(Table(caption, headings, rows[::-1], notes))
     return tables

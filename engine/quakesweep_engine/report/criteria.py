@@ -10,7 +10,8 @@ from quakesweep_engine.common.shown import Numeral
 from quakesweep_engine.exports.rows import frame
 from quakesweep_engine.figures.labels import Labels, title
 from quakesweep_engine.queries.limits import read_limit
-from quakesweep_engine.report.judgement import Answer, Judgement, governed_by, ratio_text
+from quakesweep_engine.report.answer import Answer
+from quakesweep_engine.report.judgement import Judgement, governed_by, ratio_text
 from quakesweep_engine.report.parts import Table
 from quakesweep_engine.results import Results
 

@@ -2,10 +2,10 @@
 
 import math
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,47 +13,18 @@ import xarray as xr
 
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.shown import shown_in
-from quakesweep_engine.figures.labels import Labels
-from quakesweep_engine.queries.registry import QUERIES, ask, narrowed, split_keys
+from quakesweep_engine.queries.registry import ask, narrowed
 from quakesweep_engine.queries.words import counted
+from quakesweep_engine.report.answer import JUDGES, Answer
+from quakesweep_engine.report.coverage import unjudged
 from quakesweep_engine.results import Results
 from quakesweep_engine.results.selection import present
 
 Outcome = Literal["pass", "fail", "some", "undecided", "none"]
 _Said = tuple[Outcome, str, str]  # with its headline and detail
 
-# The queries that judge, each with the column that holds its judgement, and what it judges by.
-_JUDGES = {
-    "criteria": ("passes", "criteria"),
-    "collapse-margin": ("passes", "limits of FEMA P695"),
-    "design": ("feasible", "optimum's constraints"),
-}
-_OPEN = ["missing_runs", "no_value", "not_reached", "reached_at_start", "other_runs"]  # these decide nothing
 _IMPOSED = ("case", "sample", "angle", "record")  # as is the level of shaking: no designer chooses these
-_MOST_NAMED, _MOST_UNJUDGED = 3, 6
-
-
-class Answer(NamedTuple):
-    query: str
-    keys: Mapping[str, Any]
-    found: xr.Dataset
-
-    @property
-    def passes(self) -> xr.DataArray:
-        return self.found[_JUDGES[self.query][0]].fillna(0).astype(bool) & (self.found["reason"] == "")
-
-    @property
-    def selection(self) -> dict[str, str]:
-        """What its keys narrow it to, as they are written."""
-        own = QUERIES[self.query].keys.model_fields
-        listed = {key: np.ravel(np.array(each, object)) for key, each in self.keys.items() if key not in own}
-        return {key: ", ".join(map(str, each)) for key, each in listed.items()}
-
-    @property
-    def is_open(self) -> xr.DataArray:
-        """Runs that are missing leave it open, unless those that are there already fail."""
-        is_open = self.found["reason"].isin(_OPEN)
-        return is_open & ~(self.found["ratio"] > 1) if self.query == "criteria" else is_open
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -71,7 +42,7 @@ class Judgement:
 
 
 def judge(results: Results) -> Judgement:
-    asked = [(name, keys) for name, keys in results.outline.study.questions if name in _JUDGES]
+    asked = [(name, keys) for name, keys in results.outline.study.questions if name in JUDGES]
     if not asked:
         hint = "To get one, add criteria to the study, such as max_drift_ratio <= 1/100."
         return Judgement("none", "No verdict: the study states no criteria", hint, [], [])
@@ -87,7 +58,7 @@ def judge(results: Results) -> Judgement:
     said = _said(results, answers) if answers else unchecked
     if notes and said[0] in ("pass", "some"):
         said = unchecked
-    if left := _unjudged(results, answers):
+    if left := unjudged(results, answers):
         notes.append(f"No criterion covers {left}.")
     return Judgement(*said, answers, notes)
 
@@ -126,7 +97,7 @@ def _said(results: Results, answers: list[Answer]) -> _Said:
     covered = ~_in_all(results, [xr.zeros_like(each.passes) for each in answers])
     passing = covered & _in_all(results, [each.passes for each in answers])
     failing = ~_in_all(results, [each.passes | each.is_open for each in answers])
-    subject = "The " + " and ".join(dict.fromkeys(_JUDGES[each.query][1] for each in answers))
+    subject = "The " + " and ".join(dict.fromkeys(JUDGES[each.query][1] for each in answers))
     dims = list(map(str, passing.dims))
     total, passed, failed = (int(each.sum()) for each in (covered, passing, failing))
     over = (
@@ -180,68 +151,3 @@ def _some(results: Results, flags: xr.DataArray) -> str:
         for each in places[:_MOST_NAMED]
     ]
     return "; ".join(named) + f"; and {len(places) - _MOST_NAMED:,} more" * (len(places) > _MOST_NAMED)
-
-
-def _unjudged(results: Results, answers: list[Answer]) -> str:
-    """The records, cases or storeys that no question selects, and combinations of those that some do."""
-    if not answers:
-        return ""
-    if "record" in results.dataset.dims:
-        answers = [each for each in answers if _is_along(results, each, "record")]
-        if not answers:
-            return "the response to any record"
-    parts: list[str] = []
-    missed, is_selected = [xr.DataArray(False) for _ in answers], xr.DataArray(True)
-    for dim, omits in _omissions(results, answers).items():
-        by_all = reduce(operator.and_, omits)
-        parts += _captions(results, by_all, f"other values of {dim}")
-        if any((each & ~by_all).any() for each in omits):
-            missed, is_selected = list(map(operator.or_, missed, omits)), is_selected & ~by_all
-    parts += [f"{name} at {place}" for name, place in _unlimited(results, answers) if place not in parts]
-    return "; ".join(
-        parts + _captions(results, reduce(operator.and_, missed, is_selected), "other combinations")
-    )
-
-
-def _unlimited(results: Results, answers: list[Answer]) -> Iterator[tuple[str, str]]:
-    """Where an output is limited in some storeys, a limit on another does not cover it in the rest."""
-    for name in dict.fromkeys(name for each in answers for name in _limited(each)):
-        if not any(f"max_{name}" in _limited(each) for each in answers):
-            omissions = _omissions(results, [each for each in answers if name in _limited(each)])
-            for dim in results.own_dims(name):
-                places = _captions(results, reduce(operator.and_, omissions[dim]), f"other values of {dim}")
-                yield from ((name, place) for place in places)
-
-
-def _limited(answer: Answer) -> list[str]:
-    return list(np.unique(answer.found["output"])) if answer.query == "criteria" else []
-
-
-def _omissions(results: Results, answers: list[Answer]) -> dict[str, list[xr.DataArray]]:
-    """By dimension and answer: the labels that it does not judge."""
-    dataset, found = results.dataset, {}
-    judged = [split_keys(results, QUERIES[each.query].keys, each.keys)[1].dataset for each in answers]
-    for dim in map(str, dataset.dims):
-        omits = [xr.DataArray(~np.isin(dataset[dim].values, each[dim].values), dims=dim) for each in judged]
-        if dim not in results.run_dims and any(each.any() for each in omits):
-            omits = [
-                each | (not _is_along(results, answer, dim))
-                for each, answer in zip(omits, answers, strict=True)
-            ]
-        found[dim] = omits
-    return found
-
-
-def _is_along(results: Results, answer: Answer, dim: str) -> bool:
-    """max_drift_ratio is along the storeys too."""
-    names = _limited(answer)
-    return not names or any(dim in results.dataset[name].dims or name.startswith("max_") for name in names)
-
-
-def _captions(results: Results, flags: xr.DataArray, others: str) -> list[str]:
-    """Of the first few places that are flagged, and then `others` if there are more."""
-    labels, places = Labels(results.dataset), np.argwhere(flags.values)
-    named = [
-        labels.caption(dict(zip(map(str, flags.dims), each, strict=True))) for each in places[:_MOST_UNJUDGED]
-    ]
-    return named + [others] * (len(places) > _MOST_UNJUDGED)

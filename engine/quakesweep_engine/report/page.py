@@ -17,6 +17,7 @@ from quakesweep_engine.report.parts import Picture, Section, Table
 from quakesweep_engine.results import Results, replay
 from quakesweep_engine.results.selection import is_fixed
 from quakesweep_engine.study.releases import corrections
+from quakesweep_engine.study.schema import Optimize
 
 # The page runs nothing and loads nothing. It says so itself, and the service says so too.
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -96,6 +97,12 @@ def _as_sentence(results: Results, warning: str) -> str:
     return (warning[0].upper() + warning[1:] if is_word else warning).removesuffix(".") + "."
 
 
+def _optimisation(asked: Optimize) -> str:
+    aim = f"least {asked.minimize}" if asked.minimize else f"greatest {asked.maximize}"
+    limits = f", subject to {', '.join(asked.subject_to)}" * bool(asked.subject_to)
+    return f"The {aim}{limits}. Runs are combined by their {asked.statistic}; seed {asked.seed}."
+
+
 def _method(results: Results, outcomes: Mapping[str, int]) -> Section:
     attrs, outline, sizes = results.dataset.attrs, results.outline, results.dataset.sizes
     solver, sample = outline.study.solver, outline.study.sample
@@ -103,7 +110,14 @@ def _method(results: Results, outcomes: Mapping[str, int]) -> Section:
     if outline.model.exact:
         stepping = "Linear, and solved exactly for a ground acceleration that is straight between samples."
     else:
-        scheme = "a scheme chosen for each building" if solver.integrator == "auto" else solver.integrator
+        scheme: str = (
+            "a scheme chosen for each building" if solver.integrator == "auto" else solver.integrator
+        )
+        has_dampers = any(
+            name.endswith(("damper_c", "isolator_c", "isolator_damping")) for name in outline.grid.given
+        )
+        if has_dampers and solver.integrator not in ("auto", "average-acceleration"):
+            scheme += " (or average-acceleration, where a damper is rigid or nearly so)"
         step = (
             f"a step of at most {solver.dt:g} s"
             if solver.dt
@@ -128,6 +142,7 @@ def _method(results: Results, outcomes: Mapping[str, int]) -> Section:
             ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in outcomes.items() if count),
         ],
         *([["Draws", f"{sample.method}, n = {sample.n:,}, seed {sample.seed}"]] if sample else []),
+        *([["Optimisation", _optimisation(outline.study.optimize)]] if outline.study.optimize else []),
         [
             "Verdicts",
             "A limit binds every storey, unless its table names some. It is never met where a run collapsed, "

@@ -1,6 +1,6 @@
 """A study's parameters and cases, in words and in engineers' units."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from quakesweep_engine.common.shown import Shown, shown_like
@@ -8,29 +8,34 @@ from quakesweep_engine.models.rules.registry import RULES
 from quakesweep_engine.report.parts import MOST_ROWS, Table, cut_note
 from quakesweep_engine.results import Results
 from quakesweep_engine.results.selection import require_coordinate
+from quakesweep_engine.study.values import has_own_value
 
-MOST_VALUES = 8
+MOST_VALUES, MOST_ROWS_OF_A_MATRIX = 8, 20
 _PLAIN = ("times", "storeys", "sigma", "until", "step", "tolerance")  # keys whose values have no unit
 
 
 def tables(results: Results, in_storey_table: Collection[str]) -> list[Table]:
     grid, rows = results.outline.grid, []
     stated = _flat(grid.written["parameters"])
-    told = set(stated).union(*_cases(results).values())
-    told |= {f"{name}_factor" for name in told}  # a factor is in its parameter's row
-    defaults = {name: value for name, (dims, value) in grid.labels.items() if not dims and name not in told}
-    defaults = {name: value for name, value in defaults.items() if _is_in_use(results, name)}
+    layers = list(_cases(results).values()) or [{}]
+    defaults = {
+        name: each.default
+        for name, each in grid.declared.items()
+        if each.default is not None
+        and name not in stated
+        and any(name not in layer for layer in layers)
+        and _is_in_use(results, name)
+    }
     for name, value in (stated | defaults).items():
         is_fixed = isinstance(value, float) or (isinstance(value, dict) and set(value) == {"profile"})
         if name in grid.declared and not (is_fixed and name in in_storey_table):
-            text = _words(value, shown_for(results, name)) + " (default)" * (name in defaults)
+            text = words(value, shown_for(results, name)) + " (default)" * (name in defaults)
             rows.append([name, text, grid.declared[name].description])
     found = [Table("Parameters", ["Name", "Value", "Meaning"], rows)] if rows else []
     changes = [
         [
             case,
-            "; ".join(f"{name}: {_words(each, shown_for(results, name))}" for name, each in own.items())
-            or "Nothing",
+            "; ".join(f"{name}: {_change(results, name, each)}" for name, each in own.items()) or "Nothing",
         ]
         for case, own in _cases(results).items()
     ]
@@ -41,6 +46,13 @@ def tables(results: Results, in_storey_table: Collection[str]) -> list[Table]:
             )
         )
     return found
+
+
+def _change(results: Results, name: str, written: Any) -> str:
+    default = results.outline.grid.declared[name].default
+    if written is None and default is not None:
+        return f"{words(default, shown_for(results, name))} (default)"
+    return words(written, shown_for(results, name))
 
 
 def shown_for(results: Results, name: str) -> Shown:
@@ -58,8 +70,17 @@ def by_storey(results: Results) -> set[str]:
     }
 
 
-def has_own_profiles(results: Results, case: str) -> bool:
-    return any(map(_is_by_storey, _cases(results)[case].values()))
+def telling_cases(results: Results, cases: Sequence[str]) -> list[str]:
+    """The first, and any with a storey's value that those before it do not show."""
+    unseen = by_storey(results) & _flat(results.outline.grid.written["parameters"]).keys()
+    telling: list[str] = []
+    for case in cases:
+        own = _cases(results).get(case, {})
+        inherited = {name for name in unseen if name not in own or not has_own_value(own[name])}
+        if inherited or not telling or any(map(_is_by_storey, own.values())):
+            telling.append(case)
+        unseen -= inherited
+    return telling
 
 
 def _cases(results: Results) -> dict[str, dict[str, Any]]:
@@ -105,7 +126,7 @@ def _flat(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: each for name, each in values.items() if name != "frames"} | own
 
 
-def _words(written: Any, shown: Shown) -> str:
+def words(written: Any, shown: Shown) -> str:
     """A value, sweep, distribution or search of the resolved study."""
     match written:
         case None | bool():
@@ -113,10 +134,11 @@ def _words(written: Any, shown: Shown) -> str:
         case str():
             return written
         case [list(), *_]:
-            return f"a matrix of {len(written)} rows"
+            rows = "; ".join(", ".join(map(shown.number, row)) for row in written)
+            return f"{rows} {shown.unit}" if len(written) <= MOST_ROWS_OF_A_MATRIX else f"{len(written)} rows"
         case list():
             more = [f"… {len(written):,} values"] * (len(written) > MOST_VALUES)
-            return ", ".join([*(_words(each, shown) for each in written[:MOST_VALUES]), *more])
+            return ", ".join([*(words(each, shown) for each in written[:MOST_VALUES]), *more])
         case {"start": start, "stop": stop, "num": count}:
             spacing = " in equal ratios" if written.get("log") else ""
             return f"{shown.text(start)} to {shown.text(stop)}, {count:,} values{spacing}"
@@ -126,13 +148,18 @@ def _words(written: Any, shown: Shown) -> str:
                 + ", by storey" * _is_by_storey(written)
             )
         case {"cases": cases}:
-            return "; ".join(f"{case}: {_words(each, shown)}" for case, each in cases.items())
+            return "; ".join(f"{case}: {_whole(each, shown)}" for case, each in cases.items())
         case {"profile": profile, **rest}:
-            values = "by storey" if len(set(profile)) > 1 else _words(profile[0], shown)
-            return f"{values} {_words(rest, shown)}".strip()
+            values = "by storey" if len(set(profile)) > 1 else words(profile[0], shown)
+            return f"{values} {words(rest, shown)}".strip()
         case dict():
-            parts = (
-                (key, _words(each, Shown() if key in _PLAIN else shown)) for key, each in written.items()
-            )
-            return ", ".join(f"{'×' if key == 'times' else key} {words}" for key, words in parts)
+            parts = ((key, words(each, Shown() if key in _PLAIN else shown)) for key, each in written.items())
+            return ", ".join(f"{'×' if key == 'times' else key} {text}" for key, text in parts)
     return shown.text(written)
+
+
+def _whole(written: Any, shown: Shown) -> str:
+    """With a profile's values, as only one of several has a table."""
+    if not isinstance(written, dict) or "profile" not in written:
+        return words(written, shown)
+    return f"{', '.join(words(each, shown) for each in written['profile'])}, from the bottom"

@@ -1,21 +1,25 @@
 """The section on the records."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from quakesweep_engine.common.record import Record
+from quakesweep_engine.common.schema import validated
 from quakesweep_engine.common.shown import Numeral, shown_like
 from quakesweep_engine.records import measures
+from quakesweep_engine.report.parameters import words
 from quakesweep_engine.report.parts import MOST_ROWS, Section, Table, cut_note, picture
 from quakesweep_engine.results import Results, replay
+from quakesweep_engine.study.entries import Scale
+from quakesweep_engine.study.scaling import MEASURES, scale_levels
 
 
 def records(results: Results) -> Section:
     if "record" not in results.run_dims:
         return Section("The records")
-    plan, dataset, scale = results.plan, results.dataset, results.plan.study.scale
+    plan, dataset = results.plan, results.dataset
     positions, has_groups = replay.positions(plan, dataset, "record"), any(plan.groups)
     factors = replay.factor_ranges(plan, dataset)
     pga = shown_like(dataset, "pga", {"units": "m/s^2"})
@@ -23,25 +27,67 @@ def records(results: Results) -> Section:
     rows: list[list[Any]] = []
     for position, (least, greatest) in zip(positions[:MOST_ROWS], factors, strict=False):
         record = plan.records[position]
-        cutoff = (record.scale or {}).get("pgv_filter", scale.pgv_filter if scale else 0.1)
+        cutoff = scale.pgv_filter if (scale := _scale_of(results, record)) else 0.1
         cells = [
             f"{record.duration:.1f}",
             f"{record.dt:g}",
-            " to ".join(dict.fromkeys(f"{each:.3f}" for each in (least, greatest) if np.isfinite(each)))
+            " to ".join(dict.fromkeys(_factor(each) for each in (least, greatest) if np.isfinite(each)))
             or "-",
             ", ".join(pga.number(greatest * measures.pga(each), 3) for each in record.components),
             ", ".join(pgv.number(greatest * measures.pgv(each, cutoff), 3) for each in record.components),
         ]
         rows.append([record.name, *[record.group] * has_groups, *map(Numeral, cells)])
     headings = ["Length (s)", "Step (s)", "Factor", pga.heading("PGA"), pgv.heading("PGV")]
+    shown = [plan.records[each] for each in positions[:MOST_ROWS]]
+    stated = [f"{each.name} ({pgv.text(each.stated_pgv)})" for each in shown if each.stated_pgv]
     notes = [
         f"The peaks are as scaled{', by the greatest factor' * bool((factors[:, 0] < factors[:, 1]).any())}.",
         "A pair has those of both components." * any(each.second is not None for each in plan.records),
         *cut_note(len(rows), len(positions), "records"),
-        *_credits(plan.records[each] for each in positions[:MOST_ROWS]),
+        *_scales(results, shown),
+        *[f"The PGV of {', '.join(stated)} is taken as stated, before scaling."] * bool(stated),
+        *_credits(shown),
     ]
     table = Table("Records", ["Record", *["Group"] * has_groups, *headings], rows, notes)
     return Section("The records", [table, *picture(results, "spectra", "Response spectra")])
+
+
+def _factor(value: float) -> str:
+    return f"{value:.3f}" if value >= 0.1 else f"{value:.3g}"
+
+
+def _scale_of(results: Results, record: Record) -> Scale | None:
+    if record.factor is None:
+        return results.plan.study.scale
+    return validated(Scale, record.scale) if record.scale else None
+
+
+def _scales(results: Results, records: Sequence[Record]) -> list[str]:
+    """Each rule of scaling, with the records or groups that follow it."""
+    by_rule: dict[str, list[str]] = {}
+    for record in records:
+        if scale := _scale_of(results, record):
+            by_rule.setdefault(_rule(results, scale), []).append(record.name)
+    return [
+        f"Scaling{'' if len(names) == len(records) else ' of ' + ', '.join(names)}: {rule}."
+        for rule, names in by_rule.items()
+    ]
+
+
+def _rule(results: Results, scale: Scale) -> str:
+    shown = shown_like(results.dataset, scale.key, {"units": MEASURES[scale.key].unit})
+    levels = words(scale_levels(scale).written, shown)
+    level, damped = f"{scale.key} {levels}", f"{100 * scale.damping:g}% damping"
+    if scale.spectrum and scale.periods:
+        band = f"from {scale.periods[0]:g} to {scale.periods[1]:g} s at {damped}"
+        return f"each is fitted to {scale.spectrum.described} {band}, and their mean touches it × {levels}"
+    if scale.key == "sa":
+        level += f" at {scale.period:g} s and {damped}"
+    if scale.together:
+        level = f"all to one PGV, and then their geometric mean to {level}"
+    if scale.together or scale.key == "pgv":
+        level += f"; a measured PGV is high-passed at {scale.pgv_filter:g} Hz" * bool(scale.pgv_filter)
+    return level
 
 
 def _credits(records: Iterable[Record]) -> list[str]:
@@ -52,6 +98,9 @@ def _credits(records: Iterable[Record]) -> list[str]:
         for source in record.source.split("; ") if is_two_files else [record.source]:
             file, colon, credit = source.partition(": ")
             if record.synthetic or not colon:
-                file, credit = record.name, source
+                is_told = record.synthetic or record.component.casefold() in record.name.casefold()
+                file, credit = record.name + f" ({record.component})" * (not is_told), source
+            elif not file.startswith(name := record.name.removesuffix(f"@{record.group}")):
+                file = f"{name} ({file})"
             files.setdefault(credit.rstrip("."), {})[file] = None
     return [f"Source of {'; '.join(names)}: {credit}." for credit, names in files.items() if credit]

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from quakesweep_engine.exports.rows import frame
-from quakesweep_engine.report.judgement import Answer, governed_by, judge, place_text, ratio_text
+from quakesweep_engine.report.answer import Answer
+from quakesweep_engine.report.judgement import governed_by, judge, place_text, ratio_text
 from quakesweep_engine.results import Results
 from quakesweep_service.page.tables import answer_page, column, shown_rows
 

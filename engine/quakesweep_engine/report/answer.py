@@ -1,0 +1,40 @@
+"""One of the answers from which a verdict is made."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from quakesweep_engine.queries.registry import QUERIES
+
+# The queries that judge, each with the column that holds its judgement, and what it judges by.
+JUDGES = {
+    "criteria": ("passes", "criteria"),
+    "collapse-margin": ("passes", "limits of FEMA P695"),
+    "design": ("feasible", "optimum's constraints"),
+}
+_OPEN = ["missing_runs", "no_value", "not_reached", "reached_at_start", "other_runs"]  # these decide nothing
+
+
+class Answer(NamedTuple):
+    query: str
+    keys: Mapping[str, Any]
+    found: xr.Dataset
+
+    @property
+    def passes(self) -> xr.DataArray:
+        return self.found[JUDGES[self.query][0]].fillna(0).astype(bool) & (self.found["reason"] == "")
+
+    @property
+    def selection(self) -> dict[str, str]:
+        """What its keys narrow it to, as they are written."""
+        own = QUERIES[self.query].keys.model_fields
+        listed = {key: np.ravel(np.array(each, object)) for key, each in self.keys.items() if key not in own}
+        return {key: ", ".join(map(str, each)) for key, each in listed.items()}
+
+    @property
+    def is_open(self) -> xr.DataArray:
+        """Runs that are missing leave it open, unless those that are there already fail."""
+        is_open = self.found["reason"].isin(_OPEN)
+        return is_open & ~(self.found["ratio"] > 1) if self.query == "criteria" else is_open
