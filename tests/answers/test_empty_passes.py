@@ -22,8 +22,8 @@ def warnings(results, name, **keys):
     ("study", "output", "words"),
     [
         (stick(ISOLATED), "damper_force", "leaves out the isolation layer's"),
-        (stick(), "damper_force", "gives no damper_c"),
-        (stick(), "tmd_stroke", "gives no tmd_mass"),
+        (stick(), "damper_force", "has no damper_c"),
+        (stick(), "tmd_stroke", "has no tmd_mass"),
         (stick(cases={"on rubber": ISOLATED, "fixed": {}}), "isolator_shear_coefficient", "case fixed"),
         (stick(cases={"bare": {}, "damped": {"damper_c": 1e6}}), "damper_force", ""),
     ],
@@ -32,6 +32,13 @@ def test_a_device_that_is_absent(run, study, output, words):
     told = warnings(run(study | {"outputs": output}), "criteria", limits=f"{output} <= 1")
     assert words in told
     assert bool(told) == bool(words)
+
+
+def test_only_the_cases_that_are_selected_count(run):
+    results = run(stick(cases={"on rubber": ISOLATED, "fixed": {}}))
+    limits = "isolator_shear_coefficient <= 1, isolator_displacement <= 1"
+    assert not warnings(results, "criteria", limits=limits, case="on rubber")
+    assert "isolator_displacement is 0" in warnings(results, "criteria", limits=limits, case="fixed")
 
 
 def test_an_eccentricity_that_leaves_out_braces(run):
@@ -91,3 +98,44 @@ def test_the_damping_ratio_is_not_that_of_an_inerter_ringing_on_a_stiff_brace(ru
     both = np.polymul([m, 0.06 * np.sqrt(k * m), k + brace], [b, c, brace])
     root = min(np.roots(np.polysub(both, [brace**2])), key=abs)
     assert results["damping_ratio"].item() == pytest.approx(-root.real / abs(root), rel=1e-6)
+
+
+@pytest.mark.parametrize("damping", [0.2, 0.6])
+def test_nor_that_of_a_heavy_mass_that_is_tuned_far_too_stiff(run, damping):
+    m, k, own, frequency = 4e5, 1.75e8, 1.2e5, 2 * np.pi / 0.1
+    storey = {"storeys": 1, "mass": m, "height": 3.5, "stiffness": k, "hysteresis": "elastic"}
+    tuned = {"tmd_mass": own, "tmd_period": 0.1, "tmd_damping": damping}
+    results = run({"model": "stick", "parameters": storey | tuned, "outputs": "damping_ratio"})
+    link = own * np.array([2 * damping * frequency, frequency**2])
+    both = np.polymul(np.polyadd([m, 0.04 * np.sqrt(k * m), k], link), [own, *link])
+    root = min(np.roots(np.polysub(both, np.polymul(link, link))), key=abs)
+    assert results["damping_ratio"].item() == pytest.approx(-root.real / abs(root), rel=1e-6)
+
+
+def capacities(run, to, period=0.6, **find):
+    way = {"from": "0.1 g", "to": to, "until": "collapse", **find}
+    building = {"storeys": 1, "r": 0, "cy": [0.1, 0.2, 0.4]}
+    scale = {"sa": {"find": way}, "period": period, "together": True}
+    return run(stick(building, records=["classic"], scale=scale, outputs="max_drift_ratio"))
+
+
+def test_a_capacity_that_was_not_reached_is_not_taken_as_infinite(run):
+    whole = capacities(run, "30 g")
+    mean, greatest = (whole["sa"].sel(cy=0.2).mean().item(), whole["sa"].sel(cy=0.2).max().item())
+    keys = {"output": "sa", "over": "cy", "equals": 1.05 * mean}
+    assert qs.query(whole, "crossing", **keys)["lower"].item() == 0.2
+    assert qs.query(capacities(run, 0.95 * greatest), "crossing", **keys)["reason"].item() == "missing_runs"
+
+
+def test_what_a_collapse_margin_or_a_risk_rests_on(run):
+    keys = {"ductility": 4, "category": "Dmax", "quality": "B"}
+    usual, stale = capacities(run, "30 g"), capacities(run, "30 g", period=0.25, tolerance="5%")
+    told = warnings(usual, "collapse-margin", **keys)
+    assert "median is of 8 of" in told
+    assert not any(words in told for words in ("T = ", "tolerance", "as one set"))
+    told = warnings(stale, "collapse-margin", record="elcentro-1940-ns", **keys)
+    assert all(words in told for words in ("period is 0.6", "its tolerance, 5%", "all 8 records as one set"))
+    assert "bulges" in warnings(usual, "risk", hazard=[["0.02 g", 0.1], ["30 g", 1e-8]])
+    hazard = [[f"{0.02 * 3**n} g", 10.0 ** (-1 - n)] for n in range(8)]
+    assert not warnings(usual, "risk", hazard=hazard)
+    assert "rests on 2 of" in warnings(usual.isel(record=[0, 1]), "risk", hazard=hazard)

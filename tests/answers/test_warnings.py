@@ -111,6 +111,10 @@ def floor(**parameters):
         (stick(records=[{"record": NS, "scale": {"sa": 0.8, "period": 1}}]), "did you mean '0.8 g'?"),
         (stick(scale={"pga": {"start": 0.1, "stop": 2, "step": 0.1}}), "did you mean '2 g'?"),
         (stick(scale={"sa": [0.25, 0.5, 1, 2, 4], "period": 1}), "did you mean '4 g'?"),
+        (
+            stick({"p_delta": True}, scale={"pga": {"find": {"from": 0.1, "to": 2, "until": "collapse"}}}),
+            "mean '2 g'?",
+        ),
         (stick(scale={"pga": [1, "200 gal"]}), "1,200 gal is a list of two values"),
         (stick({"height": "3.5 cm", "p_delta": False}), "parameters.height: 0.035 is far outside"),
         (stick(records=[NS, {"record": EW, "scale": {"pgv": "50 kine"}}]), "only the last is scaled"),

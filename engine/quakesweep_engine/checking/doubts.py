@@ -170,7 +170,7 @@ def _far_edges(outline: Outline, batch: Batch) -> Iterator[Doubt]:
     """Drift is measured at the frames, and twist adds to it beyond them."""
     for along, across in ("x", "ly"), ("y", "lx"):
         own = [f"{each}_at" for each in batch.get("frames", ()) if batch[f"{each}_along"] == along]
-        if own and outline.study.records:
+        if own and not all(each.of_building for each in outline.outputs):
             places = np.array([batch[name] for name in own])
             gap = batch[across] / 2 - np.minimum(places.max(axis=0), -places.min(axis=0))
             if (gap > 0.3 * batch[across]).all():

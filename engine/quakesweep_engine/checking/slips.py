@@ -52,7 +52,8 @@ def _slip(parameter: Number, written: Any) -> str | None:
         if not least <= greatest <= most:
             meant = meant_below if meant_below and greatest < least else meant
             return f"{greatest:g} is implausible. {rule}; did you mean '{greatest:g} {meant}'?"
-        is_ladder = meant_below and not (isinstance(written, dict) and "find" in written)
+        until = written.get("find", {}).get("until") if isinstance(written, dict) else None
+        is_ladder = meant_below and until in (None, "collapse")  # any other target may well lie low
         if is_ladder and min(read)[0] <= least / 4 and greatest < 3.2 * least:  # as levels in g run
             return f"the levels are all weak. {rule}; did you mean '{greatest:g} {meant_below}'?"
     return None

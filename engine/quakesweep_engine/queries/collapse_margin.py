@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from statistics import NormalDist
 from typing import Annotated, Literal
 
@@ -9,6 +11,7 @@ import numpy as np
 import xarray as xr
 from pydantic import BeforeValidator, Field
 
+from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.schema import Ratio
 from quakesweep_engine.common.units import GRAVITY, quantity
@@ -17,13 +20,14 @@ from quakesweep_engine.queries.capacity import can_collapse, capacities, intensi
 from quakesweep_engine.queries.limits import bare_level_notes
 from quakesweep_engine.queries.statistics import combined
 from quakesweep_engine.queries.words import collapse_notes, combination
-from quakesweep_engine.results import Results
+from quakesweep_engine.results import Results, replay
 
 Category = Literal["Dmax", "Dmin", "Cmax", "Cmin", "Bmax", "Bmin"]
 # The maximum considered earthquake's SMS and SM1, in g.
 _SPECTRA = {"Dmax": (1.5, 0.9), "Bmin": (0.25, 0.1)}
 _SPECTRA |= dict.fromkeys(["Dmin", "Cmax"], (0.75, 0.3)) | dict.fromkeys(["Cmin", "Bmax"], (0.5, 0.2))
 _UNCERTAINTIES = {"A": 0.1, "B": 0.2, "C": 0.35, "D": 0.5}
+FEW_RECORDS = 20
 
 
 def _ratings(written: object) -> str:
@@ -94,10 +98,50 @@ def collapse_margin(results: Results, keys: CollapseMarginKeys) -> xr.Dataset:
         )
     if not getattr(scale, "together", False):
         notes.append("Each record is scaled by its own Sa. FEMA P695 scales the set as one: see together.")
-    notes += collapse_notes(results)
+    notes += _period_notes(results, scale.period) + _record_notes(results, across) + collapse_notes(results)
     labels = {name: each for name, each in found.coords.items() if set(each.dims) <= set(sct.dims)}
     words = combination(results.dataset["status"].sizes, across, "median")
     return xr.Dataset(columns | {"reason": reason}, labels, {"combined": words, "notes": notes})
+
+
+def _period_notes(results: Results, period: float) -> list[str]:
+    """P695's T is the code's, which may be well short of the model's, and is at least 0.25 s."""
+    own = _first_periods(results)
+    far = own[(period < own / 2) | (period > np.maximum(1.5 * own, 0.25))]
+    if not len(far):
+        return [f"Sa is taken at T = {period:g} s."]
+    return [
+        f"Warning: Sa is taken at T = {period:g} s, but the building's period is {far[0]:.2g} s. The margin "
+        "holds only if scale.period, and smt, are at its T."
+    ]
+
+
+def _first_periods(results: Results) -> Floats:
+    """Of every building if they are stored, or else of the first and the last."""
+    dataset, found = results.dataset, []
+    if "period" in dataset and 1 in np.ravel(dataset.get("mode", ())):
+        return np.ravel(results.select({"mode": 1}).dataset["period"])
+    for end in 0, -1:
+        with suppress(InputError):
+            one = dataset.isel({dim: [end] for dim in results.building_dims})
+            found.append(replay.assembled(results.plan, one).buildings.properties(["period"])["period"][0, 0])
+    return np.array(found)
+
+
+def _record_notes(results: Results, across: Sequence[str]) -> list[str]:
+    study, here, notes = results.outline.study, results.dataset.sizes.get("record", 1), []
+    if (pooled := here if "record" in across else 1) < FEW_RECORDS:
+        notes.append(
+            f"Warning: the median is of {pooled} of the study's records, and may be far out. FEMA P695's "
+            "limits are for its 22 pairs."
+        )
+    suite = [each for each in study.records if not getattr(each, "scale", None)]
+    if study.scale and study.scale.together and here < len(suite):
+        notes.append(
+            f"Warning: sa is the level of all {len(suite)} records as one set, and not of those selected. "
+            "Run these by themselves."
+        )
+    return notes
 
 
 def shape_factor(period: float, ductility: float, category: str) -> float:

@@ -54,6 +54,13 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
         with np.errstate(invalid="ignore"):
             excess = (first - (other[0] if other else value)).transpose(..., over)
         lacking = is_incomplete(slab, keys.output, across).variable.set_dims(excess.sizes).values
+        if keys.output in results.found and (finding := results.outline.finding):
+            # A value that was not found may lie anywhere beyond the way's end, which must decide as well.
+            nearest = combined(
+                ranked(slab, keys.output).clip(*sorted(finding.find.ends)), across, keys.statistic
+            )
+            at_end = (nearest - (other[0] if other else value)).transpose(*excess.dims)
+            lacking = lacking | (np.isinf(excess) & (np.sign(at_end) != np.sign(excess))).values
         root = first_root(excess.values)
         is_unsure = root.depends_on(lacking)
 

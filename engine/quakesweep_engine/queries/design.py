@@ -83,7 +83,7 @@ def design(results: Results, keys: DesignKeys) -> xr.Dataset:
 
 def _bound(results: Results, term: Term) -> Results:
     """A lower limit on a period binds the first mode alone."""
-    first = {} if term.worst == term.sign else {"mode": [0]}
+    first = {} if term.worst == term.sign else {"mode": slice(1)}
     return replace(results, dataset=results.dataset.isel(first, missing_dims="ignore"))
 
 

@@ -34,15 +34,21 @@ def ranked_for_limit(results: Results, slab: xr.Dataset, name: str, is_upper: bo
     return values.where(~breaks, breaking)
 
 
-def side_notes(results: Results, unfound: int) -> list[str]:
-    finding = results.outline.finding if unfound and "study" in results.dataset.attrs else None
-    if not finding or finding.worsening:
-        return []
-    name = finding.watched.name
-    return [
-        f"Warning: where {name} never crosses the target, it is a guess beyond which end the value lies, "
-        f"so it meets no limit. To say which side is sought, write until as {name} >= ... or {name} <= ..."
-    ]
+def finding_notes(results: Results, unfound: int) -> list[str]:
+    finding, notes = results.outline.finding if "study" in results.dataset.attrs else None, []
+    if finding and unfound and not finding.worsening:
+        name = finding.watched.name
+        notes.append(
+            f"Warning: where {name} never crosses the target, it is a guess beyond which end the value "
+            "lies, so it meets no limit. To say which side is sought, write until as "
+            f"{name} >= ... or {name} <= ..."
+        )
+    if finding and finding.worsening > 0 and finding.find.tolerance > 0.01:
+        notes.append(
+            f"Warning: each {finding.name} lies up to its tolerance, {100 * finding.find.tolerance:g}%, past "
+            "the failure, which is the unsafe side."
+        )
+    return notes
 
 
 def for_failure(results: Results, finding: Finding, output: str | None, limit: str | None) -> Results:

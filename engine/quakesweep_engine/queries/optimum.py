@@ -88,7 +88,7 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
         f"alone. To bind every {dim}, limit an output of the whole run, such as max_drift_ratio."
         for limit in choice.limits
         for dim in results.own_dims(limit.name)
-        if dim in rows and dim in ("frame", "storey", "floor")
+        if dim in rows and dim in ("frame", "storey", "floor") and results.whole_size(dim) > 1
     ]
     if climbs:
         answer.attrs["notes"].append(f"The search ends at the first {aim} that fails or lacks runs.")

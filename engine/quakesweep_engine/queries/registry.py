@@ -18,7 +18,7 @@ from quakesweep_engine.queries.crossing import CROSSING
 from quakesweep_engine.queries.design import DESIGN
 from quakesweep_engine.queries.design_rule import BEST_FIT_ALPHA, DESIGN_H3
 from quakesweep_engine.queries.floor_spectra import FLOOR_SPECTRA
-from quakesweep_engine.queries.found import side_notes
+from quakesweep_engine.queries.found import finding_notes
 from quakesweep_engine.queries.fragility import FRAGILITY, IDA
 from quakesweep_engine.queries.modal_error import MODAL_ERROR
 from quakesweep_engine.queries.optimum import OPTIMUM
@@ -64,7 +64,7 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
         answer, selected = answer.assign_coords(group=groups.pop()), ["group", *selected]
     combined = answer.attrs.get("combined", "")
     statistic = answer.attrs.get("statistic", getattr(keys, "statistic", None))
-    used = _used(chosen, keys, answer)
+    named = _named(chosen, keys, answer)
     sentences = REASONS | dict(query.reasons)
     codes = dict.fromkeys(np.ravel(answer["reason"].values).tolist() if "reason" in answer else ())
     answer.attrs = {
@@ -77,12 +77,14 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
         "reasons": {code: sentences[code] for code in codes if code in sentences},
         "notes": [
             *outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse),
-            *side_notes(chosen, outcomes["not_reached"] + outcomes["reached_at_start"]),
+            *finding_notes(chosen, outcomes["not_reached"] + outcomes["reached_at_start"]),
             *answer.attrs.get("notes", []),
             *group_notes(chosen, list(map(str, answer.dims)), statistic),
             *own_scale_notes(chosen),
-            *idle_selection_notes(chosen, written.keys() - query.keys.model_fields, query.reruns or used),
-            *_caveats(chosen, used),
+            *idle_selection_notes(
+                chosen, written.keys() - query.keys.model_fields, query.reruns or named or chosen.main_outputs
+            ),
+            *_caveats(chosen, named),
             *([f"The answer rests on {combined}."] if combined else []),
         ],
         TYPED: results.dataset.attrs.get(TYPED, "{}"),
@@ -96,19 +98,19 @@ def applicable(results: Results) -> list[Query[Any]]:
     return [query for query in QUERIES.values() if query.model in (None, model) and query.applies(results)]
 
 
-def _caveats(results: Results, outputs: list[str]) -> list[str]:
-    caveats = []
+def _caveats(results: Results, named: list[str]) -> list[str]:
+    outputs, caveats = named or results.main_outputs, []
     if "study" in results.dataset.attrs:
         outline = results.outline
         caveats = damper_caveats(outline, outputs) + spike_caveats(outline, outputs)
-        caveats += device_caveats(outline, [*outputs, *(each.name for each in outline.watched)])
+        caveats += device_caveats(outline, [*named, *(each.name for each in outline.watched)], results.given)
     return [f"Warning: {each}." for each in caveats] + corrections(results.dataset.attrs, outputs)
 
 
-def _used(results: Results, keys: Schema, answer: xr.Dataset) -> list[str]:
-    """The outputs that a question or its answer names; failing that, those that queries take by default."""
+def _named(results: Results, keys: Schema, answer: xr.Dataset) -> list[str]:
+    """The outputs that a question or its answer names. With none, queries take the main ones."""
     words = set(re.findall(r"\w+", f"{keys.model_dump()} {list(answer.variables)}"))
-    return [name for name in results.outputs if name in words] or results.main_outputs
+    return [name for name in results.outputs if name in words]
 
 
 def rehearse(plan: Plan, name: str, written: Mapping[str, Any]) -> None:

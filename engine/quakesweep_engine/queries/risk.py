@@ -16,6 +16,7 @@ from quakesweep_engine.queries.limits import bare_level_notes
 from quakesweep_engine.results import Results
 
 YEARS = 50
+_WIDE, _FEW_RECORDS = 100, 7
 _DEVIATES = np.linspace(-12, 12, 2401)
 _WEIGHTS = np.exp(-(_DEVIATES**2) / 2) / np.exp(-(_DEVIATES**2) / 2).sum()
 
@@ -45,19 +46,28 @@ def risk(results: Results, keys: RiskKeys) -> xr.Dataset:
     unit = curves["median"].attrs["units"]
     with located("hazard"):
         levels, rates = _hazard(keys.hazard, unit)
-    rate, extended = (np.full(curves["median"].shape, np.nan) for _ in range(2))
+    rate, extended, bridged = (np.full(curves["median"].shape, np.nan) for _ in range(3))
+    is_wide = np.r_[False, rates[:-1] > _WIDE * rates[1:], False]  # before, between and after the rows
     for row in map(tuple, np.argwhere(curves["median"].notnull().values)):
         # The rate of failure is the mean, over the capacity's distribution, of the rate of exceeding it.
         capacity = np.log(curves["median"].values[row]) + curves["dispersion"].values[row] * _DEVIATES
         shares = _WEIGHTS * np.exp(_extended_line(capacity, np.log(levels), np.log(rates)))
         rate[row] = shares.sum()
         extended[row] = shares[(capacity < np.log(levels[0])) | (capacity > np.log(levels[-1]))].sum()
+        bridged[row] = shares[is_wide[np.searchsorted(np.log(levels), capacity)]].sum()
     notes = curves.attrs["notes"] + bare_level_notes("hazard", keys.hazard[::2], unit, most=10)
     if (extended > 0.1 * rate).any():
         notes.append(
             f"Warning: up to {np.nanmax(extended / rate):.0%} of the rate comes from beyond the levels of "
             "hazard, where its end slopes were continued. Add rows there."
         )
+    if (bridged > 0.5 * rate).any():
+        notes.append(
+            f"Warning: most of the rate comes from between rows of hazard whose rates differ over {_WIDE} "
+            "times. A real curve bulges above the line between them, so add rows there."
+        )
+    if (count := results.dataset.sizes.get("record", 1)) < _FEW_RECORDS:
+        notes.append(f"Warning: the rate rests on {count} of the study's records, and may be far too low.")
     annual = curves["median"].copy(data=rate)
     columns = {
         "annual_rate": labelled(annual, "1/year", "Mean annual rate of failure"),

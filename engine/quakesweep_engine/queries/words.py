@@ -60,7 +60,7 @@ def collapse_notes(results: Results) -> list[str]:
             "Each run ends with its record, so a building that would fall just afterwards counts as "
             "standing. That errs on the unsafe side: to count it, add solver: {tail: 20 s}."
         )
-    if "base_mass" in results.outline.grid.given:
+    if any("base_mass" in each for each in results.given.values()):
         notes.append(
             "Warning: only storeys collapse here. The isolators never fail or meet a moat wall, however far "
             "they move: check isolator_displacement."

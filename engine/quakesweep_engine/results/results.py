@@ -145,6 +145,19 @@ class Results:
         """Those along which one run has several values, such as storey."""
         return [str(dim) for dim in self.dataset[name].dims if dim not in self.run_dims]
 
+    def whole_size(self, dim: str) -> int:
+        """Of such a dimension, before any selection."""
+        is_known = "study" in self.dataset.attrs and dim in self.outline.grid.own_coordinates
+        return len(self.outline.grid.own_coordinates[dim]) if is_known else self.dataset.sizes[dim]
+
+    @property
+    def given(self) -> dict[str, frozenset[str]]:
+        """By each case that is here, the parameters that the study gives it. With no cases, under ""."""
+        grid, here = self.outline.grid, np.ravel(self.dataset.coords.get("case", ())).tolist()
+        return {label: case.given for label, (_, case) in grid.cases.items() if label in here} or {
+            "": grid.given
+        }
+
     def could_compute(self, name: str) -> bool:
         return "study" in self.dataset.attrs and any(each.name == name for each in self.outline.model.outputs)
 

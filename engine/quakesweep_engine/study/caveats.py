@@ -1,6 +1,6 @@
 """What an output leaves out or may miss, in a study where that matters."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from quakesweep_engine.study.outline import Outline
 
@@ -25,23 +25,25 @@ def damper_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
     ]
 
 
-def device_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
-    """An absent device gives 0, which meets any limit."""
-    grid, caveats = outline.grid, []
+def device_caveats(
+    outline: Outline, outputs: Collection[str], cases: Mapping[str, Collection[str]]
+) -> list[str]:
+    """An absent device gives 0, which meets any limit. `cases` holds the parameters given in each."""
+    given, caveats = {name for each in cases.values() for name in each}, []
 
-    def has(given: Collection[str], *parameters: str) -> bool:
-        return any(name.endswith(parameters) for name in given)  # as a frame's do
+    def has(names: Collection[str], *parameters: str) -> bool:
+        return any(name.endswith(parameters) for name in names)  # as a frame's do
 
     for output in (each for each in outline.model.outputs if each.name in outputs):
         device = _VISCOUS if output.name == "damper_force" else output.of_device
-        bare = [label for label, (_, case) in grid.cases.items() if not has(case.given, *device)]
-        if output.name == "damper_force" and has(grid.given, "isolator_c", "isolator_damping"):
+        bare = [label for label, own in cases.items() if not has(own, *device)]
+        if output.name == "damper_force" and has(given, "isolator_c", "isolator_damping"):
             caveats.append("damper_force is of the storeys' dampers, and leaves out the isolation layer's")
-        elif device and not has(grid.given, *device):
-            caveats.append(f"{output.name} is 0, as the study gives no {' or '.join(device)}")
+        elif device and not has(given, *device):
+            caveats.append(f"{output.name} is 0, as the building has no {' or '.join(device)}")
         elif bare and output.name == "isolator_shear_coefficient":
             caveats.append(f"{output.name} is 0 in the case {bare[0]}, which has no isolation layer")
-        elif output.name.startswith("eccentricity_ratio") and has(grid.given, "hysteretic_damper_k"):
+        elif output.name.startswith("eccentricity_ratio") and has(given, "hysteretic_damper_k"):
             caveats.append(f"{output.name} leaves out the stiffness of hysteretic dampers, such as braces")
     return caveats
 
