@@ -30,7 +30,7 @@ def stick(parameters=(), **keys):
         (stick({"damping": 0.05}, cases={"a": {}, "b": {"damping": None}}), ["damping: 0.02 (default)"]),
         (
             stick({"stiffness": None, "stiffness_matrix": [[9e8, -4e8], [-4e8, 4e8]]}),
-            ["900, -400; -400, 400"],
+            ["1 900 -400 2 -400 400"],
         ),
         (
             stick(scale={"sa": "1.23 g", "period": 0.77, "damping": 0.03}),
@@ -56,3 +56,10 @@ def stick(parameters=(), **keys):
 def test_an_input_is_stated(run, study, words):
     text = " ".join(html.unescape(re.sub("<[^>]*>", " ", qs.report(run(study)))).split())
     assert [each for each in words if each not in text] == []
+
+
+def test_a_part_of_a_suite_is_not_said_to_meet_the_spectrum(run):
+    records = [RECORD, RECORD | {"record": "elcentro-1940-ew"}]
+    results = run(stick(records=records, scale={"spectrum": ASCE, "periods": [0.2, 1]}))
+    assert "not for these alone" not in qs.report(results)
+    assert "all 2 records together, not for these alone" in qs.report(results, record=RECORD["record"])

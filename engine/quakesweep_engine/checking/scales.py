@@ -29,8 +29,7 @@ def scale_warnings(plan: Plan, written: object) -> list[str]:
         )
     for position, entry in enumerate(plan.study.records):
         scale = getattr(entry, "scale", None) or plan.study.scale
-        is_by_pgv = isinstance(scale, Scale) and (scale.key == "pgv" or scale.together)
-        if _states_pgv(entry) and not is_by_pgv:
+        if _states_pgv(entry) and not (isinstance(scale, Scale) and scale.is_by_pgv):
             warnings.append(
                 f"records[{position}]: pgv states the record's own peak, and scales nothing. To scale the "
                 "record, write scale: {pgv: ...} in its place"

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple, Self
@@ -71,6 +71,8 @@ class Candidates:
                 raise InputError(
                     f"{name} is drawn, and draws are combined: name sample in over to choose one"
                 )
+        if keys.statistic == "std" and any(each.name in results.found for each in limits):
+            raise InputError("statistic: a limit is on a found value, and std is its scatter")
         if not over or set(over) & set(across):
             raise InputError("over: name a swept dimension that the statistic does not combine")
         results.require_levels_apply(over, [*aims, *(each.name for each in limits)])
@@ -116,11 +118,14 @@ class Candidates:
             for name in self.names
         }
         # Runs with no answer could be the worst ones, so a point that has any is not judged.
-        ended = ~slab["status"].isin([Status.PENDING, Status.NOT_CONVERGED, Status.INVALID])
+        ended, valid = (
+            ~slab["status"].isin([Status.PENDING, Status.NOT_CONVERGED]),
+            slab["status"] != Status.INVALID,
+        )
         of_runs = [each for each in self.limits if each.name in self.outputs]
         if "sample" in {*self.runs} & {*ended.dims} and len(self.averaged) == len(of_runs):
-            ended = ended.any("sample")  # a statistic may do without an invalid draw, but a worst run cannot
-        known = [ended.all([dim for dim in self.runs if dim in ended.dims]).variable]
+            valid = valid.any("sample")  # a statistic may do without an invalid draw, but a worst run cannot
+        known = [(ended & valid).all([dim for dim in self.runs if dim in ended.dims]).variable]
         known += [~is_incomplete(slab, name, self.across).variable for name in self.outputs]
         lows = {each.name for each in self.results.declared_outputs if each.lower_is_worse}
         columns = {name: combined(found[name], bound, "min" if name in lows else "max") for name in self.aims}
@@ -157,6 +162,23 @@ class Candidates:
             columns[f"{limit.name}_passing"] = limit.is_met(by_run).sum(set(self.runs) & set(by_run.dims))
         return columns
 
+    def _oversights(self) -> Iterator[str]:
+        results = self.results
+        unshaken = {each.name for each in results.declared_outputs if each.of_building}
+        is_blind = unshaken >= set(self.outputs) and results.scale_dim not in self.aims
+        if is_blind and count_outcomes(results.dataset)["collapsed"]:
+            yield (
+                "Warning: nothing asked here depends on the shaking, so a point that collapses may be "
+                "chosen. Add a limit on a response, such as max_drift_ratio."
+            )
+        for name in self.aims.keys() & results.found if self.statistic not in ("max", "min") else ():
+            loses_at_the_end = (results.dataset[name].attrs["found"] == "upward") == (self.aims[name] > 0)
+            if count_outcomes(results.dataset)["not_reached" if loses_at_the_end else "reached_at_start"]:
+                yield (
+                    f"Warning: where a run's {name} lies beyond its way, the {self.statistic} may be "
+                    "unknown. Such a point ranks last, though it could be the answer: lengthen the way."
+                )
+
     def described(self, columns: xr.Dataset) -> xr.Dataset:
         """The chosen points' columns with their units, and what must be said of the choice."""
         results, answer = self.results, columns.copy()
@@ -176,13 +198,7 @@ class Candidates:
             answer[worst] = like(finite(columns[worst]), source, "the worst run")
             answer[passing] = labelled(columns[passing], "1", f"Runs that meet the limit, of {runs:,}")
             notes += worst_run_note(results, limit, words, columns[worst], columns[passing], runs)
-        unshaken = {each.name for each in results.declared_outputs if each.of_building}
-        is_blind = unshaken >= set(self.outputs) and results.scale_dim not in self.aims
-        if is_blind and count_outcomes(results.dataset)["collapsed"]:
-            notes.append(
-                "Warning: nothing asked here depends on the shaking, so a point that collapses may be "
-                "chosen. Add a limit on a response, such as max_drift_ratio."
-            )
+        notes += self._oversights()
         lucky = [
             dim
             for dim in self.over

@@ -117,10 +117,10 @@ def _period_notes(results: Results, period: float) -> list[str]:
 
 
 def _first_periods(results: Results) -> Floats:
-    """Of every building if they are stored, or else of the first and the last."""
+    """Of every building's median draw if they are stored, or else of the first and the last building."""
     dataset, found = results.dataset, []
     if "period" in dataset and 1 in np.ravel(dataset.get("mode", ())):
-        return np.ravel(results.select({"mode": 1}).dataset["period"])
+        return np.ravel(combined(results.select({"mode": 1}).dataset["period"], ["sample"], "median"))
     for end in 0, -1:
         with suppress(InputError):
             one = dataset.isel({dim: [end] for dim in results.building_dims})
@@ -129,14 +129,13 @@ def _first_periods(results: Results) -> Floats:
 
 
 def _record_notes(results: Results, across: Sequence[str]) -> list[str]:
-    study, here, notes = results.outline.study, results.dataset.sizes.get("record", 1), []
-    if (pooled := here if "record" in across else 1) < FEW_RECORDS:
+    notes = []
+    if (pooled := len(results.distinct_records) if "record" in across else 1) < FEW_RECORDS:
         notes.append(
             f"Warning: the median is of {pooled} of the study's records, and may be far out. FEMA P695's "
             "limits are for its 22 pairs."
         )
-    suite = [each for each in study.records if not getattr(each, "scale", None)]
-    if study.scale and study.scale.together and here < len(suite):
+    if suite := results.cut_suite:
         notes.append(
             f"Warning: sa is the level of all {len(suite)} records as one set, and not of those selected. "
             "Run these by themselves."

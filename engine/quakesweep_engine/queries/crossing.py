@@ -47,6 +47,7 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
     is_averaged &= any(output.sizes.get(dim, 1) > 1 for dim in across)
     way = 1 if keys.which == "first" else -1  # the last crossing is the first from the top
     steps = grid.values[::way]
+    finding = results.outline.finding if "study" in results.dataset.attrs else None
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         slab = slab.isel({over: slice(None, None, way)})
@@ -54,13 +55,13 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
         with np.errstate(invalid="ignore"):
             excess = (first - (other[0] if other else value)).transpose(..., over)
         lacking = is_incomplete(slab, keys.output, across).variable.set_dims(excess.sizes).values
-        if keys.output in results.found and (finding := results.outline.finding):
+        if keys.output in results.found and finding:
             # A value that was not found may lie anywhere beyond the way's end, which must decide as well.
-            nearest = combined(
-                ranked(slab, keys.output).clip(*sorted(finding.find.ends)), across, keys.statistic
-            )
-            at_end = (nearest - (other[0] if other else value)).transpose(*excess.dims)
-            lacking = lacking | (np.isinf(excess) & (np.sign(at_end) != np.sign(excess))).values
+            clipped = ranked(slab, keys.output).clip(*sorted(finding.find.ends))
+            at_end = combined(clipped, across, keys.statistic) - (other[0] if other else value)
+            is_decided = at_end * np.sign(excess) >= -1e-9 * abs(value)
+            is_open = finite(excess).isnull() & at_end.notnull() & ~is_decided
+            lacking = lacking | is_open.transpose(*excess.dims).values
         root = first_root(excess.values)
         is_unsure = root.depends_on(lacking)
 
@@ -80,7 +81,7 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
             "upper": like(upper, grid, "the grid value after"),
             "direction": rows(np.where(exists & (root.start != 0), direction, "")),
             "crossings": labelled(rows(root.changes), "1", "Crossings in the whole range"),
-            **run_counts(ranked(slab, keys.output), [*across, over]),
+            **run_counts(ranked(slab, keys.output), [*across, over], slab["status"]),
             "reason": reasons(
                 missing_runs=rows(is_unsure),
                 no_value=rows(np.isnan(root.start)),

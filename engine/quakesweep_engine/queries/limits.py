@@ -114,7 +114,8 @@ def worst_run_note(
     if worst.isnull().all():
         return []
     value = limit.worst(worst, list(map(str, worst.dims))).item()
-    fate = f"has {shown_in(results.dataset, limit.name).text(value)}" if np.isfinite(value) else "collapses"
+    unbounded = "lies beyond the way" if limit.name in results.found else "collapses"
+    fate = f"has {shown_in(results.dataset, limit.name).text(value)}" if np.isfinite(value) else unbounded
     which, as_few = ("", "") if worst.size == 1 else (" of any row", "as few as ")
     return [
         f"The limit on {limit.name} was checked on {statistic}. The worst run{which} {fate}, and "

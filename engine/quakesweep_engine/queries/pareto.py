@@ -74,6 +74,7 @@ def pareto(results: Results, keys: ParetoKeys) -> xr.Dataset:
     reason = reasons(
         no_value=xr.DataArray(is_known.sum(axis=1)[row] == 0, dims="front"),
         infeasible=xr.DataArray(passes.sum(axis=1)[row] == 0, dims="front"),
+        missing_runs=~exists & any(name in results.found for name in signs),
         collapsed=~exists,
     )
     if unknown := int(np.logical_not(is_known).sum()):

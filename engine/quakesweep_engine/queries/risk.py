@@ -66,7 +66,7 @@ def risk(results: Results, keys: RiskKeys) -> xr.Dataset:
             f"Warning: most of the rate comes from between rows of hazard whose rates differ over {_WIDE} "
             "times. A real curve bulges above the line between them, so add rows there."
         )
-    if (count := results.dataset.sizes.get("record", 1)) < _FEW_RECORDS:
+    if (count := len(results.distinct_records)) < _FEW_RECORDS:
         notes.append(f"Warning: the rate rests on {count} of the study's records, and may be far too low.")
     annual = curves["median"].copy(data=rate)
     columns = {

@@ -62,6 +62,7 @@ def sensitivity(results: Results, keys: SensitivityKeys) -> xr.Dataset:
 
 def _responses(slab: xr.Dataset, keys: SensitivityKeys, across: list[str]) -> xr.DataArray:
     values = combined(ranked(slab, keys.output), across, keys.statistic)
+    values = finite(values) if "found" in slab[keys.output].attrs else values  # beyond its way is no collapse
     return values.where(~xr.DataArray(is_incomplete(slab, keys.output, across).variable))
 
 

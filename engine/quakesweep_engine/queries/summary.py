@@ -38,10 +38,7 @@ def summary(results: Results, keys: SummaryKeys) -> xr.Dataset:
                 continue
             standing = combined(finite(each), across, keys.statistic) if np.isinf(each).any() else found[name]
             piece[f"{name}_standing"] = like(standing, sources[name], f"{keys.statistic} of runs that stood")
-        piece = piece.assign(run_counts(values[counted], across))
-        if counted in results.found:  # what is infinite here lies beyond the way
-            fell = (slab["status"] == Status.COLLAPSED).sum(set(across) & set(slab["status"].dims))
-            piece["collapsed"] = piece["collapsed"].copy(data=fell.values.astype(int))
+        piece = piece.assign(run_counts(values[counted], across, slab["status"]))
         causes: dict[str, Any] = {}
         for name in names:
             for cause, holds in unbounded_reasons(slab, [found[name]], name).items():
@@ -57,12 +54,17 @@ def summary(results: Results, keys: SummaryKeys) -> xr.Dataset:
     )
 
 
-def run_counts(values: xr.DataArray, across: list[str]) -> dict[str, xr.DataArray]:
-    """Of ranked values."""
+def run_counts(
+    values: xr.DataArray, across: list[str], status: xr.DataArray | None = None
+) -> dict[str, xr.DataArray]:
+    """Of ranked values. A found one that is infinite lies beyond its way, so there `status` tells."""
+    fell = values.copy(data=np.isinf(values.values))
+    if status is not None and "found" in values.attrs:
+        fell = status == Status.COLLAPSED
     dims = [dim for dim in across if dim in values.dims]
     counted = {
         "n": (values.notnull(), "Runs used, collapsed ones included"),
-        "collapsed": (values.copy(data=np.isinf(values.values)), "Collapsed runs"),
+        "collapsed": (fell, "Collapsed runs"),
         "excluded": (values.isnull(), "Runs left out, for having no value"),
     }
     # A sum over no dimensions would stay a flag.

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from quakesweep_engine.common.shown import Shown, shown_like
+from quakesweep_engine.common.shown import Numeral, Shown, shown_like
 from quakesweep_engine.models.rules.registry import RULES
 from quakesweep_engine.report.parts import MOST_ROWS, Table, cut_note
 from quakesweep_engine.results import Results
 from quakesweep_engine.results.selection import require_coordinate
 from quakesweep_engine.study.values import has_own_value
 
-MOST_VALUES, MOST_ROWS_OF_A_MATRIX = 8, 20
+MOST_VALUES, MOST_ROWS_OF_A_MATRIX = 8, 10
 _PLAIN = ("times", "storeys", "sigma", "until", "step", "tolerance")  # keys whose values have no unit
 
 
@@ -45,6 +45,23 @@ def tables(results: Results, in_storey_table: Collection[str]) -> list[Table]:
                 "Cases", ["Case", "What it changes"], changes[:MOST_ROWS], cut_note(MOST_ROWS, len(changes))
             )
         )
+    return found + _matrices(results, {"": stated} | _cases(results))
+
+
+def _matrices(results: Results, layers: Mapping[str, Mapping[str, Any]]) -> list[Table]:
+    found = []
+    for case, matrix in ((case, layer.get("stiffness_matrix")) for case, layer in layers.items()):
+        if (
+            isinstance(matrix, list)
+            and isinstance(matrix[0][0], float)
+            and len(matrix) <= MOST_ROWS_OF_A_MATRIX
+        ):
+            shown = shown_for(results, "stiffness_matrix")
+            rows = [
+                [floor, *(Numeral(shown.number(each)) for each in row)] for floor, row in enumerate(matrix, 1)
+            ]
+            caption = shown.heading("stiffness_matrix") + f" of the case {case}" * bool(case)
+            found.append(Table(caption, ["floor", *(str(row[0]) for row in rows)], rows))
     return found
 
 
@@ -134,8 +151,7 @@ def words(written: Any, shown: Shown) -> str:
         case str():
             return written
         case [list(), *_]:
-            rows = "; ".join(", ".join(map(shown.number, row)) for row in written)
-            return f"{rows} {shown.unit}" if len(written) <= MOST_ROWS_OF_A_MATRIX else f"{len(written)} rows"
+            return f"a matrix of {len(written)} rows"
         case list():
             more = [f"… {len(written):,} values"] * (len(written) > MOST_VALUES)
             return ", ".join([*(words(each, shown) for each in written[:MOST_VALUES]), *more])

@@ -39,12 +39,15 @@ def records(results: Results) -> Section:
         rows.append([record.name, *[record.group] * has_groups, *map(Numeral, cells)])
     headings = ["Length (s)", "Step (s)", "Factor", pga.heading("PGA"), pgv.heading("PGV")]
     shown = [plan.records[each] for each in positions[:MOST_ROWS]]
-    stated = [f"{each.name} ({pgv.text(each.stated_pgv)})" for each in shown if each.stated_pgv]
+    by_pgv = [each for each in shown if (scale := _scale_of(results, each)) and scale.is_by_pgv]
+    stated = [f"{each.name} ({pgv.text(each.stated_pgv)})" for each in by_pgv if each.stated_pgv]
     notes = [
         f"The peaks are as scaled{', by the greatest factor' * bool((factors[:, 0] < factors[:, 1]).any())}.",
         "A pair has those of both components." * any(each.second is not None for each in plan.records),
         *cut_note(len(rows), len(positions), "records"),
         *_scales(results, shown),
+        f"That holds for all {len(results.cut_suite)} records together, not for these alone."
+        * bool(results.cut_suite),
         *[f"The PGV of {', '.join(stated)} is taken as stated, before scaling."] * bool(stated),
         *_credits(shown),
     ]
@@ -85,7 +88,7 @@ def _rule(results: Results, scale: Scale) -> str:
         level += f" at {scale.period:g} s and {damped}"
     if scale.together:
         level = f"all to one PGV, and then their geometric mean to {level}"
-    if scale.together or scale.key == "pgv":
+    if scale.is_by_pgv:
         level += f"; a measured PGV is high-passed at {scale.pgv_filter:g} Hz" * bool(scale.pgv_filter)
     return level
 

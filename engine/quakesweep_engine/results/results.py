@@ -99,6 +99,25 @@ class Results:
         return [name for name in np.ravel(self.dataset["record"].values).tolist() if name in own]
 
     @property
+    def distinct_records(self) -> set[str]:
+        return _ungrouped(np.ravel(self.dataset.coords.get("record", ())).astype(str).tolist())
+
+    @property
+    def cut_suite(self) -> set[str]:
+        """The records that the study scales as one suite, if only some of them are here."""
+        study = self.outline.study
+        suite = _ungrouped(
+            [getattr(each, "record", "") for each in study.records if not getattr(each, "scale", None)]
+        )
+        is_cut = (
+            study.scale
+            and study.scale.is_of_a_suite
+            and suite - self.distinct_records
+            and suite & self.distinct_records
+        )
+        return suite if is_cut else set()
+
+    @property
     def searched_by_level(self) -> list[str]:
         """What a search gave at each level of shaking, which makes another building of each."""
         if self.dataset.sizes.get(self.scale_dim, 1) < 2 or "study" not in self.dataset.attrs:
@@ -219,3 +238,8 @@ class Results:
         if is_fixed(self.dataset, name):
             return InputError(f"{name} has one value in these results, and this needs it swept")
         return unknown("dimension", name, self.dataset.dims)
+
+
+def _ungrouped(labels: Sequence[str]) -> set[str]:
+    """A record that stands in several groups is NAME@GROUP in each, and counts once."""
+    return {label.rpartition("@")[0] or label for label in labels}

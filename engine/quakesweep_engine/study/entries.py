@@ -67,6 +67,10 @@ class Scale(Schema):
         """Whether a record's factor depends on the other records."""
         return self.together or self.spectrum is not None
 
+    @property
+    def is_by_pgv(self) -> bool:
+        return self.key == "pgv" or self.together
+
     @model_validator(mode="after")
     def _options_fit_the_measure(self) -> Self:
         active = {"spectrum" if self.key == "share" else self.key, "together" if self.together else ""}

@@ -50,7 +50,7 @@ class Finding:
     @property
     def attrs(self) -> dict[str, str]:
         is_upward = self.find.stop > self.find.start
-        capacity = {"worse": "lower"} if is_upward and self.worsening > 0 else {}
+        capacity = {"worse": "lower"} if self.worsening == (1 if is_upward else -1) else {}
         return {"found": "upward" if is_upward else "downward", "until": self.event} | capacity
 
 
