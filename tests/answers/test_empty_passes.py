@@ -139,3 +139,15 @@ def test_what_a_collapse_margin_or_a_risk_rests_on(run):
     hazard = [[f"{0.02 * 3**n} g", 10.0 ** (-1 - n)] for n in range(8)]
     assert not warnings(usual, "risk", hazard=hazard)
     assert "rests on 2 of" in warnings(usual.isel(record=[0, 1]), "risk", hazard=hazard)
+
+
+def test_a_record_counts_once_whatever_its_groups_and_its_name(run):
+    records = [
+        {"record": f"elcentro-1940-{way}", "name": f"site@{way}", "group": ["a", "b"]} for way in ("ns", "ew")
+    ]
+    scale = {"sa": [5, 50], "period": 0.6, "together": True}
+    results = run(stick(records=records, scale=scale, outputs="max_drift_ratio"))
+    keys = {"ductility": 4, "category": "Dmax", "quality": "B"}
+    assert "median is of 2 of" in warnings(results, "collapse-margin", **keys)
+    assert "as one set" not in warnings(results, "collapse-margin", group="a", **keys)
+    assert "all 2 records" in warnings(results, "collapse-margin", record="site@ns@a", **keys)

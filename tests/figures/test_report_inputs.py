@@ -26,6 +26,10 @@ def stick(parameters=(), **keys):
             ["Storeys of the case damped", "5,432"],
         ),
         (stick({"damper_c": {"cases": {"a": 0, "b": DAMPERS["damper_c"]}}}), ["5,432 kN·s/m, 4,000 kN·s/m"]),
+        (
+            stick({"stiffness": None, "stiffness_matrix": {"cases": {"a": [[7e8, -3e8], [-3e8, 3e8]]}}}),
+            ["stiffness_matrix (kN/mm): a", "1 700 -300"],
+        ),
         (stick(cases={"a": {}, "b": {"damping": 0.05}}), ["damping 0.02 (default)"]),
         (stick({"damping": 0.05}, cases={"a": {}, "b": {"damping": None}}), ["damping: 0.02 (default)"]),
         (

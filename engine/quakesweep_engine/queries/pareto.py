@@ -71,15 +71,17 @@ def pareto(results: Results, keys: ParetoKeys) -> xr.Dataset:
     chosen = xr.Dataset({name: ("front", each[row, point]) for name, each in columns.items()})
     exists = xr.DataArray(stands[row, point], dims="front")
     answer = choice.described(chosen.drop_vars(rows).where(exists))
+    of_found = costs[..., [name in results.found for name in signs]]
+    is_unfound = np.logical_and(passes, np.isinf(of_found).any(axis=-1)).sum(axis=1) > 0
     reason = reasons(
         no_value=xr.DataArray(is_known.sum(axis=1)[row] == 0, dims="front"),
         infeasible=xr.DataArray(passes.sum(axis=1)[row] == 0, dims="front"),
-        missing_runs=~exists & any(name in results.found for name in signs),
+        missing_runs=~exists & xr.DataArray(is_unfound[row], dims="front"),
         collapsed=~exists,
     )
     if unknown := int(np.logical_not(is_known).sum()):
         answer.attrs["notes"].append(f"{unknown:,} points are left out, for lacking runs or a value.")
-    has_run_out = np.isneginf(costs[..., [name in results.found for name in signs]]).any(axis=-1)
+    has_run_out = np.isneginf(of_found).any(axis=-1)
     if beyond := int(np.logical_and(passes, has_run_out).sum()):
         answer.attrs["notes"].append(
             f"Warning: {beyond:,} more may belong to the front, with a value beyond the end of the search. "

@@ -1,6 +1,6 @@
 """A study's parameters and cases, in words and in engineers' units."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from quakesweep_engine.common.shown import Numeral, Shown, shown_like
@@ -10,7 +10,7 @@ from quakesweep_engine.results import Results
 from quakesweep_engine.results.selection import require_coordinate
 from quakesweep_engine.study.values import has_own_value
 
-MOST_VALUES, MOST_ROWS_OF_A_MATRIX = 8, 10
+MOST_VALUES, MOST_ROWS_OF_A_MATRIX = 8, 12
 _PLAIN = ("times", "storeys", "sigma", "until", "step", "tolerance")  # keys whose values have no unit
 
 
@@ -45,24 +45,18 @@ def tables(results: Results, in_storey_table: Collection[str]) -> list[Table]:
                 "Cases", ["Case", "What it changes"], changes[:MOST_ROWS], cut_note(MOST_ROWS, len(changes))
             )
         )
-    return found + _matrices(results, {"": stated} | _cases(results))
+    return [*found, *_matrices(results, {"": stated} | _cases(results))]
 
 
-def _matrices(results: Results, layers: Mapping[str, Mapping[str, Any]]) -> list[Table]:
-    found = []
-    for case, matrix in ((case, layer.get("stiffness_matrix")) for case, layer in layers.items()):
-        if (
-            isinstance(matrix, list)
-            and isinstance(matrix[0][0], float)
-            and len(matrix) <= MOST_ROWS_OF_A_MATRIX
-        ):
-            shown = shown_for(results, "stiffness_matrix")
-            rows = [
-                [floor, *(Numeral(shown.number(each)) for each in row)] for floor, row in enumerate(matrix, 1)
-            ]
-            caption = shown.heading("stiffness_matrix") + f" of the case {case}" * bool(case)
-            found.append(Table(caption, ["floor", *(str(row[0]) for row in rows)], rows))
-    return found
+def _matrices(results: Results, layers: Mapping[str, Mapping[str, Any]]) -> Iterator[Table]:
+    for case, layer in layers.items():
+        written = layer.get("stiffness_matrix")
+        for label, matrix in (written["cases"] if isinstance(written, dict) else {case: written}).items():
+            if matrix and len(matrix) <= MOST_ROWS_OF_A_MATRIX:
+                shown = shown_for(results, "stiffness_matrix")
+                rows = [[n, *(Numeral(shown.number(k)) for k in row)] for n, row in enumerate(matrix, 1)]
+                caption = shown.heading("stiffness_matrix") + f": {label}" * bool(label)
+                yield Table(caption, ["floor", *(str(row[0]) for row in rows)], rows)
 
 
 def _change(results: Results, name: str, written: Any) -> str:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from quakesweep_engine.common.units import quantity
 from quakesweep_engine.models.base import Output
 from quakesweep_engine.results import replay
 from quakesweep_engine.results.selection import is_fixed, require_coordinate, selected
+from quakesweep_engine.study.entries import NamedEntry
 from quakesweep_engine.study.finding import COLLAPSE
 from quakesweep_engine.study.outline import Outline
 from quakesweep_engine.study.plan import Plan
@@ -100,21 +102,17 @@ class Results:
 
     @property
     def distinct_records(self) -> set[str]:
-        return _ungrouped(np.ravel(self.dataset.coords.get("record", ())).astype(str).tolist())
+        """A record that stands in several groups is NAME@GROUP in each, and counts once."""
+        labels, groups = (np.ravel(self.dataset.coords.get(name, ())) for name in ("record", "group"))
+        return {str(label).removesuffix(f"@{group}") for label, group in zip_longest(labels, groups)}
 
     @property
     def cut_suite(self) -> set[str]:
         """The records that the study scales as one suite, if only some of them are here."""
-        study = self.outline.study
-        suite = _ungrouped(
-            [getattr(each, "record", "") for each in study.records if not getattr(each, "scale", None)]
-        )
-        is_cut = (
-            study.scale
-            and study.scale.is_of_a_suite
-            and suite - self.distinct_records
-            and suite & self.distinct_records
-        )
+        study, here = self.outline.study, self.distinct_records
+        named = [each for each in study.records if isinstance(each, NamedEntry) and not each.scale]
+        suite = {each.record.removesuffix(f"@{''.join(each.group)}") for each in named}
+        is_cut = study.scale and study.scale.is_of_a_suite and suite - here and suite & here
         return suite if is_cut else set()
 
     @property
@@ -173,9 +171,8 @@ class Results:
     def given(self) -> dict[str, frozenset[str]]:
         """By each case that is here, the parameters that the study gives it. With no cases, under ""."""
         grid, here = self.outline.grid, np.ravel(self.dataset.coords.get("case", ())).tolist()
-        return {label: case.given for label, (_, case) in grid.cases.items() if label in here} or {
-            "": grid.given
-        }
+        by_case = {label: case.given for label, (_, case) in grid.cases.items() if label in here}
+        return by_case or {"": grid.given}
 
     def could_compute(self, name: str) -> bool:
         return "study" in self.dataset.attrs and any(each.name == name for each in self.outline.model.outputs)
@@ -238,8 +235,3 @@ class Results:
         if is_fixed(self.dataset, name):
             return InputError(f"{name} has one value in these results, and this needs it swept")
         return unknown("dimension", name, self.dataset.dims)
-
-
-def _ungrouped(labels: Sequence[str]) -> set[str]:
-    """A record that stands in several groups is NAME@GROUP in each, and counts once."""
-    return {label.rpartition("@")[0] or label for label in labels}
