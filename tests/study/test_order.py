@@ -25,7 +25,7 @@ def plan(**first):
     return {"model": "building", "parameters": first | rest, "outputs": OUTPUTS}
 
 
-@pytest.mark.parametrize("order", permutations(["mass", "frames", "west_stiffness"]), ids=", ".join)
+@pytest.mark.parametrize("order", [*permutations(["mass", "frames", "west_stiffness"])], ids=", ".join)
 def test_sweeps_around_the_frames(run, order):
     west = {name: each for name, each in FRAMES["west"].items() if name != "stiffness"}
     swept = {

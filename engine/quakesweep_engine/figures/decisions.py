@@ -10,7 +10,7 @@ from quakesweep_engine.figures.base import COLOURS, MARKERS, MOST_PANELS, Plot, 
 from quakesweep_engine.figures.found import found_fragility_curves, found_ida_curves
 from quakesweep_engine.figures.governing import at, envelope, governs, worst_place
 from quakesweep_engine.figures.labels import Labels, sentence, title
-from quakesweep_engine.queries.base import finite
+from quakesweep_engine.queries.base import finite, require_varying
 from quakesweep_engine.queries.capacity import can_collapse, intensity_of
 from quakesweep_engine.queries.found import found_level
 from quakesweep_engine.queries.fragility import (
@@ -55,6 +55,7 @@ def ida_curves(sheet: Sheet, results: Results, keys: IdaFigureKeys) -> None:
     intensity, labels = intensity_of(results), Labels(results.dataset)
     results, name = results.ascending(intensity), keys.output or results.main_outputs[0]
     output, across = results.output(name), pooled_at_each_level(results, keys)
+    require_varying(results, name, [intensity, *across])
     levels = results.numbers(intensity)
     worst = worst_place(results, name)
     others = [dim for dim in output.dims if dim not in (intensity, *across)]

@@ -103,8 +103,12 @@ def default_figures(
         plot.name: {
             key: value
             for key, value in {**asked.get(plot.name, {}), **written}.items()
-            if key in plot.keys.model_fields and value is not None
+            if key in plot.keys.model_fields and key not in selection and value is not None
         }
-        | selection
+        | {
+            key: value
+            for key, value in selection.items()
+            if key not in plot.keys.model_fields or key not in results.run_dims  # or it means something else
+        }
         for plot in plots
     }

@@ -14,7 +14,7 @@ from quakesweep_engine.figures.governing import at, envelope, governs, worst_pla
 from quakesweep_engine.figures.labels import Labels, sentence
 from quakesweep_engine.models.torsion import damping_eccentricity
 from quakesweep_engine.queries.base import OverRecords
-from quakesweep_engine.queries.design_rule import AlphaKeys, best_fit_alpha
+from quakesweep_engine.queries.design_rule import AlphaKeys, best_fit_alpha, fitted_notes
 from quakesweep_engine.queries.optimum_h3 import EDGES, OptimumH3Keys, has_optima, optimum_h3, other_ratios
 from quakesweep_engine.queries.summary import SummaryKeys, summary
 from quakesweep_engine.queries.words import combination
@@ -44,7 +44,10 @@ def against_damping_eccentricity(sheet: Sheet, results: Results, keys: OverRecor
 
 
 def against_mixed_eccentricity(sheet: Sheet, results: Results, keys: MixedKeys) -> None:
-    alpha = keys.alpha or best_fit_alpha(results, AlphaKeys(statistic=keys.statistic))["alpha"].item()
+    if not (alpha := keys.alpha or 0.0):
+        fit = best_fit_alpha(results, AlphaKeys(statistic=keys.statistic))
+        alpha = fit["alpha"].item()
+        sheet.note(*fitted_notes(fit))
     if np.isnan(alpha):
         raise InputError("there is no optimum to fit α to; give alpha")
 
@@ -57,6 +60,7 @@ def against_mixed_eccentricity(sheet: Sheet, results: Results, keys: MixedKeys) 
 
 
 def optimum_displacement(sheet: Sheet, results: Results, keys: OverRecords) -> None:
+    results = results.ascending("es") if "es" in results.run_dims else results
     optima = optimum_h3(results, OptimumH3Keys(statistic=keys.statistic, resamples=0))
     dims, labels = [str(dim) for dim in optima["h3_opt"].dims], Labels(results.dataset)
     along = [dim for dim in dims if dim == "es"] or dims[-1:]

@@ -32,10 +32,12 @@ def best_fit_alpha(results: Results, keys: AlphaKeys) -> xr.Dataset:
 
 def design_h3(results: Results, keys: DesignKeys) -> xr.Dataset:
     optima = _optima(results, keys)
-    alpha = keys.alpha or _fit(results, optima, [])["alpha"].item()
-    weight = xr.full_like(optima["h3_opt"], alpha)
+    fit = _fit(results, optima, [])
+    weight = xr.full_like(optima["h3_opt"], keys.alpha or fit["alpha"].item())
     needed = results.numbers("es", optima) / weight
-    h3 = h3_for(needed.where(needed < 0.5 - 1e-12), *other_ratios(results, optima))
+    h1, h2 = other_ratios(results, optima)
+    # With no other damping, every h3 gives an eccentricity of 1/2.
+    h3 = h3_for(needed.where((needed < 0.5 - 1e-12) & ((h1 + h2 > 0) | (needed == 0))), h1, h2)
     reason = reasons(no_optimum_to_fit=weight.isnull(), beyond_the_rule=h3.isnull())
     columns = {
         "alpha": labelled(weight, "1", "Weight of the damping eccentricity"),
@@ -44,7 +46,16 @@ def design_h3(results: Results, keys: DesignKeys) -> xr.Dataset:
         "d_opt": optima["d_opt"],
         "reason": reason.where(reason != "", optima["reason"]),
     }
-    return xr.Dataset(columns, optima.coords, optima.attrs).transpose(*optima["h3_opt"].dims)
+    attrs = optima.attrs | {"notes": [] if keys.alpha else fitted_notes(fit)}
+    return xr.Dataset(columns, optima.coords, attrs).transpose(*optima["h3_opt"].dims)
+
+
+def fitted_notes(fit: xr.Dataset) -> list[str]:
+    """For a rule that is shown beside the very optima that its α came from."""
+    if (count := fit["n"].item()) == 1:
+        return ["Warning: α is fitted to this one optimum, which the rule so meets exactly. Give alpha."]
+    words = f"α is fitted to these {count:,} optima, so a selection changes it. Give alpha to hold it."
+    return [words] * bool(count)
 
 
 def _optima(results: Results, keys: FromOptima, apart: Collection[str] = ()) -> xr.Dataset:
@@ -75,7 +86,7 @@ def _fit(results: Results, optima: xr.Dataset, by: list[str]) -> xr.Dataset:
 
 _REASONS = REASONS | {
     "no_optimum_to_fit": "No point has an optimum to fit α to. Widen h3, or give alpha.",
-    "beyond_the_rule": "No h3 gives the damping eccentricity that the rule asks for. Reduce es.",
+    "beyond_the_rule": "No h3 gives the damping eccentricity that the rule asks for. Reduce es, or raise h.",
 }
 BEST_FIT_ALPHA = Query(
     "best-fit-alpha",

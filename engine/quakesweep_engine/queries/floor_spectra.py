@@ -92,6 +92,8 @@ def floor_spectra(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
         answer = answer.squeeze("floor")
     floors = ", ".join(map(str, places["floor"].values))
     notes = [f"Floor {floors}, at {100 * keys.damping:g}% damping. The peaks are not broadened."]
+    if "damping" in keys.model_fields_set and "damping" in status.dims:
+        notes.append("Warning: the key damping is the oscillator's, and selects none of the buildings.")
     if "storeys" in status.coords and (results.numbers("storeys") < places["floor"].max()).any():
         notes.append("A lower building has no such floor: select its storeys or case to get its own roof.")
     return answer.assign_attrs(combined=combination(sizes, across, keys.statistic), notes=notes)

@@ -37,6 +37,7 @@ def ida(results: Results, keys: IdaKeys) -> xr.Dataset:
         raise InputError("output: this is required")
     output, across = results.output(name), keys.combines(results)
     intensity_of(results)
+    require_varying(results, name, across)
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         values = ranked(slab, name)

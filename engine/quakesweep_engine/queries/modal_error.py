@@ -23,8 +23,8 @@ def modal_error(results: Results, keys: ModalErrorKeys) -> xr.Dataset:
     by, dataset, notes = results.dimensions(keys.by), results.dataset, []
     if dataset.sizes.get("component") == 3 and "component" not in by:
         dataset = dataset.sel(component="vector")
-        notes = ["These are errors of the vector. Those of x and y are larger: see by=component."]
-    if "spectrum" in results.outline.grid.given:
+        notes = ["These are errors of the vector. Those of x and y can be far larger: see by=component."]
+    if any("spectrum" in each for each in results.given.values()):
         notes.append(
             "The estimates are of `spectrum`, unscaled: these errors include its difference from the records."
         )

@@ -20,6 +20,7 @@ from quakesweep_engine.queries.words import combination
 from quakesweep_engine.results import Results, replay
 from quakesweep_engine.study.evaluation import evaluate
 from quakesweep_engine.study.grid import Points
+from quakesweep_engine.study.values import factor_name
 
 EDGES = ["d_flexible", "d_stiff"]
 _TERMS = ("es", "h", "h1", "h2")
@@ -39,6 +40,10 @@ def optimum_h3(results: Results, keys: OptimumH3Keys, apart: Collection[str] = (
         results.output(name)
     if results.dataset.sizes.get("h3", 0) < 2:
         raise InputError("this needs h3 swept over two values or more")
+    if obstacle := _obstacle(results):
+        raise InputError(obstacle)
+    if keys.refine and results.found:
+        raise InputError("refine: each run's level was found for its own h3. Leave refine out")
     results = results.with_dimension("record").ascending("h3")
     grid, runs = results.numbers("h3").values, results.dataset["status"].size
     resamples = keys.resamples if keys.resamples is not None else RESAMPLES * (runs <= BOOTSTRAPPED_RUNS)
@@ -107,7 +112,18 @@ def _combined_dims(results: Results, by_draw: bool) -> list[str]:
 
 
 def has_optima(results: Results) -> bool:
-    return results.dataset.sizes.get("h3", 0) > 1 and set(EDGES) <= set(results.outputs)
+    is_swept = results.dataset.sizes.get("h3", 0) > 1
+    return is_swept and set(EDGES) <= set(results.outputs) and not _obstacle(results)
+
+
+def _obstacle(results: Results) -> str:
+    """What keeps the labels from being one building's values, if anything does."""
+    grid = results.outline.grid
+    if searched := next(iter(grid.unknowns), ""):
+        return f"each run has its own {searched}, so they are not one building's: give {searched} values"
+    if name := next((each for each in ("h3", *_TERMS) if factor_name(each) in grid.declared), ""):
+        return f"this needs the values of {name} themselves: state them, with no times"
+    return ""
 
 
 def other_ratios(results: Results, within: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
@@ -148,12 +164,12 @@ def _interval(
     weights = np.stack([np.bincount(draw, minlength=runs) for draw in draws], axis=1) / runs
     at_once = max(1, 2_000_000 // (len(grid) * runs))
     for row in np.ndindex(flexible.shape[:-2]):
-        optima = []
+        optima, is_plain_mean = [], statistic == "mean" and not np.isnan(stiff[row]).any()
         for start in range(0, resamples, at_once):
             some = slice(start, start + at_once)
             edges = (
                 each[row] @ weights[:, some]
-                if statistic == "mean"
+                if is_plain_mean
                 else of_last_axis(each[row][:, draws[some]], statistic)
                 for each in (flexible, stiff)
             )

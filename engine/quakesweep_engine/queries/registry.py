@@ -79,12 +79,17 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
             *outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse),
             *finding_notes(chosen, outcomes["not_reached"] + outcomes["reached_at_start"]),
             *answer.attrs.get("notes", []),
+            *(
+                f"Warning: by={dim} changed nothing, as the answer cannot keep it apart."
+                for dim in getattr(keys, "by", ())
+                if dim not in answer.coords and dim in results.dataset.dims
+            ),
             *group_notes(chosen, list(map(str, answer.dims)), statistic),
             *own_scale_notes(chosen),
             *idle_selection_notes(
                 chosen, written.keys() - query.keys.model_fields, query.reruns or named or chosen.main_outputs
             ),
-            *_caveats(chosen, named),
+            *caveat_notes(chosen, named),
             *([f"The answer rests on {combined}."] if combined else []),
         ],
         TYPED: results.dataset.attrs.get(TYPED, "{}"),
@@ -98,7 +103,7 @@ def applicable(results: Results) -> list[Query[Any]]:
     return [query for query in QUERIES.values() if query.model in (None, model) and query.applies(results)]
 
 
-def _caveats(results: Results, named: list[str]) -> list[str]:
+def caveat_notes(results: Results, named: list[str]) -> list[str]:
     outputs, caveats = named or results.main_outputs, []
     if "study" in results.dataset.attrs:
         outline = results.outline

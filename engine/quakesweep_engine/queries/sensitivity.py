@@ -8,6 +8,7 @@ from pydantic import Field
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import InputError
+from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import (
     Names,
     OverRecords,
@@ -74,7 +75,13 @@ def _of_grid(results: Results, keys: SensitivityKeys, factors: list[str], across
         others = [dim for dim in factors if dim != factor]
 
         def of_slab(slab: xr.Dataset, factor: str = factor, others: list[str] = others) -> xr.Dataset:
-            values = _responses(slab, keys, across).rename({factor: "level"})
+            values = _responses(slab, keys, across)
+            if "sample" in across and "sample" in slab[keys.output].dims:
+                # Points are compared on the same draws, or the difference of those would pass for an effect.
+                invalid = slab["status"] == Status.INVALID
+                differs = (invalid & ~invalid.all(factor)).any(set(invalid.dims) - set(values.dims))
+                values = values.where(~differs.variable)
+            values = values.rename({factor: "level"})
             counts = {"collapsed": values.copy(data=np.isinf(values.values)), "excluded": values.isnull()}
             values = values.where(np.isfinite(values), 0)
             within = ((values - values.mean("level")) ** 2).sum(others)
@@ -93,6 +100,7 @@ def _of_grid(results: Results, keys: SensitivityKeys, factors: list[str], across
     found = xr.concat(parts, "parameter", coords="minimal", compat="override").assign_coords(
         parameter=factors
     )
+    found["excluded"] = found["excluded"].max("parameter")
     return found[["first_order", "total", "collapsed", "excluded", "varies"]]
 
 
