@@ -1,5 +1,8 @@
 """An output over two dimensions."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
@@ -9,16 +12,20 @@ from matplotlib.ticker import MaxNLocator
 from pydantic import Field
 
 from quakesweep_engine.common.arrays import Floats
+from quakesweep_engine.common.comparisons import comparison
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import RED, Plot, Sheet
 from quakesweep_engine.figures.governing import criteria_limits, governs, limits_to_draw
 from quakesweep_engine.figures.labels import Labels, is_geometric, plain, sentence
 from quakesweep_engine.queries.base import Statistic, records_and_draws
+from quakesweep_engine.queries.criteria import CRITERIA, criteria
 from quakesweep_engine.queries.found import ranked_for_limit
+from quakesweep_engine.queries.limits import Limit
+from quakesweep_engine.queries.registry import caveat_notes, narrowed, split_keys
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, is_lower_worse, ranked
-from quakesweep_engine.queries.words import combination, group_notes
+from quakesweep_engine.queries.words import combination, group_notes, own_scale_notes
 from quakesweep_engine.results import Results
 
 _COLLAPSED = "0.35"
@@ -74,6 +81,37 @@ def map_values(results: Results, keys: MapKeys) -> xr.DataArray:
     return found.assign_attrs(output.attrs, limit=limit, combined=words, worse=worse_end)
 
 
+def map_notes(results: Results, keys: MapKeys, found: xr.DataArray) -> list[str]:
+    """What a query would warn of, and where the verdict is stricter than the map looks."""
+    name, limit = str(found.name), found.attrs["limit"]
+    notes = group_notes(results, list(map(str, found.dims)), keys.statistic)
+    notes += own_scale_notes(results) + caveat_notes(results, [name])
+    if limit is None:
+        return notes
+    drawn = Limit(name, ">=" if is_lower_worse(found) else "<=", limit, keys.limit)
+    within = drawn.is_met(found)
+    for criterion, unmet in _unmet(results, found) if keys.limit is None else ():
+        if count := int((within & unmet).sum()):
+            notes.append(
+                f"Warning: at {count:,} of the {int(within.sum()):,} points within the limit that is drawn, "
+                f"the criterion {criterion} is not met. See the verdict."
+            )
+    return notes + drawn.notes(results)
+
+
+def _unmet(results: Results, found: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
+    """Where each criterion on the map's output is not met. It may be of some runs alone, or by a collapse."""
+    name = str(found.name).removeprefix("max_")
+    for written in (keys for query, keys in results.outline.study.questions if query == CRITERIA.name):
+        with suppress(InputError):  # it selects other runs
+            keys, chosen = split_keys(results, CRITERIA.keys, narrowed(results, CRITERIA.name, written))
+            if own := [each for each in keys.limits if comparison(each)[0].removeprefix("max_") == name]:
+                passes = criteria(chosen, keys.model_copy(update={"limits": own}))["passes"]
+                unmet = (~passes).any([dim for dim in passes.dims if dim not in ("criterion", *found.dims)])
+                unmet = unmet.reset_coords(drop=True).reindex_like(found, fill_value=False)
+                yield from ((each, unmet.sel(criterion=each, drop=True)) for each in own)
+
+
 def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:
     found, labels = map_values(results, keys), Labels(results.dataset)
     (ax,) = sheet.panels(1, size=(6.0, 4.0))
@@ -114,9 +152,7 @@ def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:
     ax.grid(visible=False)
     sheet.legend_above()
     sheet.note(sentence(found.attrs["combined"]), "Blank: no value." * bool(found.isnull().any()))
-    sheet.note(
-        *group_notes(results, list(map(str, found.dims)), keys.statistic), governs(results, str(found.name))
-    )
+    sheet.note(*map_notes(results, keys, found), governs(results, str(found.name)))
 
 
 def _limit(

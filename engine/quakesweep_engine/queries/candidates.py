@@ -12,6 +12,7 @@ import xarray as xr
 from pydantic import Field
 
 from quakesweep_engine.common.errors import InputError, located
+from quakesweep_engine.common.statistics import lower_tail
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import Across, Names, finite, labelled, like
 from quakesweep_engine.queries.found import ranked_for_limit
@@ -171,6 +172,12 @@ class Candidates:
                 "Warning: nothing asked here depends on the shaking, so a point that collapses may be "
                 "chosen. Add a limit on a response, such as max_drift_ratio."
             )
+        for limit in (each for each in self.averaged if not each.is_upper):
+            if (cautious := lower_tail(self.statistic)) != self.statistic:
+                yield (
+                    f"Warning: {self.statistic} is the favourable side of the lower limit on {limit.name}. "
+                    f"The cautious one is {cautious}."
+                )
         for name in self.aims.keys() & results.found if self.statistic not in ("max", "min") else ():
             loses_at_the_end = (results.dataset[name].attrs["found"] == "upward") == (self.aims[name] > 0)
             if count_outcomes(results.dataset)["not_reached" if loses_at_the_end else "reached_at_start"]:

@@ -63,10 +63,11 @@ class Limit:
             notes.append(
                 f"The lower limit on {name} binds every mode that is kept. For the first, select mode=1."
             )
-        if name.startswith("eccentricity_ratio") and (dataset[name] < -abs(limit)).any():
+        is_static = any(each.name == name and each.of_building for each in results.declared_outputs)
+        if is_static and self.is_upper and limit > 0 and (dataset[name] < -limit).any():
             notes.append(
-                f"Warning: {name} has the sign of its offset, and goes below {-abs(limit):g}. "
-                f"To limit its size, also ask for {name} >= {-abs(limit):g}."
+                f"Warning: {name} has a sign, and goes below {-limit:g}. "
+                f"To limit its size, also ask for {name} >= {-limit:g}."
             )
         if places := [dim for dim in across if dim in results.own_dims(name) and dataset.sizes[dim] > 1]:
             notes.append(

@@ -83,11 +83,16 @@ def idle_selection_notes(results: Results, selection: Collection[str], outputs: 
     dims = {each.name: each.dims for each in declared}
     if not dims.keys() >= set(outputs):
         return []
-    return [
-        f"Warning: selecting {dim} changed nothing, as there is no {dim} to {' or '.join(outputs)}."
-        for dim in dict.fromkeys(dim for own in dims.values() for dim in own)
-        if dim in selection and not any(dim in dims[name] for name in outputs)
-    ]
+    notes = []
+    for dim in dict.fromkeys(dim for own in dims.values() for dim in own if dim in selection):
+        idle = [name for name in outputs if dim not in dims[name]]
+        if len(idle) < len(outputs):
+            idle = [name for name in idle if dim in dims.get(name.removeprefix("max_"), ())]
+        if idle:
+            notes.append(
+                f"Warning: selecting {dim} changed nothing in {' or '.join(idle)}, which has no {dim}."
+            )
+    return notes
 
 
 def outcome_notes(outcomes: Mapping[str, int], total: int, seeks_collapse: bool = False) -> list[str]:

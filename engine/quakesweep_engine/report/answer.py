@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
+from quakesweep_engine.common.comparisons import comparison
 from quakesweep_engine.queries.registry import QUERIES
 
 # The queries that judge, each with the column that holds its judgement, and what it judges by.
@@ -38,3 +40,14 @@ class Answer(NamedTuple):
         """Runs that are missing leave it open, unless those that are there already fail."""
         is_open = self.found["reason"].isin(_OPEN)
         return is_open & ~(self.found["ratio"] > 1) if self.query == "criteria" else is_open
+
+
+def worst_first(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of `criteria`, with the column `is_open`. A limit of 0 or less has no ratio, so its excess decides."""
+    signs = {each: 1 if "<" in comparison(each)[1] else -1 for each in rows["criterion"].unique()}
+    excess = (rows["value"] - rows["limit"]) * rows["criterion"].map(signs)
+    order = {"passes": True, "is_open": True, "ratio": False, "excess": False}
+    ranked = rows.assign(excess=excess).sort_values(
+        [*order], ascending=[*order.values()], na_position="first"
+    )
+    return ranked[rows.columns]

@@ -10,7 +10,7 @@ from quakesweep_engine.common.shown import Numeral
 from quakesweep_engine.exports.rows import frame
 from quakesweep_engine.figures.labels import Labels, title
 from quakesweep_engine.queries.limits import read_limit
-from quakesweep_engine.report.answer import Answer
+from quakesweep_engine.report.answer import Answer, worst_first
 from quakesweep_engine.report.judgement import Judgement, governed_by, ratio_text
 from quakesweep_engine.report.parts import Table
 from quakesweep_engine.results import Results
@@ -31,7 +31,7 @@ def _table(results: Results, judged: Answer) -> Table:
     dims = [str(dim) for dim in answer["passes"].dims if dim != "criterion"]
     if len(rows) > 2 * _END:
         notes.append(f"These are the worst and the best {_END} of {len(rows):,} checks.")
-        rows = rows.sort_values(["passes", "ratio"], ascending=[True, False], na_position="first")
+        rows = worst_first(rows)
         rows = pd.concat([rows.head(_END), rows.tail(_END)])
     is_averaged = bool((rows["worst"] != rows["value"])[rows["value"].notna()].any())
 

@@ -14,11 +14,10 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.shown import Shown, shown_in
 from quakesweep_engine.exports.rows import json_values
 from quakesweep_engine.figures.labels import is_geometric, plain, title
-from quakesweep_engine.figures.maps import MapKeys, map_values
-from quakesweep_engine.queries.limits import Limit
+from quakesweep_engine.figures.maps import MapKeys, map_notes, map_values
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.statistics import is_lower_worse
-from quakesweep_engine.queries.words import group_notes, outcome_notes
+from quakesweep_engine.queries.words import outcome_notes
 from quakesweep_engine.results import Results
 
 MOST_VALUES = 64  # along an axis
@@ -96,15 +95,19 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
         nodes = np.where(is_down, collapse, values)[np.ix_(y.rows, x.rows)]
         return contour_generator(x.nodes, y.nodes, nodes, fill_type="OuterOffset", line_type="Separate")
 
+    def is_beyond(low: float, high: float) -> bool:
+        """A limit outside the values may still lie inside an outer band."""
+        held = standing if standing.size else levels
+        middle = np.clip((low + high) / 2, np.min(held), np.max(held))
+        return bool(sign * (middle - limit) > 0)
+
     bands = surface(levels[-1] if sign > 0 else levels[0])
     down = contour_generator(
         x.steps, y.steps, is_down[np.ix_(y.step_rows, x.step_rows)], fill_type="OuterOffset"
     )
     outcomes = count_outcomes(results.dataset)
     notes += outcome_notes(outcomes, sum(outcomes.values()), results.seeks_collapse)
-    notes += group_notes(results, dims, keys.statistic)
-    if limit is not None:
-        notes += Limit(name, "<=" if sign > 0 else ">=", limit, keys.limit).notes(results)
+    notes += map_notes(results, keys, found)
     unbounded = "Not found" if found.attrs.get("found") else "Collapsed"
     return {
         "unbounded": unbounded,
@@ -122,7 +125,7 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
             {
                 "rings": rings,
                 "text": f"{way.number(low, 3)} to {way.number(high, 3)}",
-                "beyond": None if limit is None else bool(sign * (low + high - 2 * limit) > 0),
+                "beyond": None if limit is None else is_beyond(low, high),
             }
             for low, high in pairwise(levels)
             if (rings := _rings(bands.filled(low, high)))

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from quakesweep_engine.exports.rows import frame
-from quakesweep_engine.report.answer import Answer
+from quakesweep_engine.report.answer import Answer, worst_first
 from quakesweep_engine.report.judgement import governed_by, judge, place_text, ratio_text
 from quakesweep_engine.results import Results
 from quakesweep_service.page.tables import answer_page, column, shown_rows
@@ -53,8 +53,7 @@ def _worst_rows(results: Results, judged: Answer) -> list[dict[str, Any]]:
     total, table = math.prod(answer.sizes[dim] for dim in dims), frame(answer)
 
     def worst(rows: pd.DataFrame) -> dict[str, Any]:
-        order = ["passes", "is_open", "ratio"]
-        one = rows.sort_values(order, ascending=[True, True, False], na_position="first").iloc[:1]
+        one = worst_first(rows).iloc[:1]
         row, [(value, extreme)] = one.iloc[0], shown_rows(answer, one, ["value", "worst"])["rows"]
         is_averaged = pd.notna(row["value"]) and row["value"] != row["worst"]
         governing = governed_by(results, dict(row)).replace(f"@{row.get('group')}", "")
