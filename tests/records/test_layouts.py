@@ -1,5 +1,8 @@
 """Layouts that networks and programs really write, with values made here."""
 
+import io
+from itertools import zip_longest
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -204,3 +207,43 @@ def test_but_an_axis_gives_way_to_a_direction():
 )
 def test_peaks_titles_and_working_columns_refuse_nothing(text):
     assert_allclose(records(text, component=1)[0].acceleration, A / 100)
+
+
+def beside(notes, text, side="left"):
+    rows = zip_longest(notes, text.splitlines(), fillvalue="," * notes[0].count(","))
+    return "\n".join(",,".join(row if side == "left" else row[::-1]) for row in rows)
+
+
+@pytest.mark.parametrize("side", ["left", "right"])
+@pytest.mark.parametrize("notes", [["Event,Kobe", "Magnitude,6.9", "Site,JMA"], ["Kobe wave", "from JMA"]])
+def test_notes_beside_a_record_take_none_of_its_samples(notes, side):
+    text = timed("Time (s),Acc (gal),Vel (cm/s)", A, velocity(A))
+    [record] = records(beside(notes, text, side))
+    assert_allclose(record.acceleration, A / 100)
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        (beside(["Event,Kobe", "Site,JMA"], column("Acc (gal)")), "line 2 is taken for a header"),
+        (column("Acc (gal),", [*(f"{each}," for each in A), "203,points"]), "with the note 'points'"),
+        (column(",Acc (gal)\ndt,0.02", [f",{each}" for each in A]), ""),
+    ],
+)
+def test_with_no_time_a_row_beside_a_note_is_in_doubt(text, doubt):
+    told = " ".join(each for each in records(text, dt=0.02)[0].warnings if "line" in each.split())
+    assert doubt in told
+    assert bool(told) == bool(doubt)
+
+
+def test_a_raised_exponent_that_became_a_digit_is_still_a_multiplier():
+    assert "may state a multiplier" in records(timed("Time (s),Acc ×102 (gal)", A))[0].warnings[0]
+
+
+def test_a_sheet_whose_rows_begin_with_a_name_is_not_passed_over():
+    with pd.ExcelWriter(data := io.BytesIO()) as book:
+        raw = pd.DataFrame({"Time (s)": 0.02 * np.arange(len(A)), "Acc (gal)": A})
+        raw.set_index(pd.Index(["Kobe"] * len(A))).to_excel(book, sheet_name="Scaled")
+        raw.to_excel(book, sheet_name="Raw", index=False)
+    with pytest.raises(InputError, match="several sheets"):
+        records(data.getvalue(), "wave.xlsx")

@@ -286,6 +286,7 @@ def test_a_table_must_fit_its_study(study, message):
         (SMALL + "\n3,900,3,50,1.050", "(1.050) is read as far less than"),
         (SMALL + "\n3,900,3,90000,300", "far less than cell D4 (90000)"),
         (FORMS["floors"], "2F is 1, and RF is 6"),
+        (SMALL.replace("1961.33", "2900").replace("980.665", "1900") + "\n3,900,3,50,300", "running total"),
         (SMALL.replace(",3,", ",7,"), "looks like heights above the ground"),
         (SMALL.replace(",4,", ",8,").replace(",3,", ",11,") + "\n3,900,14,50,300", "above the ground"),
         (SMALL.replace(",3,", ",7,") + "\n3,900,10,50,300", "looks like heights above the ground"),
@@ -449,6 +450,28 @@ def test_a_value_shown_in_thousands_is_refused(tmp_path, number_format, shows):
     small_workbook(tmp_path / "t.xlsx", {"E": number_format})
     with pytest.raises(InputError, match=f"cell E2: it holds 500 but shows {shows}"):
         check(study_of("t.xlsx"), tmp_path)
+
+
+def test_a_penthouse_makes_no_running_total():
+    table = SMALL.replace("1961.33", "5500").replace("980.665", "5000") + "\n3,500,3,50,300"
+    assert not any("running total" in each for each in checked(table).warnings)
+
+
+@pytest.mark.parametrize(("above", "read"), [(3, ""), (4, "4")])
+def test_only_a_copy_is_read_from_under_merged_cells(tmp_path, above, read):
+    book = small_workbook(path := tmp_path / "t.xlsx")
+    book.active["C2"] = above
+    book.active.merged_cells.add("C2:C3")  # which leaves the 4 in C3, as a spreadsheet can
+    book.save(path)
+    assert table_text(path.read_bytes()).split("\n")[2].split("\t")[2] == read
+
+
+def test_a_sheet_with_units_in_its_cells_is_not_passed_over(tmp_path):
+    book = small_workbook(path := tmp_path / "t.xlsx")
+    book.create_sheet("new").append(["1F", "5200 kN", "3.5 m"])
+    book.save(path)
+    with pytest.raises(InputError, match="several sheets hold numbers"):
+        table_text(path.read_bytes())
 
 
 def test_a_hidden_sheet_is_read_by_its_title_alone(tmp_path):

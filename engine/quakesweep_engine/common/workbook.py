@@ -1,8 +1,10 @@
 """An xlsx sheet as the tab-separated text that it would be saved as."""
 
 import io
+import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
@@ -12,6 +14,8 @@ from quakesweep_engine.common.cell_formats import shown
 from quakesweep_engine.common.errors import InputError, located, unknown
 
 _MOST_ROWS, _MOST_SHEETS = 2**20, 200  # the rows are Excel's own
+_MOST_MERGES = 2000
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 _OTHERS = {
     b"\xd0\xcf\x11\xe0": "this is an old or encrypted Office file: save it as xlsx or CSV",
     b"\x1f\x8b": "this is a gzip archive: unpack it first",
@@ -38,7 +42,8 @@ def sheet_text(
             sheets = _sheets(data, values=True, rich_text=as_shown)
             sheet = _chosen(sheets, wanted, holds_numbers)
             formulas = _sheets(data, values=False)[sheets.index(sheet)] if as_shown else None
-            return sheet.title, _text(_shown(sheet, formulas) if formulas else _values(sheet), _MOST_ROWS)
+            rows = _shown(sheet, formulas) if formulas else _values(sheet)
+            return sheet.title, _text(_uncovered(rows, sheet), _MOST_ROWS)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever zipfile, zlib and the XML parser raise
@@ -104,6 +109,27 @@ def _shown(sheet: Any, formulas: Any) -> Iterator[list[Any]]:
 
     for row, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
         yield list(map(text, row, written))
+
+
+def _uncovered(rows: Iterator[Any], sheet: Any) -> Iterator[Any]:
+    """Merged cells show their first, and may keep old values under it. Only a copy of the first stays."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:  # a sheet that is read as a stream does not list them
+        merges = _MERGE.findall(source.read())[:_MOST_MERGES]
+    starting = defaultdict(list)
+    for left, top, right, bottom in (range_boundaries(each.decode()) for each in merges):
+        starting[top].append((range(left - 1, right), bottom))
+    covers: dict[int, tuple[int, Any]] = {}  # by column: down to which row, and with what
+    for number, row in enumerate(rows, 1):
+        for columns, bottom in starting.get(number, ()):
+            covers |= dict.fromkeys(
+                columns, (bottom, row[columns.start] if columns.start < len(row) else None)
+            )
+        yield [
+            None if at in covers and number <= covers[at][0] and cell != covers[at][1] else cell
+            for at, cell in enumerate(row)
+        ]
 
 
 def _text(rows: Iterator[Any], most_rows: int) -> str:

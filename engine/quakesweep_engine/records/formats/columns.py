@@ -13,7 +13,7 @@ import numpy as np
 
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.cells import SEPARATORS, column_letter, split
-from quakesweep_engine.common.errors import InputError
+from quakesweep_engine.common.errors import InputError, brief
 from quakesweep_engine.records.formats.base import Component, File, attempted
 from quakesweep_engine.records.formats.labels import Label, is_vertical
 from quakesweep_engine.records.formats.numbers import VALUE, number
@@ -21,7 +21,7 @@ from quakesweep_engine.records.formats.statements import statements
 from quakesweep_engine.records.formats.timing import rises
 
 _DAMAGED = re.compile(r"[^=:]*\d[.,]\d|[+-]?(?:nan|inf)|#|n/?a$|null|none", re.IGNORECASE)
-_MOST_HEADINGS = 150  # lines
+_MOST_HEADINGS, _MOST_SUMMARIES = 150, 10  # lines
 Reader = Callable[[File], list[Component]]
 
 
@@ -195,4 +195,9 @@ def _alone(file: File, sheet: Sheet, time_of: dict[int, int | None], column: int
         )
     )
     early = (f"its values end at line {end}, before the table does",) if end < longest else ()
-    return replace(component, warnings=component.warnings + early)
+    last, before = (_notes(sheet.rows[max(end - back, 0)], sheet.numeric) for back in (1, _MOST_SUMMARIES))
+    summary = [
+        f"line {end} is read as a sample, with the note {brief(note)}; if it is none, delete it"
+        for note in (last if time is None and not before else ())
+    ]
+    return replace(component, warnings=(*component.warnings, *early, *summary))

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quakesweep_engine.common.cells import split
 from quakesweep_engine.common.errors import InputError, brief
 from quakesweep_engine.records.formats.base import HEADER_LINES, NotARecord
-from quakesweep_engine.records.formats.numbers import NUMBER, TO_SPACES, Rows, rows
+from quakesweep_engine.records.formats.numbers import NUMBER, TO_SPACES, VALUE, Rows, number, rows
 from quakesweep_engine.records.options import ReadOptions
 
 _PADDING = " \t,;|\"'\f\x1a"
@@ -39,13 +40,14 @@ def table(lines: list[str], options: ReadOptions) -> Table:
     if any(mark in text for mark in "#%!/"):
         text = _COMMENT.sub("", text)
         pairs = enumerate(zip(lines[start:stop], text.split("\n"), strict=True), start + 1)
-        comments = {number: line for number, (line, left) in pairs if line and not left}
+        comments = {at: line for at, (line, left) in pairs if line and not left}
     found = rows(_with_points(text, start, options.decimal).translate(TO_SPACES).split("\n"), start)
     if not len(found.values):
         raise InputError(f"line {start + 1}: no values follow")
     if options.skip_lines is None:
         refuse_damaged_first_row(lines, start, int(found.counts[0]))
         _refuse_numeric_header(found, options.dt)
+        warnings += _noted_row_warning(lines, start, found)
     _refuse_gaps(lines, found)
     blanks = np.flatnonzero(np.diff(found.lines) > np.diff(found.lines).min(initial=10**9))
     empty = (int(line) + 1 for line in found.lines[blanks] if not lines[line].strip(_PADDING))
@@ -165,6 +167,27 @@ def refuse_damaged_first_row(lines: list[str], start: int, width: int) -> None:
             f"line {filled[-1] + 1}: expected a number, found {brief(words[0])}; "
             f"if the line is a title, add the option skip_lines: {filled[-1] + 1}"
         )
+
+
+def _noted_row_warning(lines: list[str], start: int, found: Rows) -> tuple[str, ...]:
+    """A row with a note beside it would pass for a header. Where its time proves it a row, it is refused."""
+    separator = next((each for each in "\t;," if each in lines[start]), None)
+    if not (start and separator) or lines[start - 1].count('"') % 2 or len(found.counts) < 3:
+        return ()
+    above, first = (split(f"{line[:1000]}\n", separator)[0] for line in lines[start - 1 : start + 1])
+    own = [at for at, cell in enumerate(first) if cell]
+    notes = [at for at, cell in enumerate(above) if cell and at not in own]
+    if not (notes and own and all(at < len(above) and VALUE.fullmatch(above[at]) for at in own)):
+        return ()
+    width, note = int(found.counts[0]), brief(above[notes[0]])
+    steps = np.diff([number(above[own[0]]), *found.values[: 2 * width + 1 : width]])
+    if width > 1 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01, atol=0):
+        raise InputError(f"line {start}: expected a number, found {note}")
+    is_labelled = own[0] - 1 in notes  # as a step or a peak is
+    words = (
+        f"line {start} is taken for a header, as {note} stands beside it; if it holds samples, they are lost"
+    )
+    return () if is_labelled else (words,)
 
 
 def _refuse_numeric_header(found: Rows, dt: float | None) -> None:

@@ -9,6 +9,7 @@ from quakesweep_engine.records.formats.base import Component, File
 from quakesweep_engine.records.formats.statements import unit_in
 
 NAME = "xlsx"
+_MOST_FACTS = 100
 
 
 def detect(file: File) -> bool:
@@ -25,4 +26,7 @@ def read(file: File) -> list[Component]:
 
 
 def _has_numbers(text: str) -> bool:
-    return sum(line.lstrip("\t-")[:1].isdigit() for line in text.split("\n")) > 1
+    """A few numbers after words are a sheet of facts, and many are samples beside a name."""
+    lines = text.split("\n")
+    leading = sum(line.lstrip("\t-")[:1].isdigit() for line in lines)
+    return leading > 1 or sum(bool(re.search(r"\t-?\d", line)) for line in lines) > _MOST_FACTS

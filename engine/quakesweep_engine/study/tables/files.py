@@ -9,6 +9,7 @@ from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, brief, located
 from quakesweep_engine.common.schema import validated
 from quakesweep_engine.common.text import decode
+from quakesweep_engine.common.units import is_unit
 from quakesweep_engine.common.workbook import is_workbook, sheet_text
 from quakesweep_engine.study.sources import file_bytes
 from quakesweep_engine.study.tables.entry import TableEntry
@@ -65,4 +66,9 @@ def without_files(study: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def _holds_numbers(text: str) -> bool:
-    return any(len(re.findall(r"(?<![^\t])\d[\d.,]*(?![^\t])", line)) > 1 for line in text.split("\n"))
+    return any(sum(map(_is_quantity, line.split("\t"))) > 1 for line in text.split("\n"))
+
+
+def _is_quantity(cell: str) -> bool:
+    found = re.fullmatch(r"\d[\d.,]* ?(.{0,20})", cell)
+    return bool(found and (not found[1] or is_unit(found[1])))

@@ -98,6 +98,11 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
             f"{by_name['height']} looks like heights above the ground, but is read as each storey's own"
         )
     notes += [
+        f"{by_name[name]} looks like a running total from the top, but is read as each floor's own"
+        for name in ("weight", "mass")
+        if name in numbers and _are_totals(numbers[name])
+    ]
+    notes += [
         f"{by_name[name]} is implausible: is its unit right?"
         for name, each in numbers.items()
         if (usual := getattr(kinds[name], "usual", None))
@@ -220,6 +225,12 @@ def _notes(found: Layout, names: Sequence[str], numeric: Sequence[Column], mark:
                 "is a storey missing?"
             )
     return notes
+
+
+def _are_totals(weights: Floats) -> bool:
+    """Whether each exceeds the one above by about a floor's. The top one may be a light penthouse."""
+    floors = -np.diff(weights)
+    return len(weights) > 2 and bool(floors.min() > max(0.7 * weights[-1], 0.4 * floors.max()))
 
 
 def _are_levels(heights: Floats) -> bool:
