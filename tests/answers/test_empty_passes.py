@@ -151,3 +151,20 @@ def test_a_record_counts_once_whatever_its_groups_and_its_name(run):
     assert "median is of 2 of" in warnings(results, "collapse-margin", **keys)
     assert "as one set" not in warnings(results, "collapse-margin", group="a", **keys)
     assert "all 2 records" in warnings(results, "collapse-margin", record="site@ns@a", **keys)
+
+
+def test_an_offset_has_a_sign(run):
+    frames = {
+        name: {"along": along, "at": at, "stiffness": stiffness, "hysteresis": "elastic"}
+        for name, along, at, stiffness in [("w", "y", -8, 3e8), ("e", "y", 8, 1e8), ("c", "x", 0, 4e8)]
+    }
+    building = {"storeys": 1, "mass": 4e5, "height": 3.6, "lx": 16, "ly": 10, "frames": frames}
+    results = run({"model": "building", "parameters": building, "outputs": ["centre_of_stiffness"]})
+    assert "also ask for centre_of_stiffness >= -1" in warnings(
+        results, "criteria", limits="centre_of_stiffness <= 1"
+    )
+
+
+@pytest.mark.parametrize(("r", "is_warned"), [(1, True), ("100%", False), (0.5, False)])
+def test_a_bare_one_is_no_post_yield_stiffness_of_one_percent(run, r, is_warned):
+    assert ("did you mean '1 %'" in str(run(stick({"r": r})).attrs["warnings"])) == is_warned

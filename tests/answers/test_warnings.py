@@ -301,6 +301,7 @@ def test_a_slip_in_the_scale_hides_no_doubt_of_the_building():
     [
         ("criteria", {"limits": "max_drift_ratio <= 1/150", "storey": 2}, ["storey"]),
         ("criteria", {"limits": "drift_ratio <= 1/150, acceleration <= 1 g", "storey": 2}, []),
+        ("criteria", {"limits": "drift_ratio <= 1/150, max_drift_ratio <= 1/100", "storey": 2}, ["storey"]),
         ("summary", {"output": "acceleration", "storey": 1, "floor": 1}, ["storey"]),
         ("floor-spectra", {"periods": [1], "storey": 1}, ["storey"]),
         ("floor-spectra", {"periods": [1], "floor": 1}, []),

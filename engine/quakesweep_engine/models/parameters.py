@@ -60,7 +60,7 @@ class Usual(NamedTuple):
     meant_below: str = ""  # if a number that is too small was meant in yet another
 
 
-USUAL_DAMPING, USUAL_MASS = Usual(most=0.99), Usual(5e3, meant="t")
+USUAL_SHARE, USUAL_MASS = Usual(most=0.99), Usual(5e3, meant="t")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.models.base import Batch, Effort, Model, Output, Response, require
 from quakesweep_engine.models.linear import at_levels, linear_history, peak_effort
-from quakesweep_engine.models.parameters import USUAL_DAMPING, Number
+from quakesweep_engine.models.parameters import USUAL_SHARE, Number
 from quakesweep_engine.solvers.linear.spectra import ONE, oscillators, response_spectra
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ PERIOD = Number(
     part="Oscillator", typical=(0.05, 5), burdens=True,
 )  # fmt: skip
 DAMPING = Number(
-    "damping", "Damping ratio", default=0.05, at_least=0, at_most=1000, usual=USUAL_DAMPING,
+    "damping", "Damping ratio", default=0.05, at_least=0, at_most=1000, usual=USUAL_SHARE,
     part="Oscillator", typical=(0.02, 0.2),
 )  # fmt: skip
 

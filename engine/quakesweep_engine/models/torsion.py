@@ -13,7 +13,7 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.models.base import Batch, Effort, Model, Output, Response, require
 from quakesweep_engine.models.linear import at_levels, linear_history, peak_effort
-from quakesweep_engine.models.parameters import USUAL_DAMPING, Number, Usual
+from quakesweep_engine.models.parameters import USUAL_SHARE, Number, Usual
 from quakesweep_engine.solvers.linear.modes import complex_modes
 from quakesweep_engine.solvers.linear.peaks import PeakFinder
 from quakesweep_engine.solvers.linear.system import LinearSystem
@@ -34,7 +34,7 @@ PARAMETERS = (
     Number("beta", "Plan aspect ratio b/a", default=1.0, above=0, at_most=1000,
            part="Plan", typical=(0.3, 3)),
     Number("h", "Damping ratio of each element that states none", default=0.02, at_least=0, at_most=1000,
-           usual=USUAL_DAMPING, part="Damping", typical=(0.01, 0.05)),
+           usual=USUAL_SHARE, part="Damping", typical=(0.01, 0.05)),
     *(
         Number(h, f"Damping ratio of the {element}", at_least=0, at_most=1000, usual=Usual(most=1.99),
                part="Damping", typical=(0.02, 0.6))

@@ -4,7 +4,7 @@ import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.models.base import Batch, Output
-from quakesweep_engine.models.parameters import Number
+from quakesweep_engine.models.parameters import USUAL_SHARE, Number
 from quakesweep_engine.models.parts.base import FORCE, SPRING, STOREY, TINY, Part, by_storey, optional
 from quakesweep_engine.models.parts.springs import settled
 from quakesweep_engine.models.rules.bilinear import Bilinear
@@ -24,7 +24,7 @@ PART = Part(
         optional("hysteretic_damper_yield", "Force at which the hysteretic dampers yield or slip", "N",
                  by_storey=True, usual=FORCE, typical=(3e5, 5e6)),
         Number("hysteretic_damper_r", "Hysteretic dampers' post-yield over initial stiffness", default=0.0,
-               at_least=0, at_most=1, by_storey=True, typical=(0, 0.03)),
+               at_least=0, at_most=1, by_storey=True, typical=(0, 0.03), usual=USUAL_SHARE),
     ),
     (
         BRACE_FORCE,

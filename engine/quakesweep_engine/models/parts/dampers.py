@@ -7,7 +7,7 @@ import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.models.base import Batch, Output, require
-from quakesweep_engine.models.parameters import USUAL_MASS, Number, Usual
+from quakesweep_engine.models.parameters import USUAL_MASS, USUAL_SHARE, Number, Usual
 from quakesweep_engine.models.parts.base import (
     DASHPOT,
     FORCE,
@@ -41,7 +41,7 @@ PART = Part(
         optional("damper_relief_speed", "Speed at which the dampers' relief valve opens",
                  "m/s", by_storey=True, usual=Usual(most=2, meant="cm/s"), typical=(0.02, 0.3)),
         Number("damper_relief_ratio", "Coefficient beyond relief over damper_c; needed with a relief valve",
-               at_least=0, at_most=1, by_storey=True, typical=(0.02, 0.07)),
+               at_least=0, at_most=1, by_storey=True, typical=(0.02, 0.07), usual=USUAL_SHARE),
         Number("damper_exponent", "The dashpot's force is damper_c × (speed in m/s) to this power",
                at_least=0.1, at_most=2, by_storey=True, typical=(0.15, 0.6)),
         optional("damper_inertance", "An inerter beside the dashpot, behind the same spring", "kg",

@@ -6,7 +6,7 @@ import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.models.base import Batch, require
-from quakesweep_engine.models.parameters import USUAL_DAMPING, Number, Word
+from quakesweep_engine.models.parameters import USUAL_SHARE, Number, Word
 from quakesweep_engine.models.parts.base import Part
 from quakesweep_engine.models.yielding.structure import Modes, Structure
 from quakesweep_engine.solvers.nonlinear.matrices import compact, per_unit_mass, symmetric
@@ -16,7 +16,7 @@ PART = Part(
     "Damping",
     (
         Number("damping", "Damping ratio of the bare elastic frame on a fixed base", default=0.02,
-               at_least=0, at_most=1, usual=USUAL_DAMPING, typical=(0.02, 0.05)),
+               at_least=0, at_most=1, usual=USUAL_SHARE, typical=(0.02, 0.05)),
         Word("damping_model", "Rayleigh on two periods; on mode 1, proportional to the initial stiffness, "
              "the mass or the tangent stiffness; or the same ratio in every mode", default="rayleigh",
              choices=("rayleigh", "stiffness", "mass", "tangent", "modal")),

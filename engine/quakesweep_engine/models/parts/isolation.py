@@ -5,7 +5,7 @@ import numpy as np
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.units import GRAVITY
 from quakesweep_engine.models.base import Batch, Output
-from quakesweep_engine.models.parameters import USUAL_DAMPING, USUAL_MASS, Number, Usual
+from quakesweep_engine.models.parameters import USUAL_MASS, USUAL_SHARE, Number, Usual
 from quakesweep_engine.models.parts.base import DASHPOT, FORCE, SPRING, Part, optional, positive
 from quakesweep_engine.models.parts.braces import add_bilinear
 from quakesweep_engine.models.yielding.structure import Reading, Structure, Trace
@@ -38,7 +38,7 @@ PART = Part(
         optional("isolator_c", "Coefficient of the layer's oil dampers", "N*s/m", usual=DASHPOT,
                  typical=(1e6, 1e7)),
         Number("isolator_damping", "Damping ratio of the layer's oil dampers, in place of isolator_c",
-               at_least=0, at_most=100, usual=USUAL_DAMPING, typical=(0.05, 0.25)),
+               at_least=0, at_most=100, usual=USUAL_SHARE, typical=(0.05, 0.25)),
         positive("isolator_relief_speed", "Speed at which the layer's relief valves open", "m/s",
                  usual=Usual(most=2, meant="cm/s"), typical=(0.25, 0.35)),
         Number("isolator_relief_ratio", "Coefficient of the layer's oil dampers beyond relief, over before",

@@ -4,7 +4,7 @@ import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.models.base import Batch, Output
-from quakesweep_engine.models.parameters import USUAL_DAMPING, Number, Usual
+from quakesweep_engine.models.parameters import USUAL_SHARE, Number, Usual
 from quakesweep_engine.models.parts.base import Part, optional
 from quakesweep_engine.models.yielding.structure import Structure
 from quakesweep_engine.solvers.nonlinear.system import Gauge, Link
@@ -19,7 +19,7 @@ PART = Part(
                  typical=(2e4, 3e5)),
         Number("tmd_period", "Period of the tuned mass", unit="s", at_least=1e-2, at_most=1000),
         Number("tmd_damping", "Damping ratio of the tuned mass", at_least=0, at_most=10,
-               usual=USUAL_DAMPING, typical=(0.05, 0.2)),
+               usual=USUAL_SHARE, typical=(0.05, 0.2)),
     ),
     (STROKE,),
     needs=(

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from quakesweep_engine.common.arrays import Flags, Floats
-from quakesweep_engine.models.parameters import Number
+from quakesweep_engine.models.parameters import USUAL_SHARE, Number
 from quakesweep_engine.solvers.compiler.values import Lanes, maximum
 from quakesweep_engine.solvers.nonlinear.springs import Branch, Rule
 
@@ -17,7 +17,7 @@ def rule_parameter(name: str, description: str, **more: Any) -> Number:
 
 
 R = rule_parameter("r", "Post-yield over initial stiffness", default=0.01, at_least=0, at_most=1,
-                   typical=(0, 0.1))  # fmt: skip
+                   typical=(0, 0.1), usual=USUAL_SHARE)  # fmt: skip
 CRACK_RATIO = rule_parameter("crack_ratio", "Two breaks: force at the first over that at yield",
                              default=1 / 3, at_least=1e-9, below=1, typical=(0.2, 0.5))  # fmt: skip
 YIELD_STIFFNESS_RATIO = rule_parameter(
