@@ -151,7 +151,8 @@ class Building:
         run, sizes = governing_run(results, name), results.dataset.sizes
         # A value that was searched for makes another building wherever it differs.
         searched = {dim for each in results.outline.grid.unknowns for dim in results.dataset[each].dims}
-        place = {dim: run[dim] for dim in results.run_dims if dim in {*results.building_dims, *searched}}
+        own = {*results.building_dims} - {"angle"} | searched  # the angle is the shaking's
+        place = {dim: run[dim] for dim in results.run_dims if dim in own}
         which = Labels(results.dataset).caption({dim: each for dim, each in place.items() if sizes[dim] > 1})
         count = math.prod(sizes[dim] for dim in place)
         role = "that governs" if "record" in results.run_dims else "that comes first"

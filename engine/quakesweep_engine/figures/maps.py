@@ -1,8 +1,5 @@
 """An output over two dimensions."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
@@ -12,17 +9,16 @@ from matplotlib.ticker import MaxNLocator
 from pydantic import Field
 
 from quakesweep_engine.common.arrays import Floats
-from quakesweep_engine.common.comparisons import comparison
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import RED, Plot, Sheet
 from quakesweep_engine.figures.governing import criteria_limits, governs, limits_to_draw
 from quakesweep_engine.figures.labels import Labels, is_geometric, plain, sentence
+from quakesweep_engine.figures.unmet import unmet
 from quakesweep_engine.queries.base import Statistic, records_and_draws
-from quakesweep_engine.queries.criteria import CRITERIA, criteria
 from quakesweep_engine.queries.found import ranked_for_limit
 from quakesweep_engine.queries.limits import Limit
-from quakesweep_engine.queries.registry import caveat_notes, narrowed, split_keys
+from quakesweep_engine.queries.registry import caveat_notes
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, is_lower_worse, ranked
 from quakesweep_engine.queries.words import combination, group_notes, own_scale_notes
@@ -90,26 +86,14 @@ def map_notes(results: Results, keys: MapKeys, found: xr.DataArray) -> list[str]
         return notes
     drawn = Limit(name, ">=" if is_lower_worse(found) else "<=", limit, keys.limit)
     within = drawn.is_met(found)
-    for criterion, unmet in _unmet(results, found) if keys.limit is None else ():
-        if count := int((within & unmet).sum()):
+    for criterion, fails in unmet(results, name):
+        anywhere = fails.any(set(fails.dims) - set(found.dims)).reindex_like(found, fill_value=False)
+        if count := int((within & anywhere).sum()):
             notes.append(
                 f"Warning: at {count:,} of the {int(within.sum()):,} points within the limit that is drawn, "
                 f"the criterion {criterion} is not met. See the verdict."
             )
     return notes + drawn.notes(results)
-
-
-def _unmet(results: Results, found: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
-    """Where each criterion on the map's output is not met. It may be of some runs alone, or by a collapse."""
-    name = str(found.name).removeprefix("max_")
-    for written in (keys for query, keys in results.outline.study.questions if query == CRITERIA.name):
-        with suppress(InputError):  # it selects other runs
-            keys, chosen = split_keys(results, CRITERIA.keys, narrowed(results, CRITERIA.name, written))
-            if own := [each for each in keys.limits if comparison(each)[0].removeprefix("max_") == name]:
-                passes = criteria(chosen, keys.model_copy(update={"limits": own}))["passes"]
-                unmet = (~passes).any([dim for dim in passes.dims if dim not in ("criterion", *found.dims)])
-                unmet = unmet.reset_coords(drop=True).reindex_like(found, fill_value=False)
-                yield from ((each, unmet.sel(criterion=each, drop=True)) for each in own)
 
 
 def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:

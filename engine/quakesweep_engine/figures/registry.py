@@ -19,10 +19,12 @@ from quakesweep_engine.figures import (
 )
 from quakesweep_engine.figures.base import FORMATS, Plot, Sheet
 from quakesweep_engine.figures.rendering import rendered
+from quakesweep_engine.figures.unmet import unmet_note
 from quakesweep_engine.queries.registry import split_keys
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.words import group_notes, idle_selection_notes, outcome_notes
 from quakesweep_engine.results import Results
+from quakesweep_engine.results.selection import present
 
 _MODULES = (
     torsion,
@@ -39,6 +41,8 @@ _MODULES = (
 )
 _ALL: list[Plot[Any]] = [plot for module in _MODULES for plot in module.FIGURES]
 FIGURES = {plot.name: plot for plot in _ALL}
+_OF_MARGINS = ("storeys", "response", "pareto", "ida", "polar")  # from which a reader judges a design
+_OF_RECORDS = ("group", "record")
 
 
 def applicable(results: Results) -> list[Plot[Any]]:
@@ -68,6 +72,8 @@ def draw(sheet: Sheet, results: Results, name: str, written: Mapping[str, Any]) 
     if output := getattr(keys, "output", None):
         named = [output] if isinstance(output, str) else output
         sheet.note(*idle_selection_notes(chosen, written.keys() - plot.keys.model_fields, named))
+    if name in _OF_MARGINS and "study" in chosen.dataset.attrs:
+        sheet.note(unmet_note(chosen))
     if plot.of_runs:
         sheet.note(*outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse))
 
@@ -94,21 +100,21 @@ def default_figures(
             "x": crossing["over"],
             "limit": crossing["equals"] if is_limit else None,
         }
-        asked["map"] = {key: asked["response"].get(key) for key in ("output", "x", "limit", "statistic")}
+        asked["map"] = asked["response"]
     choice = asked.get("optimum") or crossing or {}
-    asked.setdefault("pareto", {"statistic": choice.get("statistic")})
+    asked.setdefault("pareto", {key: choice.get(key) for key in ("statistic", "subject_to", *_OF_RECORDS)})
     if written.keys() & {"output", "x"}:  # a limit belongs to the output that it was stated for
         asked = {}
-    return {
-        plot.name: {
-            key: value
-            for key, value in {**asked.get(plot.name, {}), **written}.items()
-            if key in plot.keys.model_fields and key not in selection and value is not None
+
+    def keys_of(plot: Plot[Any]) -> dict[str, Any]:
+        fields, query = plot.keys.model_fields, asked.get(plot.name, {})
+        keys = {
+            key: each for key, each in {**query, **written}.items() if key in fields and key not in selection
         }
-        | {
-            key: value
-            for key, value in selection.items()
-            if key not in plot.keys.model_fields or key not in results.run_dims  # or it means something else
-        }
-        for plot in plots
-    }
+        if not selection.keys() & _OF_RECORDS:  # the records that its query combines
+            keys |= {key: query[key] for key in _OF_RECORDS if present(results.dataset, key, query.get(key))}
+        # A key of its own that is named as a parameter is, such as damping, means something else.
+        keys |= {key: each for key, each in selection.items() if key not in {*fields} & {*results.run_dims}}
+        return {key: each for key, each in keys.items() if each is not None}
+
+    return {plot.name: keys_of(plot) for plot in plots}

@@ -15,6 +15,7 @@ from quakesweep_engine.figures.governing import at, by_group, envelope, governs,
 from quakesweep_engine.figures.labels import Labels, is_geometric, plain, sentence
 from quakesweep_engine.figures.storeys import UPRIGHT
 from quakesweep_engine.queries.base import OverRecords, finite, records_and_draws
+from quakesweep_engine.queries.registry import caveat_notes
 from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import combined, ranked
 from quakesweep_engine.queries.words import combination, group_notes
@@ -101,7 +102,7 @@ def draw(sheet: Sheet, results: Results, keys: ResponseKeys) -> None:
             f"{group}: {rests_on}." if group else sentence(rests_on),
             *group_notes(own, [along], keys.statistic),
         )
-    sheet.note("Shaded: 16 to 84%." * has_band)
+    sheet.note("Shaded: 16 to 84%." * has_band, *caveat_notes(results, [name]))
     if pooled > 1 or sheet.omitted:
         sheet.note(governs(results, name))
 
@@ -136,7 +137,7 @@ class _Panel:
             )
 
     def envelope(self, values: np.ndarray) -> None:
-        marker = "" if self._is_joined else "_"
+        marker = "" if self._is_joined and np.isfinite(values).all() else "_"
         self._plot(values, color="black", linewidth=0.9, marker=marker, label="Worst of all runs", zorder=1.9)
 
     def fit(self, is_positive: bool) -> None:

@@ -1,5 +1,6 @@
 """Peaks up the height of a building."""
 
+import re
 from itertools import cycle, product
 
 import numpy as np
@@ -14,6 +15,7 @@ from quakesweep_engine.figures.governing import at, by_group, criteria_limits, e
 from quakesweep_engine.figures.labels import Labels, counted, plain
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import Names
+from quakesweep_engine.queries.registry import caveat_notes
 from quakesweep_engine.results import Results
 
 MOST_ROWS, MOST_COLUMNS, MOST_LINES = 4, 4, 500
@@ -30,7 +32,7 @@ class StoreyKeys(Schema):
 
 def by_storey(sheet: Sheet, results: Results, keys: StoreyKeys) -> None:
     """A column for each output, and a row for each level of shaking and case if there are few."""
-    names = keys.output or upright_outputs(results)[:MOST_COLUMNS]
+    names = keys.output or _usual_outputs(results)
     for name in names:
         if results.output(name).name not in upright_outputs(results):
             raise InputError(f"output: {name} is not by storey; {', '.join(upright_outputs(results))} are")
@@ -53,6 +55,14 @@ def by_storey(sheet: Sheet, results: Results, keys: StoreyKeys) -> None:
         )
     labels.axis(axes[0].yaxis, results.dataset["storey"])
     sheet.legend_above()
+    sheet.note(*caveat_notes(results, names))
+
+
+def _usual_outputs(results: Results) -> list[str]:
+    """The first, and then those that the study asks about before any others."""
+    names, asked = upright_outputs(results), str(results.outline.study.questions)
+    chosen = sorted(names, key=lambda name: name != names[0] and not re.search(rf"\b(max_)?{name}\b", asked))
+    return [name for name in names if name in chosen[:MOST_COLUMNS]]
 
 
 def upright_outputs(results: Results) -> list[str]:
@@ -103,14 +113,23 @@ def _panel(ax: Axes, results: Results, name: str, is_named: bool) -> str:
             )
         if worst.collapsed and (standing := envelope(results, name, [up], np.nan)).notnull().any():
             ax.plot(standing, heights, "--", label="Envelope of those that stood", **ENVELOPE)
-    for limit in criteria_limits(results, name):
-        ax.plot([limit.value] * 2, [0, 1], transform=ax.get_xaxis_transform(), label="Limit", **LIMIT)
+    _limits(ax, results, name, up)
     peak = worst.value, heights[worst.within[up]]
     ax.plot(*peak, "o", color=RED if worst.collapsed else "black", zorder=4)
     words = "collapse" if worst.collapsed else labels.shown(output).number(worst.value, 3)
     ax.set_title(f"{'' if worst.collapsed else 'max '}{words}", loc="right", fontsize=8, color="0.25")
     of_all = f"Each frame's envelope of {counted(runs, 'run')}. " if output.sizes.get("frame", 1) > 1 else ""
     return of_all * (name == "drift_ratio") + governs(results, name, worst)
+
+
+def _limits(ax: Axes, results: Results, name: str, up: str) -> None:
+    """One that binds only some storeys is drawn at those."""
+    for limit in (whole := criteria_limits(results, name)):
+        ax.plot([limit.value] * 2, [0, 1], transform=ax.get_xaxis_transform(), label="Limit", **LIMIT)
+    if any(up in keys for _, keys in results.outline.study.questions):
+        for position, height in enumerate(results.dataset[up].values):
+            for limit in set(criteria_limits(at(results, {up: position}), name)) - set(whole):
+                ax.plot([limit.value] * 2, [height - 0.45, height + 0.45], label="Limit", **LIMIT)
 
 
 def _each_run(ax: Axes, results: Results, name: str, up: str, is_named: bool) -> None:

@@ -1,10 +1,11 @@
-"""A map, as a figure and on the web page, looks no safer than the verdict."""
+"""A figure, or the map of the web page, looks no safer than the verdict."""
 
 import pytest
 
 import quakesweep as qs
 from quakesweep.datasets import results_of
 from quakesweep_engine.figures.maps import MapKeys
+from quakesweep_engine.figures.registry import default_figures
 from quakesweep_service.page.contour import contour
 from quakesweep_service.page.verdict import verdict
 from tests.support.figures import drawn
@@ -65,3 +66,37 @@ def test_the_favourable_tail_under_a_lower_limit_is_warned_of(run):
     for statistic, is_warned in ("max", True), ("p84", True), ("mean", False), ("min", False):
         told = qs.query(results, "optimum", statistic=statistic, **asked).attrs["notes"]
         assert any("favourable side" in each for each in told) == is_warned
+
+
+def test_a_figure_names_the_criteria_that_fail_and_draws_a_storeys_own(run):
+    own = {"storey": 1, "limits": "drift_ratio <= 1/500"}
+    results = run(stick(LOOSE, own, {"cy": 0.3, "limits": "residual_drift_ratio <= 1e-9"}))
+    told = "drift_ratio <= 1/500 (storey 1) at 4 of 4 points; residual_drift_ratio <= 1e-9 (cy 0.3) at 2 of 2"
+    for name in "storeys", "response", "pareto":
+        assert f"Criteria not met: {told} points." in drawn(results, name).notes
+    axes = drawn(results, "storeys").axes
+    [_, short] = (each.get_xydata() for each in axes[0].lines if each.get_label() == "Limit")
+    assert short.mean(axis=0) == pytest.approx([1 / 500, 1])
+    assert "esidual" in axes[-1].get_xlabel()
+
+
+def test_a_figure_keeps_the_records_and_limits_of_its_query(run):
+    records = [{"record": NS, "scale": {"factor": each}, "group": f"L{each}"} for each in (1, 2)]
+    asked = {"group": "L2", "subject_to": ["max_drift_ratio <= 1/90"]}
+    study = stick(records=records, scale=None, queries=[{"optimum": {"minimize": "cy"} | asked}])
+    results = results_of(run(study))
+    assert default_figures(results, {})["pareto"] == asked
+    assert default_figures(results, {"group": "L1"})["pareto"]["group"] == "L1"
+
+
+def test_the_plan_has_each_frames_peak_at_any_angle(run):
+    frames = {
+        name: {"along": along, "at": at, "stiffness": 2e8, "yield_shear": 2e6}
+        for name, along, at in [("w", "y", -8), ("e", "y", 8), ("s", "x", -5), ("n", "x", 5)]
+    }
+    building = {"storeys": 2, "mass": 4e5, "height": 3.6, "lx": 16, "ly": 10, "frames": frames}
+    results = run({"model": "building", "parameters": building | {"angle": [0, 90]}, "records": [NS]})
+    peak = f"1/{int(1 / results.drift_ratio.max())}"
+    assert [each.get_text() for each in drawn(results, "plan").axes[0].texts] == [
+        f"{name}: {peak}" for name in frames
+    ]

@@ -1,0 +1,49 @@
+"""The study's criteria that fail in what a figure draws.
+
+A line shows too little of them: one may bind only some of the runs, use another statistic, or fail by a
+collapse.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+import xarray as xr
+
+from quakesweep_engine.common.comparisons import comparison
+from quakesweep_engine.common.errors import InputError
+from quakesweep_engine.queries.criteria import CRITERIA, criteria
+from quakesweep_engine.queries.registry import narrowed, split_keys
+from quakesweep_engine.results import Results
+
+
+def unmet(results: Results, output: str = "") -> Iterator[tuple[str, xr.DataArray]]:
+    """Each criterion in words, and where it is not met. Only those on `output`, if it is named."""
+    for written in (keys for query, keys in results.outline.study.questions if query == CRITERIA.name):
+        with suppress(InputError):  # it selects other runs
+            keys, chosen = split_keys(results, CRITERIA.keys, narrowed(results, CRITERIA.name, written))
+            own = [each for each in keys.limits if output.removeprefix("max_") in ("", _limited(each))]
+            if not own:
+                continue
+            passes = criteria(chosen, keys.model_copy(update={"limits": own}))["passes"]
+            only = [
+                f"{key} {', '.join(map(str, np.ravel(each)))}"
+                for key, each in written.items()
+                if key not in CRITERIA.keys.model_fields
+            ]
+            for each in own:
+                words = each + f" ({'; '.join(only)})" * bool(only)
+                yield words, ~passes.sel(criterion=each).reset_coords(drop=True)
+
+
+def unmet_note(results: Results) -> str:
+    failed = [
+        words + f" at {int(fails.sum()):,} of {fails.size:,} points" * (fails.size > 1)
+        for words, fails in unmet(results)
+        if fails.any()
+    ]
+    return f"Criteria not met: {'; '.join(failed)}." * bool(failed)
+
+
+def _limited(criterion: str) -> str:
+    return comparison(criterion)[0].removeprefix("max_")
