@@ -73,7 +73,7 @@ def test_a_figure_names_the_criteria_that_fail_and_draws_a_storeys_own(run):
     results = run(stick(LOOSE, own, {"cy": 0.3, "limits": "residual_drift_ratio <= 1e-9"}))
     told = "drift_ratio <= 1/500 (storey 1) at 4 of 4 points; residual_drift_ratio <= 1e-9 (cy 0.3) at 2 of 2"
     for name in "storeys", "response", "pareto":
-        assert f"Criteria not met: {told} points." in drawn(results, name).notes
+        assert f"Criteria that these runs do not meet: {told} points." in drawn(results, name).notes
     axes = drawn(results, "storeys").axes
     [_, short] = (each.get_xydata() for each in axes[0].lines if each.get_label() == "Limit")
     assert short.mean(axis=0) == pytest.approx([1 / 500, 1])
@@ -100,3 +100,9 @@ def test_the_plan_has_each_frames_peak_at_any_angle(run):
     assert [each.get_text() for each in drawn(results, "plan").axes[0].texts] == [
         f"{name}: {peak}" for name in frames
     ]
+
+
+def test_a_map_by_storey_counts_no_points(run):
+    told = notes(run(stick({"limits": "drift_ratio <= 1/100"})), y="storey")
+    assert "Criteria that these runs do not meet: drift_ratio <= 1/100" in told
+    assert "within the limit" not in told

@@ -78,6 +78,12 @@ def test_shares_are_not_taken_from_unlike_sets_of_draws(run):
     assert alike.first_order == pytest.approx(1)
 
 
+def test_storeys_may_be_a_factor_beside_draws(run):
+    building = STICK | {"T1": [0.5, 0.7], "damping": {"uniform": [0.02, 0.05]}}
+    results = run({"model": "stick", "parameters": building, "records": RECORDS[:1], "sample": {"n": 2}})
+    assert (qs.query(results, "sensitivity", output="drift_ratio", over="storey,T1").total > 0).all()
+
+
 def test_the_buildings_damping_is_not_the_oscillators(run):
     results = run({"model": "stick", "parameters": STICK | {"damping": [0.02, 0.05]}, "records": RECORDS[:1]})
     assert "selects none of the buildings" in notes(results, "floor-spectra", periods=0.6, damping=0.02)

@@ -225,8 +225,11 @@ def test_notes_beside_a_record_take_none_of_its_samples(notes, side):
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        (beside(["Event,Kobe", "Site,JMA"], column("Acc (gal)")), "line 2 is taken for a header"),
-        (column("Acc (gal),", [*(f"{each}," for each in A), "203,points"]), "with the note 'points'"),
+        (beside(["Event,Kobe", "Site,JMA"], column("Acc (gal)")), "up to line 2, beside 'Site', are taken"),
+        (
+            column("Acc (gal),", [*(f"{each}," for each in A), "203,points"]),
+            "beside 'points', are read as samples",
+        ),
         (column(",Acc (gal)\ndt,0.02", [f",{each}" for each in A]), ""),
     ],
 )

@@ -453,7 +453,7 @@ def test_a_value_shown_in_thousands_is_refused(tmp_path, number_format, shows):
 
 
 def test_a_penthouse_makes_no_running_total():
-    table = SMALL.replace("1961.33", "5500").replace("980.665", "5000") + "\n3,500,3,50,300"
+    table = SMALL.replace("1961.33", "5000").replace("980.665", "3000") + "\n3,500,3,50,300"
     assert not any("running total" in each for each in checked(table).warnings)
 
 
@@ -468,7 +468,10 @@ def test_only_a_copy_is_read_from_under_merged_cells(tmp_path, above, read):
 
 def test_a_sheet_with_units_in_its_cells_is_not_passed_over(tmp_path):
     book = small_workbook(path := tmp_path / "t.xlsx")
-    book.create_sheet("new").append(["1F", "5200 kN", "3.5 m"])
+    book.create_sheet("notes").append(["PGV", "25 kine", "50 kine"])
+    book.save(path)
+    assert "1961.33" in table_text(path.read_bytes())
+    book.create_sheet("new").append(["1F", "5200 kN", "3.5 m", 620])
     book.save(path)
     with pytest.raises(InputError, match="several sheets hold numbers"):
         table_text(path.read_bytes())

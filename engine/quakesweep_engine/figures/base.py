@@ -81,7 +81,7 @@ class Sheet(Figure):
         chosen = sorted(np.argsort(-peaks.values.ravel(), kind="stable")[:most])
         if len(chosen) < peaks.size:
             dims = " and ".join(map(str, peaks.dims))
-            self.omitted[dims] = f"the {most} largest of {peaks.size} curves of {signal.name} by {dims}"
+            self.omitted[dims] = f"the {most} largest of {peaks.size} curves by {dims}"
         return [place_of(peaks, each) for each in chosen]
 
     def legend_above(self, columns: int = 5) -> None:

@@ -123,6 +123,8 @@ def _draw_run(
     sheet: Sheet, row: Sequence[Axes], pairs: Sequence[tuple[str, str]], history: xr.Dataset, labels: Labels
 ) -> None:
     chosen = sheet.largest(history["drift_ratio"], MOST_STOREYS)
+    if history["drift_ratio"].isel(time=0).size > len(chosen):
+        sheet.note("The storeys are those that drift most, which need not yield most.")
     for ax, (x, y) in zip(row, pairs, strict=True):
         ax.set_xmargin(0 if x == "time" else 0.05)
         if y not in history:  # a case without this device

@@ -14,7 +14,7 @@ from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import RED, Plot, Sheet
 from quakesweep_engine.figures.governing import criteria_limits, governs, limits_to_draw
 from quakesweep_engine.figures.labels import Labels, is_geometric, plain, sentence
-from quakesweep_engine.figures.unmet import unmet
+from quakesweep_engine.figures.unmet import unmet, unmet_note
 from quakesweep_engine.queries.base import Statistic, records_and_draws
 from quakesweep_engine.queries.found import ranked_for_limit
 from quakesweep_engine.queries.limits import Limit
@@ -85,6 +85,9 @@ def map_notes(results: Results, keys: MapKeys, found: xr.DataArray) -> list[str]
     if limit is None:
         return notes
     drawn = Limit(name, ">=" if is_lower_worse(found) else "<=", limit, keys.limit)
+    notes += drawn.notes(results)
+    if not set(found.dims) <= set(results.run_dims) - {"record", "sample"}:  # criteria have no row for those
+        return [*notes, *filter(None, [unmet_note(results, name)])]
     within = drawn.is_met(found)
     for criterion, fails in unmet(results, name):
         anywhere = fails.any(set(fails.dims) - set(found.dims)).reindex_like(found, fill_value=False)
@@ -93,7 +96,7 @@ def map_notes(results: Results, keys: MapKeys, found: xr.DataArray) -> list[str]
                 f"Warning: at {count:,} of the {int(within.sum()):,} points within the limit that is drawn, "
                 f"the criterion {criterion} is not met. See the verdict."
             )
-    return notes + drawn.notes(results)
+    return notes
 
 
 def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:

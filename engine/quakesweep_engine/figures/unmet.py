@@ -36,13 +36,13 @@ def unmet(results: Results, output: str = "") -> Iterator[tuple[str, xr.DataArra
                 yield words, ~passes.sel(criterion=each).reset_coords(drop=True)
 
 
-def unmet_note(results: Results) -> str:
+def unmet_note(results: Results, output: str = "") -> str:
     failed = [
         words + f" at {int(fails.sum()):,} of {fails.size:,} points" * (fails.size > 1)
-        for words, fails in unmet(results)
+        for words, fails in unmet(results, output)
         if fails.any()
     ]
-    return f"Criteria not met: {'; '.join(failed)}." * bool(failed)
+    return f"Criteria that these runs do not meet: {'; '.join(failed)}." * bool(failed)
 
 
 def _limited(criterion: str) -> str:

@@ -76,7 +76,7 @@ def _of_grid(results: Results, keys: SensitivityKeys, factors: list[str], across
 
         def of_slab(slab: xr.Dataset, factor: str = factor, others: list[str] = others) -> xr.Dataset:
             values = _responses(slab, keys, across)
-            if "sample" in across and "sample" in slab[keys.output].dims:
+            if "sample" in {*across} & {*slab[keys.output].dims} and factor in slab["status"].dims:
                 # Points are compared on the same draws, or the difference of those would pass for an effect.
                 invalid = slab["status"] == Status.INVALID
                 differs = (invalid & ~invalid.all(factor)).any(set(invalid.dims) - set(values.dims))

@@ -31,7 +31,7 @@ PART = Part(
         optional("isolator_strength", "Force at which the lead or steel yields, or friction slips", "N",
                  usual=FORCE, typical=(5e5, 5e6)),
         optional("isolator_cy", "Isolators' strength over the whole weight, in place of isolator_strength",
-                 usual=Usual(most=0.99), typical=(0.02, 0.06)),
+                 usual=USUAL_SHARE, typical=(0.02, 0.06)),
         Number("isolator_yield_displacement", "Displacement at which the isolators yield", unit="m",
                default=0.01, at_least=1e-6, at_most=100, usual=Usual(most=0.2, meant="mm"),
                typical=(5e-4, 0.03)),
@@ -42,7 +42,7 @@ PART = Part(
         positive("isolator_relief_speed", "Speed at which the layer's relief valves open", "m/s",
                  usual=Usual(most=2, meant="cm/s"), typical=(0.25, 0.35)),
         Number("isolator_relief_ratio", "Coefficient of the layer's oil dampers beyond relief, over before",
-               at_least=0, at_most=1, typical=(0.05, 0.1)),
+               at_least=0, at_most=1, usual=USUAL_SHARE, typical=(0.05, 0.1)),
     ),
     (
         DISPLACEMENT,

@@ -21,7 +21,7 @@ from quakesweep_engine.records.formats.statements import statements
 from quakesweep_engine.records.formats.timing import rises
 
 _DAMAGED = re.compile(r"[^=:]*\d[.,]\d|[+-]?(?:nan|inf)|#|n/?a$|null|none", re.IGNORECASE)
-_MOST_HEADINGS, _MOST_SUMMARIES = 150, 10  # lines
+_MOST_HEADINGS, _MOST_SUMMARIES = 150, 20  # lines
 Reader = Callable[[File], list[Component]]
 
 
@@ -197,7 +197,7 @@ def _alone(file: File, sheet: Sheet, time_of: dict[int, int | None], column: int
     early = (f"its values end at line {end}, before the table does",) if end < longest else ()
     last, before = (_notes(sheet.rows[max(end - back, 0)], sheet.numeric) for back in (1, _MOST_SUMMARIES))
     summary = [
-        f"line {end} is read as a sample, with the note {brief(note)}; if it is none, delete it"
+        f"the rows up to line {end}, beside {brief(note)}, are read as samples; delete any that are none"
         for note in (last if time is None and not before else ())
     ]
     return replace(component, warnings=(*component.warnings, *early, *summary))

@@ -26,7 +26,7 @@ _MULTIPLIED_BEFORE = re.compile(
 )
 _MULTIPLIED_IN_BRACKETS = re.compile(r"[(\[][\d.,e*x×^/+\s-]*\d[\s*x×]*$")
 _MULTIPLIED_AFTER = re.compile(r"[)\]]?[\s,]*[*x×/÷]\s*[\d.]|\se[+-]?\d")
-_TIMES_TEN = re.compile(r"(?<!\d)(?<!\d )(?:× ?|(?<=[ (])x ?)10+\d?(?![\d.%]| ?hz)")  # but not 3×10^2
+_TIMES_TEN = re.compile(r"(?<!\d)(?<!\d )(?:× ?|(?<=[ (])x ?)10+[2-6]?(?![\d.%]| ?hz)")  # but not 3×10^2
 _CONVERSION = re.compile(r"to convert|multiply|divide")  # whose unit may be either side's
 _CONVERTED_BEFORE = re.compile(r"\b(?:convert\w*|conversion)\b.*\bfrom\W*$")
 _ARROW = re.compile(r"[)\]]?\s?(?:-+>|=>|→|⇒|から)")

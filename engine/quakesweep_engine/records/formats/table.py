@@ -185,7 +185,7 @@ def _noted_row_warning(lines: list[str], start: int, found: Rows) -> tuple[str, 
         raise InputError(f"line {start}: expected a number, found {note}")
     is_labelled = own[0] - 1 in notes  # as a step or a peak is
     words = (
-        f"line {start} is taken for a header, as {note} stands beside it; if it holds samples, they are lost"
+        f"the rows up to line {start}, beside {note}, are taken for a header; any samples in them are lost"
     )
     return () if is_labelled else (words,)
 

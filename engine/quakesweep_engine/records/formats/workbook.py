@@ -1,6 +1,7 @@
 """An xlsx sheet, read as the table of text that it would be saved as."""
 
 import re
+from collections import Counter
 
 from quakesweep_engine.common.errors import located
 from quakesweep_engine.common.workbook import is_workbook, sheet_text
@@ -26,7 +27,8 @@ def read(file: File) -> list[Component]:
 
 
 def _has_numbers(text: str) -> bool:
-    """A few numbers after words are a sheet of facts, and many are samples beside a name."""
+    """Numbers after words are a list of facts, unless the words are one name down the column."""
     lines = text.split("\n")
     leading = sum(line.lstrip("\t-")[:1].isdigit() for line in lines)
-    return leading > 1 or sum(bool(re.search(r"\t-?\d", line)) for line in lines) > _MOST_FACTS
+    names = Counter(line.split("\t")[0] for line in lines if re.match(r"[^\t]+\t-?\d", line))
+    return leading > 1 or max(names.values(), default=0) > _MOST_FACTS

@@ -66,9 +66,9 @@ def without_files(study: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def _holds_numbers(text: str) -> bool:
-    return any(sum(map(_is_quantity, line.split("\t"))) > 1 for line in text.split("\n"))
-
-
-def _is_quantity(cell: str) -> bool:
-    found = re.fullmatch(r"\d[\d.,]* ?(.{0,20})", cell)
-    return bool(found and (not found[1] or is_unit(found[1])))
+    """A sheet of notes has numbers with units too, but seldom three in a row."""
+    for line in text.split("\n"):
+        units = re.findall(r"(?<![^\t])\d[\d.,]* ?([^\t]{0,20})(?![^\t])", line)
+        if units.count("") > 1 or units.count("") + sum(map(is_unit, units)) > 2:
+            return True
+    return False

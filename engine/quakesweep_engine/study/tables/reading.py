@@ -228,9 +228,10 @@ def _notes(found: Layout, names: Sequence[str], numeric: Sequence[Column], mark:
 
 
 def _are_totals(weights: Floats) -> bool:
-    """Whether each exceeds the one above by about a floor's. The top one may be a light penthouse."""
-    floors = -np.diff(weights)
-    return len(weights) > 2 and bool(floors.min() > max(0.7 * weights[-1], 0.4 * floors.max()))
+    """Whether they differ by about a floor's. Of more than three, the top may be a light penthouse."""
+    floors = -np.diff(np.append(weights, 0))
+    compared = floors[:-1] if len(floors) > 3 else floors
+    return len(floors) > 2 and bool(compared.min() > 0.55 * floors.max())
 
 
 def _are_levels(heights: Floats) -> bool:
