@@ -29,7 +29,9 @@ def warnings(results, name, **keys):
     ],
 )
 def test_a_device_that_is_absent(run, study, output, words):
-    told = warnings(run(study | {"outputs": output}), "criteria", limits=f"{output} <= 1")
+    told = warnings(
+        run(study | {"outputs": output}), "criteria", limits=f"{output} <= 1{' kN' * ('force' in output)}"
+    )
     assert words in told
     assert bool(told) == bool(words)
 
@@ -165,6 +167,6 @@ def test_an_offset_has_a_sign(run):
     )
 
 
-@pytest.mark.parametrize(("r", "is_warned"), [(1, True), ("100%", False), (0.5, False)])
+@pytest.mark.parametrize(("r", "is_warned"), [(1, True), ("100%", False), ([0.1, 1], False)])
 def test_a_bare_one_is_no_post_yield_stiffness_of_one_percent(run, r, is_warned):
     assert ("did you mean '1 %'" in str(run(stick({"r": r})).attrs["warnings"])) == is_warned

@@ -7,18 +7,21 @@ from typing import Any
 
 from quakesweep_engine.common.units import numeral_and_unit, quantity
 from quakesweep_engine.models.parameters import Number, Usual
+from quakesweep_engine.models.parts.base import FORCE
 from quakesweep_engine.study.entries import Scale
 from quakesweep_engine.study.outline import Outline
 from quakesweep_engine.study.scaling import MEASURES
 
 _UNITLESS_KEYS = ("num", "log", "sigma", "by_storey")
 _GROUPED = re.compile(r"[1-9]\d?,\d{3} ?[A-Za-z].*")
-_USUAL_TARGETS = {"m": Usual(most=5, meant="mm"), "m/s^2": MEASURES["pga"].usual}
+_USUAL_TARGETS = {"m": Usual(most=5, meant="mm"), "m/s^2": MEASURES["pga"].usual, "N": FORCE}
 
 
 def slip_warnings(outline: Outline) -> list[str]:
     study = outline.study
-    fields = [(field, outline.grid.declared[name], each) for name, field, each in outline.grid.sources]
+    fields: list[tuple[str, Any, Any]] = [
+        (field, outline.grid.declared[name], each) for name, field, each in outline.grid.sources
+    ]
     scales = {f"records[{at}].scale": getattr(entry, "scale", None) for at, entry in enumerate(study.records)}
     for field, scale in ({"scale": study.scale} | scales).items():
         if isinstance(scale, Scale):
@@ -28,6 +31,8 @@ def slip_warnings(outline: Outline) -> list[str]:
         usual = Usual(most=0.3) if watched.stops_at else _USUAL_TARGETS.get(watched.unit)
         target = Number(watched.name, watched.description, unit=watched.unit, usual=usual)
         fields.append((f"{finding.name}: find: until", target, finding.written))
+    for term in outline.goal.constraints if outline.goal else ():
+        fields.append((f"optimize.subject_to: {term.text}", term.sources[0], term.written))
     return [
         f"{field}: {slip}"
         for field, parameter, written in fields
@@ -49,7 +54,8 @@ def _slip(parameter: Number, written: Any) -> str | None:
             return f"{text} is a list of two values. If one number is meant, write it with no comma"
     elif read and parameter.usual:
         greatest, (least, most, meant, meant_below) = max(read)[0], parameter.usual
-        if not least <= greatest <= most:
+        ends_at_whole = meant == "%" and greatest == 1 and min(read)[0] <= 0.25  # a sweep of shares
+        if not (least <= greatest <= most or ends_at_whole):
             meant = meant_below if meant_below and greatest < least else meant
             return f"{greatest:g} is implausible. {rule}; did you mean '{greatest:g} {meant}'?"
         until = written.get("find", {}).get("until") if isinstance(written, dict) else None

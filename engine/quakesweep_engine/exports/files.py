@@ -20,6 +20,7 @@ from quakesweep_engine.exports.wide import WideTable, heading
 from quakesweep_engine.queries.slabs import slabs
 from quakesweep_engine.queries.words import own_scale_notes
 from quakesweep_engine.results import Results
+from quakesweep_engine.study.values import factor_name
 
 EXCEL_ROWS, EXCEL_COLUMNS = 1_048_575, 16_384
 EXCEL_CHARACTERS = 32_000  # of the 32,767 in a cell, where Excel counts some twice
@@ -148,6 +149,9 @@ def _write_netcdf(results: Results, path: Path) -> None:
 def _runs(results: Results) -> WideTable:
     dataset = results.dataset[["status", *results.outputs]]
     wanted = {"group", *(["scale_factor"] if results.own_scaled else [])}
+    wanted |= {factor_name(str(name)) for name in dataset.variables if results.is_factored(str(name))} - {
+        *dataset.dims
+    }
     beside = [str(name) for name, each in dataset.coords.items() if name in wanted or each.dims == ("case",)]
     return WideTable(dataset, results.run_dims, beside)
 

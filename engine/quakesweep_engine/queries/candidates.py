@@ -68,10 +68,13 @@ class Candidates:
             across = [*across, "sample"]
         for name in (*aims, *(each.name for each in limits)):
             source = output_or_parameter(results, name)
-            if name in results.dataset.coords and source.dims == ("sample",) and "sample" in across:
+            pooled = set(source.dims) & set(across) if name in results.dataset.coords else set()
+            if "sample" in pooled:
                 raise InputError(
                     f"{name} is drawn, and draws are combined: name sample in over to choose one"
                 )
+            if pooled:
+                raise InputError(f"{name} varies along {pooled.pop()}, which is combined")
         if keys.statistic == "std" and any(each.name in results.found for each in limits):
             raise InputError("statistic: a limit is on a found value, and std is its scatter")
         if not over or set(over) & set(across):

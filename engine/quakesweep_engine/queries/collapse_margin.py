@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 from statistics import NormalDist
 from typing import Annotated, Literal
 
@@ -117,13 +118,13 @@ def _period_notes(results: Results, period: float) -> list[str]:
 
 
 def _first_periods(results: Results) -> Floats:
-    """Of every building's median draw if they are stored, or else of the first and the last building."""
+    """Of every building's median draw if they are stored, or else of each case's first and last."""
     dataset, found = results.dataset, []
     if "period" in dataset and 1 in np.ravel(dataset.get("mode", ())):
         return np.ravel(combined(results.select({"mode": 1}).dataset["period"], ["sample"], "median"))
-    for end in 0, -1:
+    for case, end in product(range(dataset.sizes.get("case", 1)), (0, -1)):
         with suppress(InputError):
-            one = dataset.isel({dim: [end] for dim in results.building_dims})
+            one = dataset.isel({dim: [case if dim == "case" else end] for dim in results.building_dims})
             found.append(replay.assembled(results.plan, one).buildings.properties(["period"])["period"][0, 0])
     return np.array(found)
 

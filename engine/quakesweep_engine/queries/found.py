@@ -48,6 +48,12 @@ def finding_notes(results: Results, unfound: int) -> list[str]:
             f"Warning: each {finding.name} lies up to its tolerance, {100 * finding.find.tolerance:g}%, past "
             "the failure, which is the unsafe side."
         )
+    stop = finding.watched.stops_at if finding and not finding.is_collapse else ""
+    if finding and stop in results.dataset.coords and max(finding.targets) > results.numbers(stop).min():
+        notes.append(
+            f"Warning: the target {max(finding.targets):g} is beyond {stop}, where runs stop, so there "
+            f"{finding.name} is that of collapse."
+        )
     return notes
 
 

@@ -13,6 +13,7 @@ from quakesweep_engine.common.comparisons import BETWEEN_COMPARISONS, RELATIONS,
 from quakesweep_engine.common.errors import InputError, unknown
 from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.common.units import numeral_and_unit
+from quakesweep_engine.models.parts.base import FORCE
 from quakesweep_engine.queries.base import listed
 from quakesweep_engine.queries.statistics import combined
 from quakesweep_engine.results import Results
@@ -52,10 +53,10 @@ class Limit:
                 "within it. A bare number is a ratio: write 2% or 1/50."
             )
         unit = dataset[name].attrs.get("units", "1")
-        if (vast := _VAST.get(unit) or _VAST.get(name)) and name in results.outputs and limit >= vast[0]:
+        if meant := self._meant_unit(results, unit):
             notes.append(
                 f"Warning: the limit on {name} is {f'{limit:g} {unit}'.removesuffix(' 1')}, as a bare "
-                f"number is SI. Did you mean '{limit:g} {vast[1]}'?"
+                f"number is SI. Did you mean '{limit:g} {meant}'?"
             )
         if self.written and not self.is_upper:
             notes += bare_level_notes(f"the limit on {name}", [self.written], unit)
@@ -76,6 +77,16 @@ class Limit:
                 f"Leave {places[0]} out of across, and it binds each one."
             )
         return notes
+
+    def _meant_unit(self, results: Results, unit: str) -> str:
+        """Where the limit is too large or too small for SI."""
+        vast = _VAST.get(unit) or _VAST.get(self.name)
+        if vast and self.name in results.outputs and self.value >= vast[0]:
+            return vast[1]
+        declared = results.outline.grid.declared if "study" in results.dataset.attrs else {}
+        usual = FORCE if unit == "N" else getattr(declared.get(self.name), "usual", None)
+        is_bare = self.written and not numeral_and_unit(self.written)[1]
+        return usual.meant if usual and is_bare and 0 < self.value < usual.least else ""
 
     def is_met(self, ranked: Any) -> Any:
         """A collapse meets no limit, and nor does a run with no value."""

@@ -118,11 +118,12 @@ def has_optima(results: Results) -> bool:
 
 def _obstacle(results: Results) -> str:
     """What keeps the labels from being one building's values, if anything does."""
-    grid = results.outline.grid
+    grid, labels = results.outline.grid, results.dataset.coords
     if searched := next(iter(grid.unknowns), ""):
         return f"each run has its own {searched}, so they are not one building's: give {searched} values"
-    if name := next((each for each in ("h3", *_TERMS) if factor_name(each) in grid.declared), ""):
-        return f"this needs the values of {name} themselves: state them, with no times"
+    for name in ("h3", *_TERMS):
+        if results.is_factored(name) or (factor_name(name) in grid.declared and name not in labels):
+            return f"this needs the values of {name} themselves: state them, with no times"
     return ""
 
 

@@ -38,9 +38,6 @@ def pareto(results: Results, keys: ParetoKeys) -> xr.Dataset:
     choice = Candidates.of(results, signs, keys)
     if places := set(choice.over) - set(results.run_dims):
         raise InputError(f"over: an aim takes its worst {places.pop()}, so that cannot be searched")
-    for name in set(choice.names) - set(choice.outputs):
-        if pooled := set(results.dataset[name].dims) & set(choice.across):
-            raise InputError(f"{name} varies along {pooled.pop()}, which is combined")
     bound = list({dim for name in choice.names for dim in results.own_dims(name)})
 
     def of_slab(slab: xr.Dataset) -> xr.Dataset:

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from quakesweep_engine.common.errors import InputError, located, unknown
-from quakesweep_engine.common.schema import Schema, validated
+from quakesweep_engine.common.schema import validated
 from quakesweep_engine.common.shown import TYPED
 from quakesweep_engine.queries.base import K, Query
 from quakesweep_engine.queries.collapse_margin import COLLAPSE_MARGIN
@@ -30,8 +30,10 @@ from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.summary import SUMMARY
 from quakesweep_engine.queries.words import (
     REASONS,
+    factor_notes,
     group_notes,
     idle_selection_notes,
+    infeasible_notes,
     outcome_notes,
     own_scale_notes,
 )
@@ -64,7 +66,8 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
         answer, selected = answer.assign_coords(group=groups.pop()), ["group", *selected]
     combined = answer.attrs.get("combined", "")
     statistic = answer.attrs.get("statistic", getattr(keys, "statistic", None))
-    named = _named(chosen, keys, answer)
+    words = dict.fromkeys(re.findall(r"\w+", f"{keys.model_dump()} {list(answer.data_vars)}"))
+    named = [each for each in chosen.outputs if each in words or each in answer.coords]
     sentences = REASONS | dict(query.reasons)
     codes = dict.fromkeys(np.ravel(answer["reason"].values).tolist() if "reason" in answer else ())
     answer.attrs = {
@@ -86,6 +89,8 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
             ),
             *group_notes(chosen, list(map(str, answer.dims)), statistic),
             *own_scale_notes(chosen),
+            *factor_notes(chosen, words),
+            *(infeasible_notes(chosen) if query is not DESIGN else []),
             *idle_selection_notes(
                 chosen, written.keys() - query.keys.model_fields, query.reruns or named or chosen.main_outputs
             ),
@@ -104,18 +109,13 @@ def applicable(results: Results) -> list[Query[Any]]:
 
 
 def caveat_notes(results: Results, named: list[str]) -> list[str]:
+    """On the outputs that a question names. With none, queries take the main ones."""
     outputs, caveats = named or results.main_outputs, []
     if "study" in results.dataset.attrs:
         outline = results.outline
         caveats = damper_caveats(outline, outputs) + spike_caveats(outline, outputs)
         caveats += device_caveats(outline, [*named, *(each.name for each in outline.watched)], results.given)
     return [f"Warning: {each}." for each in caveats] + corrections(results.dataset.attrs, outputs)
-
-
-def _named(results: Results, keys: Schema, answer: xr.Dataset) -> list[str]:
-    """The outputs that a question or its answer names. With none, queries take the main ones."""
-    words = set(re.findall(r"\w+", f"{keys.model_dump()} {list(answer.variables)}"))
-    return [name for name in results.outputs if name in words]
 
 
 def rehearse(plan: Plan, name: str, written: Mapping[str, Any]) -> None:

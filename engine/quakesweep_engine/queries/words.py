@@ -77,6 +77,24 @@ def own_scale_notes(results: Results) -> list[str]:
     ]
 
 
+def factor_notes(results: Results, names: Collection[str]) -> list[str]:
+    return [
+        f"Warning: {name} is the value before its times, in limits and sums too. The runs had the product."
+        for name in names
+        if name in results.dataset.variables and results.is_factored(name)
+    ]
+
+
+def infeasible_notes(results: Results) -> list[str]:
+    feasible = results.dataset.get("feasible")
+    if feasible is None or not (count := int((feasible == 0).sum())):
+        return []
+    return [
+        f"Warning: {count:,} of the {feasible.size:,} optimised designs break their constraints, and count "
+        "here like the others: ask design."
+    ]
+
+
 def idle_selection_notes(results: Results, selection: Collection[str], outputs: Sequence[str]) -> list[str]:
     """A building's greatest drift is no storey's, whichever is selected."""
     declared = results.outline.model.outputs if "study" in results.dataset.attrs else ()

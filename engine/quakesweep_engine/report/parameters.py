@@ -83,14 +83,15 @@ def by_storey(results: Results) -> set[str]:
 
 def telling_cases(results: Results, cases: Sequence[str]) -> list[str]:
     """The first, and any with a storey's value that those before it do not show."""
-    unseen = by_storey(results) & _flat(results.outline.grid.written["parameters"]).keys()
+    meaning, shared = results.outline.grid.meaning, _flat(results.outline.grid.written["parameters"])
+    unseen = set(map(meaning, by_storey(results))) & set(map(meaning, shared))
     telling: list[str] = []
     for case in cases:
         own = _cases(results).get(case, {})
-        inherited = {name for name in unseen if name not in own or not has_own_value(own[name])}
-        if inherited or not telling or any(map(_is_by_storey, own.values())):
+        replaced = {meaning(name) for name, each in own.items() if has_own_value(each)}
+        if unseen - replaced or not telling or any(map(_is_by_storey, own.values())):
             telling.append(case)
-        unseen -= inherited
+        unseen &= set(map(meaning, own))  # a factor hides the values too
     return telling
 
 
@@ -149,6 +150,10 @@ def words(written: Any, shown: Shown) -> str:
         case list():
             more = [f"… {len(written):,} values"] * (len(written) > MOST_VALUES)
             return ", ".join([*(words(each, shown) for each in written[:MOST_VALUES]), *more])
+        case {"times": _, **rest} if rest.keys() - {"storeys"}:
+            factor = {key: each for key, each in written.items() if key in ("times", "storeys")}
+            value = {key: each for key, each in written.items() if key not in factor}
+            return f"{words(value, shown)} {words(factor, shown)}"
         case {"start": start, "stop": stop, "num": count}:
             spacing = " in equal ratios" if written.get("log") else ""
             return f"{shown.text(start)} to {shown.text(stop)}, {count:,} values{spacing}"
@@ -159,9 +164,8 @@ def words(written: Any, shown: Shown) -> str:
             )
         case {"cases": cases}:
             return "; ".join(f"{case}: {_whole(each, shown)}" for case, each in cases.items())
-        case {"profile": profile, **rest}:
-            values = "by storey" if len(set(profile)) > 1 else words(profile[0], shown)
-            return f"{values} {words(rest, shown)}".strip()
+        case {"profile": profile}:
+            return "by storey" if len(set(profile)) > 1 else words(profile[0], shown)
         case dict():
             parts = ((key, words(each, Shown() if key in _PLAIN else shown)) for key, each in written.items())
             return ", ".join(f"{'×' if key == 'times' else key} {text}" for key, text in parts)

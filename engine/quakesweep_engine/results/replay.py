@@ -97,6 +97,8 @@ def history(plan: Plan, one: xr.Dataset, step: float = np.inf) -> xr.Dataset:
     run = one["status"].squeeze().coords
     labels = {name: each.variable for name, each in run.items() if name not in by_time.variables}
     labels |= {name: one[name].squeeze().variable for name in one.data_vars if "found" in one[name].attrs}
+    if plan.records[record].factor is not None:  # the study's level is not this run's
+        labels.pop(plan.scale_key, None)
     return by_time.assign_coords(labels).load()
 
 

@@ -23,6 +23,7 @@ from quakesweep_engine.study.outline import Outline
 from quakesweep_engine.study.plan import Plan
 from quakesweep_engine.study.scaling import MEASURES
 from quakesweep_engine.study.schema import Study
+from quakesweep_engine.study.values import factor_name
 
 
 @dataclass(frozen=True)
@@ -207,6 +208,13 @@ class Results:
         return xr.DataArray(
             np.reshape(values, labels.shape).astype(float), dims=labels.dims, attrs=labels.attrs
         )
+
+    def is_factored(self, name: str) -> bool:
+        """Whether any of these runs had a parameter times a factor, which its own label leaves out."""
+        factor = factor_name(name)
+        if "study" not in self.dataset.attrs or factor not in self.outline.grid.declared:
+            return False
+        return factor not in self.dataset.coords or bool((self.numbers(factor) != 1).any())
 
     def meant(self, name: str, label: Any) -> Any:
         """The value behind a parameter's label, which may be a name that the study gave it."""
