@@ -286,7 +286,6 @@ def test_a_table_must_fit_its_study(study, message):
         (SMALL + "\n3,900,3,50,1.050", "(1.050) is read as far less than"),
         (SMALL + "\n3,900,3,90000,300", "far less than cell D4 (90000)"),
         (FORMS["floors"], "2F is 1, and RF is 6"),
-        (SMALL.replace("1961.33", "2900").replace("980.665", "1900") + "\n3,900,3,50,300", "running total"),
         (SMALL.replace(",3,", ",7,"), "looks like heights above the ground"),
         (SMALL.replace(",4,", ",8,").replace(",3,", ",11,") + "\n3,900,14,50,300", "above the ground"),
         (SMALL.replace(",3,", ",7,") + "\n3,900,10,50,300", "looks like heights above the ground"),
@@ -452,9 +451,20 @@ def test_a_value_shown_in_thousands_is_refused(tmp_path, number_format, shows):
         check(study_of("t.xlsx"), tmp_path)
 
 
-def test_a_penthouse_makes_no_running_total():
-    table = SMALL.replace("1961.33", "5000").replace("980.665", "3000") + "\n3,500,3,50,300"
-    assert not any("running total" in each for each in checked(table).warnings)
+@pytest.mark.parametrize(
+    ("loads", "are_totals"),
+    [
+        ([5000, 3000, 500], False),
+        ([5500, 5000, 4800, 500], False),
+        ([12500, 7500, 2500], True),
+        ([27100, 18100, 13300, 8600, 4000], True),
+        ([18300, 13300, 8300, 3300, 800], True),
+    ],
+)
+def test_running_totals_are_told_from_set_backs(loads, are_totals):
+    rows = [f"{storey},{each},3.5,500,3000" for storey, each in enumerate(loads, 1)]
+    warnings = checked("\n".join([SMALL.splitlines()[0], *rows])).warnings
+    assert any("running total" in each for each in warnings) == are_totals
 
 
 @pytest.mark.parametrize(("above", "read"), [(3, ""), (4, "4")])

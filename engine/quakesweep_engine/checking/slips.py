@@ -32,7 +32,8 @@ def slip_warnings(outline: Outline) -> list[str]:
         target = Number(watched.name, watched.description, unit=watched.unit, usual=usual)
         fields.append((f"{finding.name}: find: until", target, finding.written))
     for term in outline.goal.constraints if outline.goal else ():
-        fields.append((f"optimize.subject_to: {term.text}", term.sources[0], term.written))
+        if term.unit != "1":  # a sum of ratios has no usual range
+            fields.append((f"optimize.subject_to: {term.text}", term.sources[0], term.written))
     return [
         f"{field}: {slip}"
         for field, parameter, written in fields
@@ -42,6 +43,7 @@ def slip_warnings(outline: Outline) -> list[str]:
 
 def _slip(parameter: Number, written: Any) -> str | None:
     read = [(*numeral_and_unit(each), quantity(each, parameter.unit)) for each in _quantities(written)]
+    starts_at_nought = any(size == 0 for *_, size in read)
     read = [(abs(numeral), unit, abs(size)) for numeral, unit, size in read if size]
     rule = "A bare number is a ratio" if parameter.unit == "1" else f"A bare number is in {parameter.unit}"
     if stated := max((each for each in read if each[1]), default=None):
@@ -54,7 +56,8 @@ def _slip(parameter: Number, written: Any) -> str | None:
             return f"{text} is a list of two values. If one number is meant, write it with no comma"
     elif read and parameter.usual:
         greatest, (least, most, meant, meant_below) = max(read)[0], parameter.usual
-        ends_at_whole = meant == "%" and greatest == 1 and min(read)[0] <= 0.25  # a sweep of shares
+        # As a sweep of a share does.
+        ends_at_whole = meant == "%" and greatest == 1 and (starts_at_nought or min(read)[0] <= 0.25)
         if not (least <= greatest <= most or ends_at_whole):
             meant = meant_below if meant_below and greatest < least else meant
             return f"{greatest:g} is implausible. {rule}; did you mean '{greatest:g} {meant}'?"

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
+
 from quakesweep_engine.common.errors import InputError, located, unknown
 from quakesweep_engine.figures import (
     decisions,
@@ -24,7 +26,7 @@ from quakesweep_engine.queries.registry import split_keys
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.words import group_notes, idle_selection_notes, outcome_notes
 from quakesweep_engine.results import Results
-from quakesweep_engine.results.selection import present
+from quakesweep_engine.results.selection import present, some
 
 _MODULES = (
     torsion,
@@ -72,6 +74,8 @@ def draw(sheet: Sheet, results: Results, name: str, written: Mapping[str, Any]) 
     if output := getattr(keys, "output", None):
         named = [output] if isinstance(output, str) else output
         sheet.note(*idle_selection_notes(chosen, written.keys() - plot.keys.model_fields, named))
+    for key in (key for key in _OF_RECORDS if key in written and plot.of_runs):
+        sheet.note(f"Only the {key} {some(np.ravel(written[key]))} is drawn.")
     if name in _OF_MARGINS and "study" in chosen.dataset.attrs:
         sheet.note(unmet_note(chosen))
     if plot.of_runs:
@@ -96,13 +100,14 @@ def default_figures(
     asked = dict(reversed(results.outline.study.questions))
     if crossing := asked.get("crossing"):
         is_limit = not str(crossing["equals"])[:1].isalpha()
-        asked["response"] = crossing | {
+        asked["map"] = asked["response"] = {
+            "output": crossing.get("output"),
+            "statistic": crossing.get("statistic"),
             "x": crossing["over"],
             "limit": crossing["equals"] if is_limit else None,
         }
-        asked["map"] = asked["response"]
     choice = asked.get("optimum") or crossing or {}
-    asked.setdefault("pareto", {key: choice.get(key) for key in ("statistic", "subject_to", *_OF_RECORDS)})
+    asked.setdefault("pareto", {"statistic": choice.get("statistic")})
     if written.keys() & {"output", "x"}:  # a limit belongs to the output that it was stated for
         asked = {}
 

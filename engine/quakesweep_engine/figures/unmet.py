@@ -25,15 +25,17 @@ def unmet(results: Results, output: str = "") -> Iterator[tuple[str, xr.DataArra
             own = [each for each in keys.limits if output.removeprefix("max_") in ("", _limited(each))]
             if not own:
                 continue
-            passes = criteria(chosen, keys.model_copy(update={"limits": own}))["passes"]
+            answer = criteria(chosen, keys.model_copy(update={"limits": own})).reset_coords(drop=True)
             only = [
                 f"{key} {', '.join(map(str, np.ravel(each)))}"
                 for key, each in written.items()
                 if key not in CRITERIA.keys.model_fields
             ]
             for each in own:
-                words = each + f" ({'; '.join(only)})" * bool(only)
-                yield words, ~passes.sel(criterion=each).reset_coords(drop=True)
+                one = answer.sel(criterion=each, drop=True)
+                is_open = bool(one["reason"].isin(["missing_runs", "no_value"]).any())
+                remarks = [*only, *["perhaps for want of runs"] * is_open]
+                yield each + f" ({'; '.join(remarks)})" * bool(remarks), ~one["passes"]
 
 
 def unmet_note(results: Results, output: str = "") -> str:

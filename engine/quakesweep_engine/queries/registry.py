@@ -66,7 +66,7 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
         answer, selected = answer.assign_coords(group=groups.pop()), ["group", *selected]
     combined = answer.attrs.get("combined", "")
     statistic = answer.attrs.get("statistic", getattr(keys, "statistic", None))
-    words = dict.fromkeys(re.findall(r"\w+", f"{keys.model_dump()} {list(answer.data_vars)}"))
+    words = dict.fromkeys(re.findall(r"\w+", f"{list(keys.model_dump().values())} {list(answer.data_vars)}"))
     named = [each for each in chosen.outputs if each in words or each in answer.coords]
     sentences = REASONS | dict(query.reasons)
     codes = dict.fromkeys(np.ravel(answer["reason"].values).tolist() if "reason" in answer else ())

@@ -230,8 +230,9 @@ def _notes(found: Layout, names: Sequence[str], numeric: Sequence[Column], mark:
 def _are_totals(weights: Floats) -> bool:
     """Whether they differ by about a floor's. Of more than three, the top may be a light penthouse."""
     floors = -np.diff(np.append(weights, 0))
-    compared = floors[:-1] if len(floors) > 3 else floors
-    return len(floors) > 2 and bool(compared.min() > 0.55 * floors.max())
+    if len(floors) > 3:
+        return bool(floors.min() > 0 and weights[-2] < 3 * np.median(floors))
+    return len(floors) == 3 and bool(floors.min() > 0.45 * floors.max())
 
 
 def _are_levels(heights: Floats) -> bool:
