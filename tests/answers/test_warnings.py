@@ -311,3 +311,44 @@ def test_a_selection_that_changes_nothing_is_told_of(run, name, keys, told):
     results = run(stick(outputs=["drift_ratio", "max_drift_ratio", "acceleration"]))
     notes = qs.query(results, name, **keys).attrs["notes"]
     assert [each.split()[2] for each in notes if each.startswith("Warning: selecting")] == told
+
+
+def told_of(study, words):
+    return any(words in each for each in check(study).warnings)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "is_warned"),
+    [
+        ({"T1": 4.9}, False),
+        ({"T1": [1, 5.5]}, True),
+        ({"base_mass": "400 t", "isolator_period": 6, "isolator_cy": 0.04}, True),
+        ({"base_mass": "400 t", "isolator_k": 2e6, "isolator_cy": 0.04}, True),
+        ({"base_mass": "400 t", "isolator_k": 5e6, "isolator_cy": 0.04}, False),
+    ],
+)
+def test_a_period_beyond_a_synthetic_motions_fit(parameters, is_warned):
+    assert told_of(stick(parameters, records=[{"records": [WAVE]}]), "fitted up to 5 s") == is_warned
+
+
+@pytest.mark.parametrize(("second", "is_warned"), [({"scale": 0.85}, True), ({"seed": 1}, False)])
+def test_a_pair_of_one_wave_at_two_sizes(second, is_warned):
+    pair = {"pair": [WAVE, {"synthetic": WAVE["synthetic"] | second | {"name": "y"}}]}
+    assert told_of(framed(records=[pair]), "same wave") == is_warned
+
+
+@pytest.mark.parametrize(("start", "is_warned"), [(2, True), (0.1, False), (None, False)])
+def test_a_trim_that_starts_in_the_motion(start, is_warned):
+    assert told_of(stick(records=[{"record": NS, "trim": [start, 40]}]), "start earlier") == is_warned
+
+
+@pytest.mark.parametrize(
+    ("scale", "words"),
+    [
+        ({"spectrum": TABLE, "damping": 0.2}, "taken to be at 5% damping"),
+        ({"spectrum": TABLE | {"sa": [1.8, 1.8]}}, "did you mean '1.8 g'"),
+    ],
+)
+def test_a_table_of_another_damping_or_in_g(scale, words):
+    assert told_of(stick(scale=scale | {"periods": [1, 2]}), words)
+    assert not told_of(stick(scale={"spectrum": TABLE, "periods": [1, 2]}), words)

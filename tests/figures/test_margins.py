@@ -1,5 +1,6 @@
 """A figure, or the map of the web page, looks no safer than the verdict."""
 
+import numpy as np
 import pytest
 
 import quakesweep as qs
@@ -8,7 +9,7 @@ from quakesweep_engine.figures.maps import MapKeys
 from quakesweep_engine.figures.registry import default_figures
 from quakesweep_service.page.contour import contour
 from quakesweep_service.page.verdict import verdict
-from tests.support.figures import drawn
+from tests.support.figures import drawn, line
 
 NS = "elcentro-1940-ns"
 STICK = {"storeys": 3, "mass": "400 t", "height": 3.6, "T1": [0.5, 0.7], "cy": [0.3, 0.4]}
@@ -80,13 +81,14 @@ def test_a_figure_names_the_criteria_that_fail_and_draws_a_storeys_own(run):
     assert "esidual" in axes[-1].get_xlabel()
 
 
-def test_a_figure_keeps_the_records_and_limits_of_its_query(run):
+def test_a_figure_keeps_the_records_of_its_query_and_names_them(run):
     records = [{"record": NS, "scale": {"factor": each}, "group": f"L{each}"} for each in (1, 2)]
-    asked = {"group": "L2", "subject_to": ["max_drift_ratio <= 1/90"]}
-    study = stick(records=records, scale=None, queries=[{"optimum": {"minimize": "cy"} | asked}])
+    asked = {"group": "L2", "minimize": ["cy", "max_drift_ratio"]}
+    study = stick(records=records, scale=None, queries=[{"pareto": asked}])
     results = results_of(run(study))
     assert default_figures(results, {})["pareto"] == asked
     assert default_figures(results, {"group": "L1"})["pareto"]["group"] == "L1"
+    assert "Only the group L2 is drawn." in drawn(results, "pareto", **asked).notes
 
 
 def test_the_plan_has_each_frames_peak_at_any_angle(run):
@@ -106,3 +108,10 @@ def test_a_map_by_storey_counts_no_points(run):
     told = notes(run(stick({"limits": "drift_ratio <= 1/100"})), y="storey")
     assert "Criteria that these runs do not meet: drift_ratio <= 1/100" in told
     assert "within the limit" not in told
+
+
+def test_spectra_are_drawn_at_the_damping_of_the_fit(run):
+    scale = {"spectrum": "notification", "periods": [2, 5], "damping": 0.2}
+    ax = drawn(run(stick(scale=scale)), "spectra").axes[0]
+    periods, ratio = line(ax, NS).get_xdata(), line(ax, NS).get_ydata() / line(ax, "Target").get_ydata()
+    assert np.interp(np.geomspace(2, 5, 200), periods, ratio).min() == pytest.approx(1, abs=0.03)

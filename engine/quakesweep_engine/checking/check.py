@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from quakesweep_engine.checking.bands import band_warnings, periods_beyond_the_fit
 from quakesweep_engine.checking.buildings import describe_buildings
 from quakesweep_engine.checking.cases import case_warnings
 from quakesweep_engine.checking.doubts import doubt_warnings
@@ -104,10 +105,11 @@ def _try_buildings(plan: Plan, with_ranges: bool) -> tuple[float, list[str]]:
     lengths = {dt: sum(each.npts for each in shaking if each.dt == dt) / longest[dt].npts for dt in longest}
     impossible: Counter[str] = Counter()
     warnings: list[str] = []
-    seconds, batches, defaults = 0.0, [], []
+    seconds, batches, defaults, too_long = 0.0, [], [], []
     for group in assemble(plan, points, impossible):
         batches += _by_case(plan, points, group)
         defaults += far_shorter_steps(plan, group, longest.values(), of_run)
+        too_long += periods_beyond_the_fit(plan, group)
         warnings += plan.model.warnings(group.batch, of_run)
         seconds += plan.model.assembly_seconds(group.batch) * group.batch.size
         for dt, record in longest.items():
@@ -117,7 +119,7 @@ def _try_buildings(plan: Plan, with_ranges: bool) -> tuple[float, list[str]]:
             seconds += effort.seconds * lengths[dt] * group.batch.size
     if impossible.total() == points.size:
         raise InputError(f"parameters: {'; '.join(impossible)}")
-    warnings += step_warnings(defaults)
+    warnings += step_warnings(defaults) + band_warnings(plan, too_long)
     warnings += doubt_warnings(plan, batches, with_ranges)
     tried = "buildings" if points.size == plan.grid.size else "buildings tried"
     warnings += [f"{n} of {points.size} {tried} are invalid: {cause}" for cause, n in impossible.items()]

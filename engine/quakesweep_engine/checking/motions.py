@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from quakesweep_engine.common.record import Record
 from quakesweep_engine.study.plan import Plan
 
 USUAL_FACTORS = (0.02, 10.0)
@@ -53,11 +54,19 @@ def _repeated(plan: Plan) -> list[str]:
         each.name
         for each in plan.records
         if (waves and waves[each.checksum, each.group, each.factor] > 1)  # a checksum reads every sample
-        or (each.second is not None and np.array_equal(each.acceleration, each.second))
+        or _is_one_wave(each)
     ]
     return [
         f"records: the same wave stands twice, in {_listed(names)}. Give each synthetic one its own seed"
     ] * bool(names)
+
+
+def _is_one_wave(pair: Record) -> bool:
+    """Then it shakes along one line, however each component is scaled. Two seeds correlate by about 0.1."""
+    if pair.second is None:
+        return False
+    sizes = np.linalg.norm(pair.acceleration) * np.linalg.norm(pair.second)
+    return bool(abs(pair.acceleration @ pair.second) > (0.6 if pair.synthetic else 0.99) * sizes)
 
 
 def _rescaled(plan: Plan) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from quakesweep_engine.records.codes import unit_slips
+from quakesweep_engine.records.design_spectra import SpectrumTable
 from quakesweep_engine.study.entries import Entry, Scale, SyntheticEntry, parts
 from quakesweep_engine.study.plan import Plan
 
@@ -29,6 +30,11 @@ def scale_warnings(plan: Plan, written: object) -> list[str]:
         )
     for position, entry in enumerate(plan.study.records):
         scale = getattr(entry, "scale", None) or plan.study.scale
+        if isinstance(scale, Scale) and _corrects_a_table(scale):
+            warnings.append(
+                "scale: the spectrum's table is taken to be at 5% damping, and is multiplied by "
+                "1.5/(1 + 10h). If it is for the scale's damping already, divide it by that"
+            )
         if _states_pgv(entry) and not (isinstance(scale, Scale) and scale.is_by_pgv):
             warnings.append(
                 f"records[{position}]: pgv states the record's own peak, and scales nothing. To scale the "
@@ -45,6 +51,10 @@ def _scales_only_the_last(entries: Sequence[Entry]) -> bool:
     if not is_plain or not isinstance(last := scales[-1], Scale):
         return False
     return not (isinstance(entries[-1], SyntheticEntry) and last.key == "factor")
+
+
+def _corrects_a_table(scale: Scale) -> bool:
+    return bool(scale.spectrum and isinstance(scale.spectrum.root, SpectrumTable) and scale.damping != 0.05)
 
 
 def _states_pgv(entry: Entry) -> bool:

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.record import Record
-from quakesweep_engine.common.schema import Schema, validated
+from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.common.shown import Shown, shown, shown_like
 from quakesweep_engine.figures.base import COLOURS, ENVELOPE, LIMIT, Plot, Sheet, place_of
 from quakesweep_engine.figures.governing import by_group
@@ -18,7 +18,6 @@ from quakesweep_engine.queries.floor_spectra import FloorSpectraKeys, floor_spec
 from quakesweep_engine.records import measures
 from quakesweep_engine.results import Results, replay
 from quakesweep_engine.solvers.linear.spectra import response_spectra
-from quakesweep_engine.study.entries import Scale
 from quakesweep_engine.study.scaling import pseudo_acceleration
 
 PERIODS = np.geomspace(0.02, 10, 136)
@@ -47,7 +46,12 @@ def record_figure(sheet: Sheet, record: Record, damping: float = 0.05) -> None:
 def study_spectra(sheet: Sheet, results: Results, keys: Schema) -> None:
     """A row for each group, at the strongest level that is selected."""
     plan, dataset, groups = results.plan, results.dataset, by_group(results)
-    groups = groups if len(groups) <= MOST_GROUPS else {"": results}
+    if len(groups) > MOST_GROUPS:
+        sheet.note(f"Warning: this pools {len(groups)} groups. Select one to see it alone.")
+        groups = {"": results}
+    scales = (plan.scale_of(plan.records[each]) for each in replay.positions(plan, dataset, "record"))
+    fitted_at = {each.damping for each in scales if each and each.spectrum}
+    damping = fitted_at.pop() if len(fitted_at) == 1 else DAMPING
     levels = replay.positions(plan, dataset, plan.scale_key) if plan.scale_sizes else [0]
     level, is_found = plan.level_values[levels].max(), bool(plan.finding and plan.finding.is_level)
     axes = sheet.panels(2 * len(groups), 2, size=(3.8, 2.5))
@@ -61,11 +65,11 @@ def study_spectra(sheet: Sheet, results: Results, keys: Schema) -> None:
             plan.records[each].scaled(factor)
             for each, factor in zip(positions, factors.tolist(), strict=True)
         ]
-        spectra = np.array([pseudo_acceleration(record, PERIODS) for record in records])
+        spectra = np.array([pseudo_acceleration(record, PERIODS, damping) for record in records])
         by_sa, by_sv = axes[2 * number : 2 * number + 2]
         for ax, factor in ((by_sa, 1.0), (by_sv, PERIODS / (2 * np.pi))):
             _suite(ax, records, spectra * factor, colours)
-            for label, target, span in () if is_found else _targets(results, records, level):
+            for label, target, span in () if is_found else _targets(results, records, level, damping):
                 ax.plot(PERIODS, target * factor, label=label, zorder=4, **LIMIT)
                 if span:
                     ax.axvspan(*span, color="0.93", zorder=0, label="Periods fitted")
@@ -74,7 +78,8 @@ def study_spectra(sheet: Sheet, results: Results, keys: Schema) -> None:
         _period_axes(by_sv, "pSv", shown("pSv", "m/s"))
     sheet.legend_above()
     scaling = "before scaling, as each run has a level of its own" if is_found else "as scaled"
-    sheet.note(f"Pseudo spectra of {counted(dataset.sizes['record'], 'record')} at 5% damping, {scaling}.")
+    drawn = counted(dataset.sizes["record"], "record")
+    sheet.note(f"Pseudo spectra of {drawn} at {100 * damping:g}% damping, {scaling}.")
     if plan.scale_sizes:
         sheet.note(
             f"Drawn at {plan.scale_key} = {Labels(dataset).shown(dataset[plan.scale_key]).text(level)}."
@@ -133,18 +138,16 @@ def _suite(ax: Axes, records: Sequence[Record], spectra: Floats, colours: Mappin
 
 
 def _targets(
-    results: Results, records: Sequence[Record], level: float
+    results: Results, records: Sequence[Record], level: float, damping: float
 ) -> list[tuple[str, Floats, Sequence[float]]]:
     """The design spectra that these records were scaled to, each with its label and periods."""
     found = {}
     for record in records:
-        scale = results.plan.study.scale
-        if record.factor is not None:
-            scale = validated(Scale, record.scale) if record.scale else None
+        scale = results.plan.scale_of(record)
         if scale and scale.spectrum:
             share = level if record.factor is None else scale.share
             label = "Target" if share == 1 else f"{100 * share:g}% of the target"
-            found[repr(scale)] = label, share * scale.spectrum.sa(PERIODS, DAMPING), scale.periods or ()
+            found[repr(scale)] = label, share * scale.spectrum.sa(PERIODS, damping), scale.periods or ()
     return list(found.values())
 
 

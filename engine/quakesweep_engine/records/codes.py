@@ -32,7 +32,7 @@ _EUROCODE_SHAPES = {
     },
 }
 _LEAST_USUAL = {"sds": 2.5, "sd1": 1.5, "ag": 0.7}  # m/s²; a smaller bare number looks like one in g
-_LEAST_PEAK = 1.6  # m/s², of a spectrum: that of Japan's rare earthquake
+_RARE_PEAK = 1.6  # m/s², that of Japan's rare earthquake: weak, and yet in SI
 
 
 class Asce7(Schema):
@@ -89,7 +89,7 @@ def unit_slips(written: object) -> Iterator[str]:
                     number, unit = numeral_and_unit(inner[key])
                     if not unit and number < _LEAST_USUAL[key]:
                         yield f"{name}.{key}: a bare number is in m/s^2; did you mean '{number:g} g'?"
-            elif name == "spectrum" and (most := _bare_peak(inner)) < _LEAST_PEAK:
+            elif name == "spectrum" and _RARE_PEAK != (most := _bare_peak(inner)) < _LEAST_USUAL["sds"]:
                 yield f"spectrum: its peak, {most:g} with no unit, is in m/s^2; did you mean '{most:g} g'?"
             else:
                 yield from unit_slips(inner)

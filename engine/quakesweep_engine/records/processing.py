@@ -41,9 +41,8 @@ def processed(record: Record, processing: Processing) -> Record:
         stated_pgv=processing.pgv or (None if changed else record.stated_pgv),
     )
     kept = [warning for warning in record.warnings if not warning.startswith((_PEAK, _STEP, _DRIFT))]
-    return replace(
-        result, warnings=(*kept, *_peak_warning(result), *_step_warning(result), *_drift_warning(result))
-    )
+    doubts = *_peak_warning(result), *_step_warning(result), *_drift_warning(result)
+    return replace(result, warnings=(*kept, *doubts, *_late_start_warning(record, processing)))
 
 
 def _trimmed(record: Record, start: float | None, end: float | None) -> Floats:
@@ -73,6 +72,18 @@ def _step_warning(record: Record) -> list[str]:
     if record.dt <= _LONGEST_STEP:
         return []
     return [f"{_STEP} for a strong motion, {record.dt:g} s: check the unit of time"]
+
+
+def _late_start_warning(record: Record, processing: Processing) -> list[str]:
+    """A run starts at rest, so the ground's velocity at the cut stays as an offset."""
+    if not (start := processing.trim and processing.trim[0]):
+        return []
+    speeds = np.abs(integral(record.acceleration, record.dt))
+    share = np.interp(start, record.time, speeds) / speeds.max()
+    return [
+        f"trim starts where the ground moves at {share:.0%} of its peak velocity, which distorts the "
+        "response at long periods: start earlier"
+    ] * bool(share > 0.1)
 
 
 def _drift_warning(record: Record) -> list[str]:

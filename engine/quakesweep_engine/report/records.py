@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from quakesweep_engine.common.record import Record
-from quakesweep_engine.common.schema import validated
 from quakesweep_engine.common.shown import Numeral, shown_like
 from quakesweep_engine.records import measures
 from quakesweep_engine.report.parameters import words
@@ -27,7 +26,7 @@ def records(results: Results) -> Section:
     rows: list[list[Any]] = []
     for position, (least, greatest) in zip(positions[:MOST_ROWS], factors, strict=False):
         record = plan.records[position]
-        cutoff = scale.pgv_filter if (scale := _scale_of(results, record)) else 0.1
+        cutoff = scale.pgv_filter if (scale := plan.scale_of(record)) else 0.1
         cells = [
             f"{record.duration:.1f}",
             f"{record.dt:g}",
@@ -39,10 +38,11 @@ def records(results: Results) -> Section:
         rows.append([record.name, *[record.group] * has_groups, *map(Numeral, cells)])
     headings = ["Length (s)", "Step (s)", "Factor", pga.heading("PGA"), pgv.heading("PGV")]
     shown = [plan.records[each] for each in positions[:MOST_ROWS]]
-    by_pgv = [each for each in shown if (scale := _scale_of(results, each)) and scale.is_by_pgv]
+    by_pgv = [each for each in shown if (scale := plan.scale_of(each)) and scale.is_by_pgv]
     stated = [f"{each.name} ({pgv.text(each.stated_pgv)})" for each in by_pgv if each.stated_pgv]
     notes = [
         f"The peaks are as scaled{', by the greatest factor' * bool((factors[:, 0] < factors[:, 1]).any())}.",
+        "A PGV is measured after a high-pass filter, and so may be under that of the motion that was run.",
         "A pair has those of both components." * any(each.second is not None for each in plan.records),
         *cut_note(len(rows), len(positions), "records"),
         *_scales(results, shown),
@@ -59,17 +59,11 @@ def _factor(value: float) -> str:
     return f"{value:.3f}" if value >= 0.1 else f"{value:.3g}"
 
 
-def _scale_of(results: Results, record: Record) -> Scale | None:
-    if record.factor is None:
-        return results.plan.study.scale
-    return validated(Scale, record.scale) if record.scale else None
-
-
 def _scales(results: Results, records: Sequence[Record]) -> list[str]:
     """Each rule of scaling, with the records or groups that follow it."""
     by_rule: dict[str, list[str]] = {}
     for record in records:
-        if scale := _scale_of(results, record):
+        if scale := results.plan.scale_of(record):
             by_rule.setdefault(_rule(results, scale), []).append(record.name)
     return [
         f"Scaling{'' if len(names) == len(records) else ' of ' + ', '.join(names)}: {rule}."

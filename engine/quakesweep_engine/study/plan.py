@@ -14,8 +14,10 @@ from quakesweep_engine.common import limits
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.record import Record
+from quakesweep_engine.common.schema import validated
 from quakesweep_engine.models.base import Output, Status
 from quakesweep_engine.models.parameters import Parameter
+from quakesweep_engine.study.entries import Scale
 from quakesweep_engine.study.outline import Outline
 from quakesweep_engine.study.scaling import MEASURES, intensities
 from quakesweep_engine.study.schema import Study
@@ -106,6 +108,12 @@ class Plan(Outline):
         for position, record in enumerate(self.records):
             groups.setdefault(record.group, []).append(position)
         return groups
+
+    def scale_of(self, record: Record) -> Scale | None:
+        """Its entry's own, or else the study's."""
+        if record.factor is None:
+            return self.study.scale
+        return validated(Scale, record.scale) if record.scale else None
 
     def shaking(self, position: int) -> Record:
         """A record as the model gets it, with the free vibration that follows."""
