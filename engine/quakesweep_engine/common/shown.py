@@ -30,6 +30,7 @@ _BY_MEANING = (
     ("m/s", r"velocity|relief|^p?sv ", "cm/s"),
 )
 _OTHER_FORCES = ("tf", "tonf", "kgf", "kip")  # who types one of these thinks in it throughout
+FINE = 7  # digits, from which none is dropped for a whole number or a whole denominator
 _COMPARISON = re.compile(r"(\w+)\)?\s*[<>≤≥]=?\s*([^,]+)")
 
 
@@ -48,15 +49,22 @@ class Shown:
         if not math.isfinite(value):
             return "-"
         if self.fraction and 0 < abs(value) < 0.5:
-            return ("-" if value < 0 else "") + _fraction(abs(value))
+            return ("-" if value < 0 else "") + _fraction(abs(value), digits)
         scaled = value * self.factor + 0.0
         rounded = float(f"{scaled:.{digits}g}")
+        if digits >= FINE and abs(rounded) < 10**digits:
+            return f"{rounded:,.{digits}g}"
         return f"{scaled:,.0f}" if 1000 <= abs(rounded) < 1e13 else f"{rounded:g}"
 
     def text(self, value: float, digits: int = 4) -> str:
         """The number with its unit."""
         gap = "" if self.unit in ("", "%", "°") else " "
         return f"{self.number(value, digits)}{gap}{self.unit}" if math.isfinite(value) else "-"
+
+    def beside(self, value: float, limit: float, digits: int = 4) -> str:
+        """With more digits where these would not tell it from its limit."""
+        is_alike = value != limit and self.text(value, digits) == self.text(limit, digits)
+        return self.text(value, FINE if is_alike else digits)
 
     def column(self, values: Collection[float], digits: int = 4) -> list[Numeral]:
         """With the same decimals, and no more than some value needs, so that the points line up."""
@@ -140,7 +148,8 @@ def shown_table(
         if way is None or not isinstance(value, float):
             return value
         if isinstance(way, list):
-            return Numeral(Shown(**way[position]).text(value, digits))
+            other = rows[position].get("value" if name == "limit" else "limit")
+            return Numeral(Shown(**way[position]).beside(value, math.nan if other is None else other, digits))
         return Numeral(Shown(**way).number(value, digits))
 
     headings = [
@@ -206,10 +215,12 @@ def _texts(written: Any) -> Iterator[str]:
                 yield from _texts(each)
 
 
-def _fraction(value: float) -> str:
+def _fraction(value: float, digits: int) -> str:
     """The denominator is rounded down, so that a drift just beyond 1/100 never reads as 1/100."""
     if value < 1e-5:
         return "<1/100000"
+    if digits >= FINE:
+        return f"1/{1 / value:.{digits}g}"
     places = 10 if value > 0.05 else 1
     return f"1/{math.floor(places / value * (1 + 1e-9)) / places:g}"
 

@@ -27,6 +27,7 @@ _COLUMNS = {
     "governing_record": "Record of the worst run",
     "governing_storey": "Storey or floor that governs",
 }
+_FEW_ROWS = 40  # of more, a reader may be shown only some
 _RUNS = {"worst": "The worst run's value", "passing": "Runs that meet the limit", "runs": "Runs in all"}
 
 
@@ -64,6 +65,8 @@ def criteria(results: Results, keys: CriteriaKeys) -> xr.Dataset:
         del answer[name].attrs["units"]  # each criterion has its own
 
     notes = [note for each in limits for note in each.notes(results)]
+    if (total := answer["passes"].size) > _FEW_ROWS:
+        notes.append(f"{int(answer['passes'].sum()):,} of the {total:,} rows pass.")
     if (answer["passes"] & (answer["passing"] < answer["runs"])).any():
         notes.append(
             f"Warning: the {keys.statistic} passes where some runs do not: see worst and passing. "

@@ -90,7 +90,9 @@ class Limit:
 
     def is_met(self, ranked: Any) -> Any:
         """A collapse meets no limit, and nor does a run with no value."""
-        return np.isfinite(ranked) & RELATIONS[self.relation](ranked, self.value)
+        # A value that differs by rounding alone equals the limit, as a period does its T1.
+        rounding = 1e-12 * abs(self.value) * (1 if self.relation in ("<=", ">") else -1)
+        return np.isfinite(ranked) & RELATIONS[self.relation](ranked, self.value + rounding)
 
 
 def read_limit(results: Results, written: str) -> Limit:

@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from quakesweep_engine.common.comparisons import comparison
-from quakesweep_engine.queries.registry import QUERIES
+from quakesweep_engine.queries.registry import QUERIES, split_keys
+from quakesweep_engine.results import Results
 
 # The queries that judge, each with the column that holds its judgement, and what it judges by.
 JUDGES = {
@@ -28,6 +29,10 @@ class Answer(NamedTuple):
     def passes(self) -> xr.DataArray:
         return self.found[JUDGES[self.query][0]].fillna(0).astype(bool) & (self.found["reason"] == "")
 
+    def part_of(self, results: Results) -> xr.Dataset:
+        """What its keys select."""
+        return split_keys(results, QUERIES[self.query].keys, self.keys)[1].dataset
+
     @property
     def selection(self) -> dict[str, str]:
         """What its keys narrow it to, as they are written."""
@@ -37,9 +42,10 @@ class Answer(NamedTuple):
 
     @property
     def is_open(self) -> xr.DataArray:
-        """Runs that are missing leave it open, unless those that are there already fail."""
+        """Runs that are missing leave it open, unless those that are there already decide it."""
         is_open = self.found["reason"].isin(_OPEN)
-        return is_open & ~(self.found["ratio"] > 1) if self.query == "criteria" else is_open
+        may_fall = self.found.attrs["partial"] and self.keys.get("statistic", "max") != "max"
+        return is_open & ~(self.found["ratio"] > 1) if self.query == "criteria" and not may_fall else is_open
 
 
 def worst_first(rows: pd.DataFrame) -> pd.DataFrame:

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from quakesweep_engine.figures.labels import Labels
-from quakesweep_engine.queries.registry import QUERIES, split_keys
 from quakesweep_engine.report.answer import Answer
 from quakesweep_engine.results import Results
 
@@ -59,7 +58,7 @@ def _limited(answer: Answer) -> list[str]:
 def _omissions(results: Results, answers: list[Answer]) -> dict[str, list[xr.DataArray]]:
     """By dimension and answer: the labels that it does not judge."""
     dataset, found = results.dataset, {}
-    judged = [split_keys(results, QUERIES[each.query].keys, each.keys)[1].dataset for each in answers]
+    judged = [each.part_of(results) for each in answers]
     for dim in map(str, dataset.dims):
         omits = [xr.DataArray(~np.isin(dataset[dim].values, each[dim].values), dims=dim) for each in judged]
         if dim not in results.run_dims and any(each.any() for each in omits):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesweep_engine.common.shown import Numeral
+from quakesweep_engine.common.shown import FINE, Numeral
 from quakesweep_engine.exports.rows import frame
 from quakesweep_engine.figures.labels import Labels, title
 from quakesweep_engine.queries.limits import read_limit
@@ -37,15 +37,15 @@ def _table(results: Results, judged: Answer) -> Table:
 
     def cells(row: Mapping[str, Any]) -> list[Any]:
         name, relation = row["output"], read_limit(results, row["criterion"]).relation
-        text = labels.shown(dataset[name]).text
-        digits = 6 if text(row["value"], 3) == text(row["limit"], 3) else 3
-        worst = [Numeral(text(row["worst"], 3)), Numeral(f"{row['passing']} of {row['runs']}")]
+        shown, is_down = labels.shown(dataset[name]), row["reason"] == "collapsed"
+        value, extreme = (shown.beside(row[key], row["limit"], 3) for key in ("value", "worst"))
+        worst = [Numeral(extreme), Numeral(f"{row['passing']} of {row['runs']}")]
         return [
             *(labels.text(dataset[dim], row[dim]) for dim in dims),
             title(dataset, name),
-            Numeral("collapse" if row["reason"] == "collapsed" else text(row["value"], digits)),
-            Numeral(f"{_RELATIONS.get(relation, relation)} {text(row['limit'])}"),
-            Numeral(ratio_text(row["ratio"]) or "-"),
+            Numeral("collapse" if is_down else value),
+            Numeral(f"{_RELATIONS.get(relation, relation)} {shown.text(row['limit'], FINE)}"),
+            Numeral("-" if is_down else ratio_text(row["ratio"]) or "-"),
             row["verdict"],
             *(worst if is_averaged else []),
             governed_by(results, row),

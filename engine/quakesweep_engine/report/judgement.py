@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, Literal
 
 import numpy as np
@@ -14,6 +14,7 @@ import xarray as xr
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.queries.registry import ask, narrowed
+from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.words import counted
 from quakesweep_engine.report.answer import JUDGES, Answer
 from quakesweep_engine.report.coverage import unjudged
@@ -59,7 +60,10 @@ def judge(results: Results) -> Judgement:
     if notes and said[0] in ("pass", "some"):
         said = unchecked
     if left := unjudged(results, answers):
-        notes.append(f"No criterion covers {left}.")
+        fallen = 0 if results.seeks_collapse else count_outcomes(results.dataset)["collapsed"]
+        notes.append(
+            f"No criterion covers {left}." + f" In all, {fallen:,} of the runs collapse." * bool(fallen)
+        )
     return Judgement(*said, answers, notes)
 
 
@@ -81,7 +85,9 @@ def governed_by(results: Results, row: Mapping[str, Any]) -> str:
     nouns = {"record": "", "sample": "draw", "storey": "floor" if "floor" in output.dims else "storey"}
     places = {key[len("governing_") :]: each for key, each in row.items() if key.startswith("governing_")}
     return ", ".join(
-        f"{nouns.get(dim, dim)} {format(label, 'g') if isinstance(label, float) else label}".strip()
+        place_text(results, {dim: label})
+        if isinstance(label, float) and dim in results.run_dims and dim not in nouns
+        else f"{nouns.get(dim, dim)} {format(label, 'g') if isinstance(label, float) else label}".strip()
         for dim, label in places.items()
         if not pd.isna(label)
     )
@@ -94,9 +100,10 @@ def _is_another_cases(results: Results, keys: Mapping[str, Any]) -> bool:
 
 
 def _said(results: Results, answers: list[Answer]) -> _Said:
-    covered = ~_in_all(results, [xr.zeros_like(each.passes) for each in answers])
-    passing = covered & _in_all(results, [each.passes for each in answers])
-    failing = ~_in_all(results, [each.passes | each.is_open for each in answers])
+    in_all = partial(_in_all, results, [each.part_of(results) for each in answers])
+    covered = ~in_all([xr.zeros_like(each.passes) for each in answers])
+    passing = covered & in_all([each.passes for each in answers])
+    failing = ~in_all([each.passes | each.is_open for each in answers])
     subject = "The " + " and ".join(dict.fromkeys(JUDGES[each.query][1] for each in answers))
     dims = list(map(str, passing.dims))
     total, passed, failed = (int(each.sum()) for each in (covered, passing, failing))
@@ -118,24 +125,30 @@ def _said(results: Results, answers: list[Answer]) -> _Said:
     may_pass = covered.any(imposed) & ~failing.any(imposed)
     designs = may_pass & (passing == covered).all(imposed)
     if not failed or (may_pass.any() and not designs.any()):
-        return "undecided", "Undecided: runs or values are missing", still_open.strip() * bool(dims)
+        is_invalid = any(each.found.attrs["left_out"]["invalid"] for each in answers)
+        cause = " Some buildings are invalid: see the warnings." * is_invalid
+        return "undecided", "Undecided: runs or values are missing", (still_open * bool(dims) + cause).strip()
     always = f" for every {' and '.join(imposed)}" * bool(imposed)
+    if (designs & ~covered).any() or any(covered.sizes[dim] < results.dataset.sizes[dim] for dim in imposed):
+        always = ", as far as they check,"
     which = (
-        f"Met{always} at {_some(results, designs)}." if designs.any() else f"No design meets them{always}."
+        f"Met{always} at {_some(results, designs)}."
+        if designs.any()
+        else f"No design meets them{always.rstrip(',')}."
     )
     if not passed:
         return "fail", f"{subject} are not met", which + still_open
     return "some", f"{subject} are met in only {passed:,} of {over}", which + still_open
 
 
-def _in_all(results: Results, flags: list[xr.DataArray]) -> xr.DataArray:
-    """By point of the study. Where one question selects some of a dimension's labels, it binds no others."""
+def _in_all(results: Results, parts: list[xr.Dataset], flags: list[xr.DataArray]) -> xr.DataArray:
+    """By point of the study. A question binds only the part that it selects, even where it combines it."""
     dims = [dim for dim in results.run_dims if any(dim in (*each.dims, *each.coords) for each in flags)]
     by_point = (
-        each.expand_dims([dim for dim in dims if dim in each.coords and dim not in each.dims])
-        .reset_coords(drop=True)
+        each.reset_coords(drop=True)
+        .expand_dims({dim: part[dim].values for dim in dims if dim not in each.dims})
         .all([dim for dim in each.dims if dim not in dims])
-        for each in flags
+        for part, each in zip(parts, flags, strict=True)
     )
     together: xr.DataArray = reduce(operator.and_, xr.align(*by_point, join="outer", fill_value=True))
     return together.transpose(*dims).squeeze(drop=True)

@@ -39,6 +39,7 @@ def shown_rows(answer: xr.Dataset, rows: pd.DataFrame, names: Sequence[str]) -> 
     """`columns` and `rows`, for these rows and columns of an answer's frame."""
     ways = shown_columns(answer, rows)
     reasons = rows["reason"].tolist() if "reason" in rows else [""] * len(rows)
+    limits = rows["limit"].tolist() if "limit" in rows else [float("nan")] * len(rows)
 
     def cells(name: str) -> list[Any]:
         values, way = json_values(rows[name].to_numpy()), ways.get(name)
@@ -46,7 +47,7 @@ def shown_rows(answer: xr.Dataset, rows: pd.DataFrame, names: Sequence[str]) -> 
             return [_word(each) if name == "reason" else _plain(each) for each in values]
         return [
             ("collapsed" if reason == "collapsed" else None) if value is None
-            else Shown(**way[row]).text(value) if isinstance(way, list)
+            else Shown(**way[row]).beside(value, limits[row]) if isinstance(way, list)
             else Shown(**way).number(value)
             for row, (value, reason) in enumerate(zip(values, reasons, strict=True))
         ]  # fmt: skip
