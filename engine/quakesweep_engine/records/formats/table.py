@@ -182,7 +182,7 @@ def _noted_row_warning(lines: list[str], start: int, found: Rows) -> tuple[str, 
     width, note = int(found.counts[0]), brief(above[notes[0]])
     steps = np.diff([number(above[own[0]]), *found.values[: 2 * width + 1 : width]])
     if width > 1 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01, atol=0):
-        raise InputError(f"line {start}: expected a number, found {note}")
+        raise InputError(f"line {start} has a note, {note}, beside its values: delete the notes")
     is_labelled = own[0] - 1 in notes  # as a step or a peak is
     words = (
         f"the rows up to line {start}, beside {note}, are taken for a header; any samples in them are lost"
