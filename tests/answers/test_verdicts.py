@@ -67,3 +67,11 @@ def test_a_long_answer_counts_its_passes(run):
     results = run(stick({"cy": {"start": 0.1, "stop": 0.6, "num": 50}}, outputs=["max_ductility"]))
     notes = qs.query(results, "criteria", limits="max_ductility <= 3").attrs["notes"]
     assert f"{int((results.max_ductility <= 3).sum())} of the 50 rows pass." in notes
+
+
+@pytest.mark.parametrize("chosen", [0.1, [0.1, 0.2]])
+def test_a_question_of_all_levels_together_passes_no_level_by_itself(run, chosen):
+    pooled = {"limits": "max_drift_ratio <= 1/20", "across": ["record", "pgv"]}
+    strict = {"limits": "max_drift_ratio <= 1e-5", "pgv": chosen}
+    study = asking({"cy": [0.3, 0.6]}, pooled, strict, scale={"pgv": [0.1, 0.2, 0.3]})
+    assert judge(results_of(run(study))).outcome == "fail"

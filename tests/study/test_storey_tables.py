@@ -456,6 +456,7 @@ def test_a_value_shown_in_thousands_is_refused(tmp_path, number_format, shows):
     [
         ([5000, 3000, 500], False),
         ([5500, 5000, 4800, 500], False),
+        ([7000, 6500, 4000, 500], False),
         ([12500, 7500, 2500], True),
         ([27100, 18100, 13300, 8600, 4000], True),
         ([18300, 13300, 8300, 3300, 800], True),

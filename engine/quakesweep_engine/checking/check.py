@@ -109,7 +109,7 @@ def _try_buildings(plan: Plan, with_ranges: bool) -> tuple[float, list[str]]:
     for group in assemble(plan, points, impossible):
         batches += _by_case(plan, points, group)
         defaults += far_shorter_steps(plan, group, longest.values(), of_run)
-        too_long += periods_beyond_the_fit(plan, group)
+        too_long += periods_beyond_the_fit(plan, group) if of_run else []
         warnings += plan.model.warnings(group.batch, of_run)
         seconds += plan.model.assembly_seconds(group.batch) * group.batch.size
         for dt, record in longest.items():

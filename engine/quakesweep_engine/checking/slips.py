@@ -32,7 +32,7 @@ def slip_warnings(outline: Outline) -> list[str]:
         target = Number(watched.name, watched.description, unit=watched.unit, usual=usual)
         fields.append((f"{finding.name}: find: until", target, finding.written))
     for term in outline.goal.constraints if outline.goal else ():
-        if term.unit != "1":  # a sum of ratios has no usual range
+        if not (term.is_sum and term.unit == "1"):  # a sum of ratios has no usual range
             fields.append((f"optimize.subject_to: {term.text}", term.sources[0], term.written))
     return [
         f"{field}: {slip}"

@@ -2,6 +2,7 @@
 
 import operator
 import re
+from typing import Any
 
 from quakesweep_engine.common.errors import InputError, brief
 
@@ -9,6 +10,12 @@ RELATIONS = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, ">": operat
 _SIGNS = str.maketrans({"≤": "<=", "≦": "<=", "≥": ">=", "≧": ">=", "＜": "<", "＞": ">", "＝": "="})
 NAME = r"\w[\w-]*"  # a frame's may hold a hyphen
 BETWEEN_COMPARISONS = r",(?=[^,]*[<>≤≦≥≧＜＞])"  # and not the comma of 5,000
+
+
+def holds(values: Any, relation: str, limit: float) -> Any:
+    """A value that differs by rounding alone equals the limit, as a period does its T1."""
+    rounding = 1e-12 * abs(limit) * (1 if relation in ("<=", ">") else -1)
+    return RELATIONS[relation](values, limit + rounding)
 
 
 def comparison(written: str) -> tuple[str, str, str]:

@@ -100,12 +100,8 @@ def default_figures(
     asked = dict(reversed(results.outline.study.questions))
     if crossing := asked.get("crossing"):
         is_limit = not str(crossing["equals"])[:1].isalpha()
-        asked["map"] = asked["response"] = {
-            "output": crossing.get("output"),
-            "statistic": crossing.get("statistic"),
-            "x": crossing["over"],
-            "limit": crossing["equals"] if is_limit else None,
-        }
+        limit = crossing["equals"] if is_limit else None
+        asked["map"] = asked["response"] = crossing | {"x": crossing["over"], "limit": limit}
     choice = asked.get("optimum") or crossing or {}
     asked.setdefault("pareto", {"statistic": choice.get("statistic")})
     if written.keys() & {"output", "x"}:  # a limit belongs to the output that it was stated for

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from pydantic import BeforeValidator
 
-from quakesweep_engine.common.comparisons import BETWEEN_COMPARISONS, RELATIONS, comparison
+from quakesweep_engine.common.comparisons import BETWEEN_COMPARISONS, comparison, holds
 from quakesweep_engine.common.errors import InputError, unknown
 from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.common.units import numeral_and_unit
@@ -90,9 +90,7 @@ class Limit:
 
     def is_met(self, ranked: Any) -> Any:
         """A collapse meets no limit, and nor does a run with no value."""
-        # A value that differs by rounding alone equals the limit, as a period does its T1.
-        rounding = 1e-12 * abs(self.value) * (1 if self.relation in ("<=", ">") else -1)
-        return np.isfinite(ranked) & RELATIONS[self.relation](ranked, self.value + rounding)
+        return np.isfinite(ranked) & holds(ranked, self.relation, self.value)
 
 
 def read_limit(results: Results, written: str) -> Limit:

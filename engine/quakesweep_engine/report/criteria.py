@@ -39,12 +39,15 @@ def _table(results: Results, judged: Answer) -> Table:
         name, relation = row["output"], read_limit(results, row["criterion"]).relation
         shown, is_down = labels.shown(dataset[name]), row["reason"] == "collapsed"
         value, extreme = (shown.beside(row[key], row["limit"], 3) for key in ("value", "worst"))
+        is_close = (value, extreme) != (shown.text(row["value"], 3), shown.text(row["worst"], 3))
         worst = [Numeral(extreme), Numeral(f"{row['passing']} of {row['runs']}")]
         return [
             *(labels.text(dataset[dim], row[dim]) for dim in dims),
             title(dataset, name),
             Numeral("collapse" if is_down else value),
-            Numeral(f"{_RELATIONS.get(relation, relation)} {shown.text(row['limit'], FINE)}"),
+            Numeral(
+                f"{_RELATIONS.get(relation, relation)} {shown.text(row['limit'], FINE if is_close else 4)}"
+            ),
             Numeral("-" if is_down else ratio_text(row["ratio"]) or "-"),
             row["verdict"],
             *(worst if is_averaged else []),

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakesweep_engine.common.arrays import Floats
-from quakesweep_engine.common.comparisons import RELATIONS
+from quakesweep_engine.common.comparisons import holds
 from quakesweep_engine.common.statistics import of_last_axis
 from quakesweep_engine.models.base import Output, Status
 from quakesweep_engine.models.parameters import Parameter
@@ -155,7 +155,7 @@ class _Designs:
             failed = np.maximum(failed, is_missing * 1e-3)
         limited = list(zip(self.goal.constraints, values[1:], strict=True))
         excess = np.max([0 * failed, *(_excess(term, each) for term, each in limited)], axis=0)
-        meets = np.all([failed == 0, *(RELATIONS[t.relation](each, t.limit) for t, each in limited)], axis=0)
+        meets = np.all([failed == 0, *(holds(each, t.relation, t.limit) for t, each in limited)], axis=0)
         return values, score(self.goal.objective.sign * values[0], excess, meets, failed)
 
     def _pieces(self, term: Term, results: Arrays) -> Floats:

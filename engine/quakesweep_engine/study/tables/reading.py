@@ -231,7 +231,8 @@ def _are_totals(weights: Floats) -> bool:
     """Whether they differ by about a floor's. Of more than three, the top may be a light penthouse."""
     floors = -np.diff(np.append(weights, 0))
     if len(floors) > 3:
-        return bool(floors.min() > 0 and weights[-2] < 3 * np.median(floors))
+        usual = np.median(floors)
+        return bool(floors.min() > 0 and floors[:-2].min() > 0.7 * usual and weights[-2] < 3 * usual)
     return len(floors) == 3 and bool(floors.min() > 0.45 * floors.max())
 
 
