@@ -88,7 +88,7 @@ def test_a_figure_keeps_the_records_of_its_query_and_names_them(run):
     results = results_of(run(study))
     assert default_figures(results, {})["pareto"] == asked
     assert default_figures(results, {"group": "L1"})["pareto"]["group"] == "L1"
-    assert "Only the group L2 is drawn." in drawn(results, "pareto", **asked).notes
+    assert "Drawn for group L2 only." in drawn(results, "pareto", **asked).notes
 
 
 def test_the_plan_has_each_frames_peak_at_any_angle(run):

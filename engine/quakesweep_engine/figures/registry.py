@@ -75,7 +75,7 @@ def draw(sheet: Sheet, results: Results, name: str, written: Mapping[str, Any]) 
         named = [output] if isinstance(output, str) else output
         sheet.note(*idle_selection_notes(chosen, written.keys() - plot.keys.model_fields, named))
     for key in (key for key in _OF_RECORDS if key in written and plot.of_runs):
-        sheet.note(f"Only the {key} {some(np.ravel(written[key]))} is drawn.")
+        sheet.note(f"Drawn for {key} {some(np.ravel(written[key]))} only.")
     if name in _OF_MARGINS and "study" in chosen.dataset.attrs:
         sheet.note(unmet_note(chosen))
     if plot.of_runs:
