@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
+from quakesweep_engine.models.parts.base import by_storey
 from quakesweep_engine.study.entries import Entry, SyntheticEntry, parts
 from quakesweep_engine.study.evaluation import Assembled
 from quakesweep_engine.study.plan import Plan
@@ -43,5 +44,5 @@ def _periods(plan: Plan, group: Assembled) -> Iterator[Floats]:
     if any(each.name == "period" for each in plan.model.outputs):
         yield group.buildings.properties(["period"])["period"][:, 0]
     if "isolator_k" in batch:
-        floors = np.broadcast_to(batch["mass"].reshape(batch.size, -1), (batch.size, batch["storeys"]))
-        yield 2 * np.pi * np.sqrt((floors.sum(axis=1) + batch["base_mass"]) / batch["isolator_k"])
+        mass = by_storey(batch, "mass").sum(axis=1) + batch["base_mass"]
+        yield 2 * np.pi * np.sqrt(mass / batch["isolator_k"])

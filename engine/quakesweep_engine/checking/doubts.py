@@ -9,6 +9,7 @@ import numpy as np
 from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.units import GRAVITY
 from quakesweep_engine.models.base import Batch
+from quakesweep_engine.models.parts.base import by_storey
 from quakesweep_engine.study.caveats import damper_caveats
 from quakesweep_engine.study.outline import Outline
 from quakesweep_engine.study.sweeps import Fixed, Listing
@@ -64,10 +65,6 @@ def _named(batch: Batch, *own_names: str) -> list[str]:
     """Those of the building and of its frames that the batch has."""
     prefixes = ["", *(f"{frame}_" for frame in batch.get("frames", ()))]
     return [prefix + name for prefix in prefixes for name in own_names if prefix + name in batch]
-
-
-def _by_storey(batch: Batch, name: str) -> Floats:
-    return np.broadcast_to(np.reshape(batch[name], (batch.size, -1)), (batch.size, batch["storeys"]))
 
 
 def _unstated_flexure(outline: Outline, batch: Batch) -> Iterator[Doubt]:
@@ -128,7 +125,7 @@ def _is_regular(values: Floats) -> bool:
 
 
 def _upside_down(outline: Outline, batch: Batch) -> Iterator[Doubt]:
-    names = [name for name in _named(batch, *_FALL_WITH_HEIGHT) if _grows_upwards(_by_storey(batch, name))]
+    names = [name for name in _named(batch, *_FALL_WITH_HEIGHT) if _grows_upwards(by_storey(batch, name))]
     if names:
         words = (
             f"the profile of {' and '.join(names)} grows towards the roof, and so looks upside down. A "
@@ -157,7 +154,7 @@ def _no_p_delta(outline: Outline, batch: Batch) -> Iterator[Doubt]:
         yield "p_delta", f"it is off, and a building stands far stronger shaking without it. {mend}"
     elif batch["storeys"] > 1 and (period := _period(batch)) is not None:
         # The stability coefficient W/(kH) of an oscillator at two thirds of the height.
-        height = _by_storey(batch, "height").sum(axis=1)
+        height = by_storey(batch, "height").sum(axis=1)
         stability = GRAVITY * (period / (2 * np.pi)) ** 2 / (2 / 3 * height)
         if 0.1 < stability.min() < 1:
             yield (
@@ -210,7 +207,7 @@ def _out_of_proportion(outline: Outline, batch: Batch) -> Iterator[Doubt]:
     """Stiffness and strength are plausible only beside the mass."""
     period, springs = _period(batch), _named(batch, "stiffness")
     if springs and period is not None and batch["storeys"] > 1:
-        height = _by_storey(batch, "height").sum(axis=1)
+        height = by_storey(batch, "height").sum(axis=1)
         if ((period > 15) | (period < 0.002 * height)).all():
             words = (
                 f"with this mass the period is about {period[0]:.2g} s, which is far outside practice for a "
@@ -218,8 +215,8 @@ def _out_of_proportion(outline: Outline, batch: Batch) -> Iterator[Doubt]:
             )
             yield springs[0], words
     if strengths := _named(batch, "yield_shear"):
-        weight = GRAVITY * _by_storey(batch, "mass").sum(axis=1)
-        coefficient = sum(_by_storey(batch, name)[:, 0] for name in strengths) / weight
+        weight = GRAVITY * by_storey(batch, "mass").sum(axis=1)
+        coefficient = sum(by_storey(batch, name)[:, 0] for name in strengths) / weight
         is_whole = len(strengths) >= len(springs)  # or else some frames stay elastic, or have a cy
         if _outside(coefficient, _PRACTICE["cy"][0] * is_whole, 10).all():
             words = (
@@ -236,8 +233,8 @@ def _period(batch: Batch) -> Floats | None:
     springs = _named(batch, "stiffness")
     if not springs or len(springs) < len(batch.get("frames", ())):
         return None
-    mass, directions = _by_storey(batch, "mass"), 2 if "frames" in batch else 1
-    stiffness = np.sum([_by_storey(batch, name) for name in springs], axis=0) / directions
+    mass, directions = by_storey(batch, "mass"), 2 if "frames" in batch else 1
+    stiffness = np.sum([by_storey(batch, name) for name in springs], axis=0) / directions
     with np.errstate(divide="ignore", invalid="ignore"):
         sway = (mass[:, ::-1].cumsum(axis=1)[:, ::-1] / stiffness).cumsum(axis=1)
         return np.asarray(2 * np.pi * np.sqrt((mass * sway**2).sum(axis=1) / (mass * sway).sum(axis=1)))

@@ -49,14 +49,14 @@ def study_spectra(sheet: Sheet, results: Results, keys: Schema) -> None:
     if len(groups) > MOST_GROUPS:
         sheet.note(f"Warning: this pools {len(groups)} groups. Select one to see it alone.")
         groups = {"": results}
-    scales = (plan.scale_of(plan.records[each]) for each in replay.positions(plan, dataset, "record"))
-    fitted_at = {each.damping for each in scales if each and each.spectrum}
+    chosen = [plan.records[each] for each in replay.positions(plan, dataset, "record")]
+    fitted_at = {each.damping for each in map(plan.scale_of, chosen) if each and each.spectrum}
     damping = fitted_at.pop() if len(fitted_at) == 1 else DAMPING
     levels = replay.positions(plan, dataset, plan.scale_key) if plan.scale_sizes else [0]
     level, is_found = plan.level_values[levels].max(), bool(plan.finding and plan.finding.is_level)
     axes = sheet.panels(2 * len(groups), 2, size=(3.8, 2.5))
     acceleration = shown_like(dataset, "sa", {"units": "m/s^2"})
-    names = dict.fromkeys(_title(plan.records[each]) for each in replay.positions(plan, dataset, "record"))
+    names = dict.fromkeys(map(_title, chosen))
     colours = dict(zip(names, COLOURS, strict=False)) if len(names) <= len(COLOURS) else {}
     for number, (name, part) in enumerate(groups.items()):
         positions = replay.positions(plan, part.dataset, "record")

@@ -14,7 +14,7 @@ from quakesweep_engine.figures.governing import at, envelope, governs, worst_pla
 from quakesweep_engine.figures.labels import Labels, sentence
 from quakesweep_engine.models.torsion import damping_eccentricity
 from quakesweep_engine.queries.base import OverRecords
-from quakesweep_engine.queries.design_rule import AlphaKeys, best_fit_alpha, fitted_notes
+from quakesweep_engine.queries.design_rule import AlphaKeys, best_fit_alpha, fitted_alpha
 from quakesweep_engine.queries.optimum_h3 import EDGES, OptimumH3Keys, has_optima, optimum_h3, other_ratios
 from quakesweep_engine.queries.summary import SummaryKeys, summary
 from quakesweep_engine.queries.words import combination
@@ -44,10 +44,11 @@ def against_damping_eccentricity(sheet: Sheet, results: Results, keys: OverRecor
 
 
 def against_mixed_eccentricity(sheet: Sheet, results: Results, keys: MixedKeys) -> None:
-    if not (alpha := keys.alpha or 0.0):
-        fit = best_fit_alpha(results, AlphaKeys(statistic=keys.statistic))
-        alpha = fit["alpha"].item()
-        sheet.note(*fitted_notes(fit))
+    if keys.alpha:
+        alpha = keys.alpha
+    else:
+        alpha, notes = fitted_alpha(best_fit_alpha(results, AlphaKeys(statistic=keys.statistic)))
+        sheet.note(*notes)
     if np.isnan(alpha):
         raise InputError("there is no optimum to fit α to; give alpha")
 

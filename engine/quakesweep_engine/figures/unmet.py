@@ -7,13 +7,12 @@ collapse.
 from collections.abc import Iterator
 from contextlib import suppress
 
-import numpy as np
 import xarray as xr
 
 from quakesweep_engine.common.comparisons import comparison
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.queries.criteria import CRITERIA, criteria
-from quakesweep_engine.queries.registry import narrowed, split_keys
+from quakesweep_engine.queries.registry import narrowed, selection_texts, split_keys
 from quakesweep_engine.results import Results
 
 
@@ -26,11 +25,7 @@ def unmet(results: Results, output: str = "") -> Iterator[tuple[str, xr.DataArra
             if not own:
                 continue
             answer = criteria(chosen, keys.model_copy(update={"limits": own})).reset_coords(drop=True)
-            only = [
-                f"{key} {', '.join(map(str, np.ravel(each)))}"
-                for key, each in written.items()
-                if key not in CRITERIA.keys.model_fields
-            ]
+            only = [f"{key} {each}" for key, each in selection_texts(CRITERIA.name, written).items()]
             for each in own:
                 one = answer.sel(criterion=each, drop=True)
                 is_open = bool(one["reason"].isin(["missing_runs", "no_value"]).any())

@@ -32,8 +32,8 @@ def best_fit_alpha(results: Results, keys: AlphaKeys) -> xr.Dataset:
 
 def design_h3(results: Results, keys: DesignKeys) -> xr.Dataset:
     optima = _optima(results, keys)
-    fit = _fit(results, optima, [])
-    weight = xr.full_like(optima["h3_opt"], keys.alpha or fit["alpha"].item())
+    alpha, notes = (keys.alpha, []) if keys.alpha else fitted_alpha(_fit(results, optima, []))
+    weight = xr.full_like(optima["h3_opt"], alpha)
     needed = results.numbers("es", optima) / weight
     h1, h2 = other_ratios(results, optima)
     # With no other damping, every h3 gives an eccentricity of 1/2.
@@ -46,16 +46,17 @@ def design_h3(results: Results, keys: DesignKeys) -> xr.Dataset:
         "d_opt": optima["d_opt"],
         "reason": reason.where(reason != "", optima["reason"]),
     }
-    attrs = optima.attrs | {"notes": [] if keys.alpha else fitted_notes(fit)}
+    attrs = optima.attrs | {"notes": notes}
     return xr.Dataset(columns, optima.coords, attrs).transpose(*optima["h3_opt"].dims)
 
 
-def fitted_notes(fit: xr.Dataset) -> list[str]:
-    """For a rule that is shown beside the very optima that its α came from."""
+def fitted_alpha(fit: xr.Dataset) -> tuple[float, list[str]]:
+    """With the notes for a rule that is shown beside the very optima that its α came from."""
     if (count := fit["n"].item()) == 1:
-        return ["Warning: α is fitted to this one optimum, which the rule so meets exactly. Give alpha."]
-    words = f"α is fitted to these {count:,} optima, so a selection changes it. Give alpha to hold it."
-    return [words] * bool(count)
+        words = "Warning: α is fitted to this one optimum, which the rule so meets exactly. Give alpha."
+    else:
+        words = f"α is fitted to these {count:,} optima, so a selection changes it. Give alpha to hold it."
+    return fit["alpha"].item(), [words] * bool(count)
 
 
 def _optima(results: Results, keys: FromOptima, apart: Collection[str] = ()) -> xr.Dataset:

@@ -146,6 +146,13 @@ def narrowed(results: Results, name: str, written: Mapping[str, Any]) -> dict[st
     }
 
 
+def selection_texts(name: str, written: Mapping[str, Any]) -> dict[str, str]:
+    """What a question's keys narrow it to, as they are written."""
+    own = QUERIES[name].keys.model_fields
+    listed = {key: np.ravel(np.array(each, object)) for key, each in written.items() if key not in own}
+    return {key: ", ".join(map(str, each)) for key, each in listed.items()}
+
+
 def _query(results: Results, name: str) -> Query[Any]:
     if name not in QUERIES:
         raise unknown("query", name, QUERIES)

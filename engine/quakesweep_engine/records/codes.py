@@ -89,7 +89,11 @@ def unit_slips(written: object) -> Iterator[str]:
                     number, unit = numeral_and_unit(inner[key])
                     if not unit and number < _LEAST_USUAL[key]:
                         yield f"{name}.{key}: a bare number is in m/s^2; did you mean '{number:g} g'?"
-            elif name == "spectrum" and _RARE_PEAK != (most := _bare_peak(inner)) < _LEAST_USUAL["sds"]:
+            elif (
+                name == "spectrum"
+                and (most := _bare_peak(inner)) < _LEAST_USUAL["sds"]
+                and most != _RARE_PEAK
+            ):
                 yield f"spectrum: its peak, {most:g} with no unit, is in m/s^2; did you mean '{most:g} g'?"
             else:
                 yield from unit_slips(inner)

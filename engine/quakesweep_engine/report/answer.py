@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from quakesweep_engine.common.comparisons import comparison
-from quakesweep_engine.queries.registry import QUERIES, split_keys
+from quakesweep_engine.queries.registry import QUERIES, selection_texts, split_keys
 from quakesweep_engine.results import Results
 
 # The queries that judge, each with the column that holds its judgement, and what it judges by.
@@ -35,10 +34,7 @@ class Answer(NamedTuple):
 
     @property
     def selection(self) -> dict[str, str]:
-        """What its keys narrow it to, as they are written."""
-        own = QUERIES[self.query].keys.model_fields
-        listed = {key: np.ravel(np.array(each, object)) for key, each in self.keys.items() if key not in own}
-        return {key: ", ".join(map(str, each)) for key, each in listed.items()}
+        return selection_texts(self.query, self.keys)
 
     @property
     def is_open(self) -> xr.DataArray:
