@@ -67,3 +67,9 @@ def test_a_part_of_a_suite_is_not_said_to_meet_the_spectrum(run):
     results = run(stick(records=records, scale={"spectrum": ASCE, "periods": [0.2, 1]}))
     assert "not for these alone" not in qs.report(results)
     assert "all 2 records together, not for these alone" in qs.report(results, record=RECORD["record"])
+
+
+@pytest.mark.parametrize("corner", [0, 0.1])
+def test_a_high_pass_is_spoken_of_only_where_there_is_one(run, corner):
+    results = run(stick(scale={"pgv": "50 kine", "pgv_filter": corner}))
+    assert ("high-pass" in qs.report(results)) == bool(corner)

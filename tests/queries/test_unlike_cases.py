@@ -99,3 +99,16 @@ def test_the_collapse_under_the_weakest_shaking_governs(run):
     results = run(stick({"T1": 0.8, "r": 0, "p_delta": True, "collapse_drift": "4%"}, cases, [4, 0.5]))
     assert (results.status == 2).values.ravel().tolist() == [True, False, True, True]
     assert governing_run(results_of(results)) == {"case": 1, "pgv": 1, "record": 0}
+
+
+@pytest.mark.parametrize(
+    ("upper", "left"), [([3, 4], []), ([3], ["No criterion covers storey 4."])], ids=["all", "one left"]
+)
+def test_storeys_that_a_case_lacks_need_no_criterion(run, upper, left):
+    limits = {"limits": ["drift_ratio <= 5%"]}
+    queries = [
+        {"criteria": limits | each} for each in ({"storey": [1, 2]}, {"storey": upper, "case": "tall"})
+    ]
+    cases = {"low": {"storeys": 2}, "tall": {}}
+    verdict = judge(results_of(run(stick({"T1": 0.5, "cy": 0.3}, cases, queries=queries))))
+    assert (verdict.outcome, verdict.notes) == ("pass", left)

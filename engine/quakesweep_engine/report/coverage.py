@@ -41,6 +41,7 @@ def _unlimited(results: Results, answers: list[Answer]) -> Iterator[tuple[str, s
         if own := [each for each in answers if {name, f"max_{name}"} & set(_limited(each))]:
             omissions = _omissions(results, own)
             left = _by_all(omissions, list(omissions)) & ~_by_all(omissions, results.run_dims)
+            left = _existing(results, left)
             left = left.any(set(left.dims) - set(results.own_dims(name)))
             yield from ((name, place) for place in _captions(results, left, "other places"))
 
@@ -76,9 +77,17 @@ def _is_along(results: Results, answer: Answer, dim: str) -> bool:
     return not names or any(dim in results.dataset[name].dims or name.startswith("max_") for name in names)
 
 
+def _existing(results: Results, flags: xr.DataArray) -> xr.DataArray:
+    """Less the storeys and floors above the roof of a lower building."""
+    for dim in {"storey", "floor"} & set(flags.dims) if "storeys" in results.dataset.coords else ():
+        is_there = xr.DataArray(results.dataset[dim].values, dims=dim) <= results.numbers("storeys")
+        flags = flags & is_there.any(set(is_there.dims) - set(flags.dims))
+    return flags
+
+
 def _captions(results: Results, flags: xr.DataArray, others: str) -> list[str]:
     """Of the first few places that are flagged, and then `others` if there are more."""
-    labels, places = Labels(results.dataset), np.argwhere(flags.values)
+    labels, places = Labels(results.dataset), np.argwhere(_existing(results, flags).values)
     named = [
         labels.caption(dict(zip(map(str, flags.dims), each, strict=True))) for each in places[:_MOST_UNJUDGED]
     ]

@@ -23,10 +23,10 @@ def records(results: Results) -> Section:
     factors = replay.factor_ranges(plan, dataset)
     pga = shown_like(dataset, "pga", {"units": "m/s^2"})
     pgv = shown_like(dataset, "pgv", {"units": "m/s"})
+    shown = [plan.records[each] for each in positions[:MOST_ROWS]]
+    cutoffs = [scale.pgv_filter if (scale := plan.scale_of(each)) else 0.1 for each in shown]
     rows: list[list[Any]] = []
-    for position, (least, greatest) in zip(positions[:MOST_ROWS], factors, strict=False):
-        record = plan.records[position]
-        cutoff = scale.pgv_filter if (scale := plan.scale_of(record)) else 0.1
+    for record, cutoff, (least, greatest) in zip(shown, cutoffs, factors, strict=False):
         cells = [
             f"{record.duration:.1f}",
             f"{record.dt:g}",
@@ -37,12 +37,12 @@ def records(results: Results) -> Section:
         ]
         rows.append([record.name, *[record.group] * has_groups, *map(Numeral, cells)])
     headings = ["Length (s)", "Step (s)", "Factor", pga.heading("PGA"), pgv.heading("PGV")]
-    shown = [plan.records[each] for each in positions[:MOST_ROWS]]
     by_pgv = [each for each in shown if (scale := plan.scale_of(each)) and scale.is_by_pgv]
     stated = [f"{each.name} ({pgv.text(each.stated_pgv)})" for each in by_pgv if each.stated_pgv]
     notes = [
         f"The peaks are as scaled{', by the greatest factor' * bool((factors[:, 0] < factors[:, 1]).any())}.",
-        "A PGV is measured after a high-pass filter, and so may be under that of the motion that was run.",
+        "A PGV that is measured after a high-pass filter may be under that of the motion that was run."
+        * any(cutoffs),
         "A pair has those of both components." * any(each.second is not None for each in plan.records),
         *cut_note(len(rows), len(positions), "records"),
         *_scales(results, shown),
