@@ -51,6 +51,10 @@ def framed(east=(), **keys):
     return {"model": "building", "parameters": plan, "records": [PAIR], "outputs": ["drift_ratio"]} | keys
 
 
+def grouped(record, group, **keys):
+    return {"record": record, "group": group} | keys
+
+
 def floor(**parameters):
     return {"model": "eccentric", "parameters": FLOOR | parameters, "records": [NS]}
 
@@ -118,6 +122,17 @@ def floor(**parameters):
         (stick(scale={"pga": [1, "200 gal"]}), "1,200 gal is a list of two values"),
         (stick({"height": "3.5 cm", "p_delta": False}), "parameters.height: 0.035 is far outside"),
         (stick(records=[NS, {"record": EW, "scale": {"pgv": "50 kine"}}]), "only the last is scaled"),
+        (stick(records=[grouped(NS, "a"), grouped(EW, "a", scale={"pgv": 0.5})]), "only the last is scaled"),
+        (stick(records=[grouped(NS, "L1, L2"), grouped(EW, "L2")]), "write group: [L1, L2]"),
+        (stick(records=[grouped(NS, "L1、L2"), grouped(EW, "L1")]), "its records are not in L1"),
+        (stick(scale={"sa": {"start": "0.2 g", "stop": 4, "step": "0.1 g"}, "period": 1}), "mean '4 g'?"),
+        (stick(scale={"pga": ["0.2 g", "0.4 g", 1.5]}), "mean '1.5 g'?"),
+        (stick({"mass": {"profile": [1.05, 980, 940, 900], "unit": "t"}}), "mass: 1.05 is far less than 980"),
+        (stick(description="Level 2\nscale: {pgv: 50 kine}\n"), "description: the line of scale is indented"),
+        (
+            stick(table={"text": STOREYS["text"] + "\nscale:\n  pgv: 50 kine"}) | {"parameters": {}},
+            "table.text: the line of scale",
+        ),
         (stick(records=[{"record": NS, "pgv": "50 kine"}]), "scales nothing"),
         (stick(records=[{"records": [{"record": NS, "pgv": 0.5}], "group": "a"}]), "...} in its place"),
         (
@@ -174,6 +189,9 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick(records=[NS, WAVE | {"scale": "none"}], scale={"pgv": 0.5}),
         stick(records=[WAVE, {"record": NS, "scale": {"pgv": 0.5}}]),
         stick(records=[{"record": NS, "scale": "none"}, {"record": EW, "scale": {"pgv": 0.5}}]),
+        stick(records=[grouped(NS, "a"), grouped(EW, "b", scale={"pgv": 0.5})]),
+        stick(records=[grouped(NS, "Level 2, near"), grouped(EW, "Level 2, far")]),
+        stick(description="scale: as recorded\nmodel: see the drawings"),
         stick(scale={"pga": [0.5, 1, 2]}),
         stick(cases={"damped": {"damper_c": 1e6}, "bare": {"damper_c": None}}),
         stick({"damper_c": {"times": [1, 2]}}, cases={"damped": {"damper_c": 1e6}, "bare": {}}),

@@ -310,6 +310,7 @@ def test_rare_korean_is_not_taken_for_chinese():
 
 def test_a_key_after_the_fence_is_kept():
     assert load(b"```\nmodel: sdof\n```\nname: a") == {"model": "sdof", "name": "a"}
+    assert load(b"```\nsolver:\n  dt: 1\n```\n\n  tail: 2") == {"solver": {"dt": 1, "tail": 2}}
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from quakesweep_engine.checking.motions import motion_warnings
 from quakesweep_engine.checking.scales import scale_warnings
 from quakesweep_engine.checking.slips import slip_warnings
 from quakesweep_engine.checking.steps import far_shorter_steps, step_warnings
+from quakesweep_engine.checking.writing import writing_warnings
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.schema import validated
@@ -84,7 +85,9 @@ def _planned(
     limits.RESULT_BYTES.check(plan.result_bytes)
     warnings = [f"record {record.name}: {each}" for record in plan.records for each in record.warnings]
     slips = slip_warnings(plan)
-    warnings += slips + scale_warnings(plan, written) + motion_warnings(plan)
+    warnings += (
+        slips + writing_warnings(plan, written) + scale_warnings(plan, written) + motion_warnings(plan)
+    )
     # A slip of a parameter's unit explains a value that is far outside practice.
     is_explained = any(each.startswith(("parameters", "cases")) for each in slips)
     seconds_per_run, of_buildings = _try_buildings(plan, with_ranges=not is_explained)

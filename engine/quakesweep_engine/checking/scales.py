@@ -46,9 +46,11 @@ def scale_warnings(plan: Plan, written: object) -> list[str]:
 def _scales_only_the_last(entries: Sequence[Entry]) -> bool:
     """As the study's scale does, when it is indented by mistake."""
     scales = [getattr(entry, "scale", None) for entry in entries]
-    are_recorded = any(not isinstance(entry, SyntheticEntry) for entry in entries[:-1])
-    is_plain = are_recorded and not any(scales[:-1]) and not getattr(entries[-1], "group", None)
-    if not is_plain or not isinstance(last := scales[-1], Scale):
+    if not scales or any(scales[:-1]) or not isinstance(last := scales[-1], Scale):
+        return False
+    own = set(getattr(entries[-1], "group", ()))  # a group of its own may well have a level of its own
+    recorded = (entry for entry in entries[:-1] if not isinstance(entry, SyntheticEntry))
+    if not any(not own or own & set(getattr(entry, "group", ())) for entry in recorded):
         return False
     return not (isinstance(entries[-1], SyntheticEntry) and last.key == "factor")
 

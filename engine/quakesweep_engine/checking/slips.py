@@ -48,9 +48,11 @@ def _slip(parameter: Number, written: Any) -> str | None:
     rule = "A bare number is a ratio" if parameter.unit == "1" else f"A bare number is in {parameter.unit}"
     if stated := max((each for each in read if each[1]), default=None):
         numeral, unit, size = stated
+        is_too_like = 0 < abs(math.log(size / numeral)) < 2.5  # as g is: a number is plausible either way
         for bare in (each[0] for each in read if not each[1]):
             is_nearer = abs(math.log(bare) - math.log(numeral)) < abs(math.log(bare) - math.log(size))
-            if is_nearer or (not read[0][1] and 2 * max(size, 1) < bare < numeral):  # from 5 to 100 kine
+            starts_within = not read[0][1] and 2 * max(size, 1) < bare < numeral  # from 5 to 100 kine
+            if is_nearer or starts_within or is_too_like:
                 return f"{bare:g} has no unit, but others do. {rule}; did you mean '{bare:g} {unit}'?"
         if isinstance(written, list) and _GROUPED.fullmatch(text := ",".join(map(str, written))):
             return f"{text} is a list of two values. If one number is meant, write it with no comma"

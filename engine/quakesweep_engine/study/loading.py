@@ -59,7 +59,9 @@ def _unfenced(text: str) -> str:
     if len(fences) > 2:
         raise InputError(f"line {fences[2] + 1} opens a second Markdown block, and a file holds one study")
     inside = range(fences[0], fences[1]) if len(fences) == 2 else range(len(lines))
-    if any(re.match(r"[a-z_]+ *:", line) for index, line in enumerate(lines) if index not in inside):
+    goes_on = next(filter(str.strip, lines[inside.stop + 1 :]), "")[:1].isspace()
+    outside = (line for index, line in enumerate(lines) if index not in inside)
+    if goes_on or any(re.match(r"[a-z_]+ *:", line) for line in outside):
         inside = range(len(lines))  # no key is dropped as prose
     return "\n".join(line if at in inside and at not in fences else "" for at, line in enumerate(lines))
 
