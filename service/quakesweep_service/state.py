@@ -6,12 +6,12 @@ from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from anyio import to_thread
 from fastapi import Depends, HTTPException, Request
 
-from quakesweep_engine.common.errors import Damaged, brief
+from quakesweep_engine.common.errors import Damaged, InputError, brief, unknown
 from quakesweep_service.jobs import Job, Jobs
 from quakesweep_service.settings import Settings
 from quakesweep_service.turns import Turns
@@ -103,3 +103,16 @@ async def _job(id: str, service: TheService) -> AsyncIterator[Job]:
 
 
 TheJob = Annotated[Job, Depends(_job)]
+
+
+def only_keys(*known: str) -> list[Any]:
+    """A route's dependencies, if it would answer another question when a key is misspelt or repeated."""
+
+    async def require(request: Request) -> None:
+        for key in request.query_params:
+            if key not in known and not key.startswith("_"):  # as clients add, to get past a cache
+                raise unknown("key", key, known)
+            if len(set(request.query_params.getlist(key))) > 1:
+                raise InputError(f"{key} is given twice, and takes one value")
+
+    return [Depends(require)]

@@ -153,3 +153,18 @@ def test_a_warning_about_a_files_layout_survives_its_upload(server, tmp_path):
     (tmp_path / "three.csv").write_text("".join(f"{time},{a},{a},{a}\n" for time, a in rows))
     study = written(tmp_path, SMALL | {"records": [{"file": "three.csv", "unit": "gal"}]})
     assert "which of its 3 components is vertical" in cli("run", study, "--server", server.url).stderr
+
+
+@pytest.mark.parametrize(
+    ("address", "words"),
+    [
+        ("records/elcentro-1940-ns/spectra?Damping=0.02", "did you mean 'damping'?"),
+        ("records/elcentro-1940-ns/figure?h=0.02", "unknown key 'h'"),
+        ("studies?status=failed", "did you mean 'state'?"),
+        ("studies?state=done&state=failed", "state is given twice"),
+    ],
+)
+def test_a_misspelt_key_gets_no_answer_to_another_question(http, address, words):
+    refused = http.get(f"/v1/{address}")
+    assert (refused.status_code, words in refused.json()["detail"]) == (422, True)
+    assert http.get(f"/v1/{address.partition('?')[0]}?_=1").is_success

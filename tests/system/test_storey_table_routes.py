@@ -34,3 +34,8 @@ def test_the_service_reads_a_sent_file_and_opens_none(http):
     assert "order is unknown" in http.post("/v1/tables", **unordered).json()["error"]
     read = http.post("/v1/tables", **unordered, data={"order": "top-first", "units": "{W: t}"}).json()
     assert read["parameters"]["mass"] == {"profile": [800, 900], "unit": "t"}
+
+
+def test_an_option_in_the_address_is_not_passed_over(http):
+    refused = http.post("/v1/tables?decimal=comma", files={"file": FILE.read_bytes()})
+    assert "decimal: send it as a field of the form" in refused.json()["detail"]

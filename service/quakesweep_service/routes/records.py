@@ -21,7 +21,7 @@ from quakesweep_engine.records.reading import read
 from quakesweep_engine.records.spectrum_table import spectrum_table
 from quakesweep_engine.study.loading import load
 from quakesweep_engine.study.sources import typed_options
-from quakesweep_service.state import Service, TheService
+from quakesweep_service.state import Service, TheService, only_keys
 
 
 class _AnyName(PathConvertor):
@@ -85,13 +85,14 @@ async def list_suites() -> list[dict[str, str]]:
     ]
 
 
-@router.get("/records/{name:record}/spectra")
+@router.get("/records/{name:record}/spectra", dependencies=only_keys("damping"))
 async def get_spectra(name: str, service: TheService, damping: Damping = 0.05) -> dict[str, Any]:
     return await service.in_turn("records", lambda: spectrum_table(_named(service, name), damping))
 
 
 @router.get(
     "/records/{name:record}/figure",
+    dependencies=only_keys("damping", "format"),
     response_class=Response,
     responses={200: {"content": {kind: {} for kind in FORMATS.values()}}},
 )

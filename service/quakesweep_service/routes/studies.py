@@ -13,7 +13,7 @@ from quakesweep_engine.common.text import decode
 from quakesweep_engine.study.loading import load
 from quakesweep_service.jobs import Job
 from quakesweep_service.notes import State
-from quakesweep_service.state import TheJob, TheService
+from quakesweep_service.state import TheJob, TheService, only_keys
 
 router = APIRouter(prefix="/v1/studies", tags=["studies"])
 
@@ -81,7 +81,7 @@ async def parse_study(request: Request, service: TheService) -> Response:
     return Response(parsed, media_type="application/json")
 
 
-@router.get("")
+@router.get("", dependencies=only_keys("search", "state", "offset", "limit"))
 async def list_studies(
     request: Request,
     response: Response,

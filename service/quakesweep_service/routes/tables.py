@@ -34,6 +34,8 @@ async def parse_table(request: Request, service: TheService) -> dict[str, Any]:
 
     Nothing is kept.
     """
+    if request.query_params:
+        raise InputError(f"{min(request.query_params)}: send it as a field of the form, not in the address")
     async with request.form(max_files=1, max_fields=len(_OPTIONS) + 1) as form:
         if not isinstance(file := form.get("file"), UploadFile):
             raise InputError("file: send one table, in a multipart form under the name 'file'")
