@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+from matplotlib.contour import ContourSet
+from matplotlib.path import Path
 
 import quakesweep as qs
 from quakesweep.datasets import results_of
+from quakesweep_engine.figures import tradeoffs
 from quakesweep_engine.figures.maps import MapKeys
 from quakesweep_engine.figures.registry import default_figures
 from quakesweep_service.page.contour import contour
@@ -115,3 +118,42 @@ def test_spectra_are_drawn_at_the_damping_of_the_fit(run):
     ax = drawn(run(stick(scale=scale)), "spectra").axes[0]
     periods, ratio = line(ax, NS).get_xdata(), line(ax, NS).get_ydata() / line(ax, "Target").get_ydata()
     assert np.interp(np.geomspace(2, 5, 200), periods, ratio).min() == pytest.approx(1, abs=0.03)
+
+
+def test_a_failing_point_among_holes_is_drawn_as_failing(run):
+    swept = {"mass": [3e5, 7e5, 9e5], "stiffness": [3e6, 4e6, 1e9], "p_delta": True, "cy": 0.3}
+    study = stick({"limits": "max_drift_ratio <= 1/100"}, parameters=swept, scale={"pgv": 0.2})
+    del study["parameters"]["T1"]
+    results, keys = run(study), {"output": "max_drift_ratio", "x": "mass", "y": "stiffness"}
+    drift = results.max_drift_ratio.max("record").transpose("stiffness", "mass").values
+    assert (drift[0, 0] > 0.01, np.isnan(drift[:2, 1:]).all(), (drift[2] < 0.01).all()) == (True, True, True)
+
+    def covers(rings, x, y):
+        return sum(Path(ring).contains_point((x, y)) for ring in rings) % 2 == 1
+
+    page = contour(results_of(results), MapKeys(**keys))
+    assert [each["beyond"] for each in page["bands"] if covers(each["rings"], 0.01, 0.001)] == [True]
+    assert [covers(page["holes"], x, 0.001) for x in (0.01, 0.9)] == [False, True]
+    shapes = drawn(results, "map", **keys).axes[0].collections
+    [hatched] = [each for each in shapes if isinstance(each, ContourSet) and any(each.hatches)]
+    assert hatched.get_paths()[0].contains_point((4.9e5, 3.1e6))
+
+
+def test_a_thinned_trade_off_keeps_the_worst_point_and_says_so(run, monkeypatch):
+    monkeypatch.setattr(tradeoffs, "MOST_POINTS", 5)
+    periods = {"start": 0.3, "stop": 0.9, "num": 20}
+    results = run(stick(parameters={"T1": periods}, outputs=["max_drift_ratio"]))
+    sheet = drawn(results, "pareto")
+    drifts = line(sheet.axes[0], "Beaten").get_ydata()
+    assert (len(drifts) < 10, max(drifts)) == (True, results.max_drift_ratio.max().item())
+    assert "with the extremes" in sheet.notes[-1]
+
+
+def test_runs_that_are_missing_are_neither_counted_nor_blamed_for_a_failure(run):
+    study = stick({"T1": 0.7, "limits": "drift_ratio <= 1/5000"}, {"limits": "drift_ratio <= 1/2"})
+    results = run(study | {"records": [NS, "elcentro-1940-ew"]}).copy(deep=True).load()
+    results.status[..., 1] = 0
+    told = " ".join(drawn(results, "storeys").notes)
+    assert "(T1 0.7) at 2 of 2 points; drift_ratio <= 1/2 at 4 of 4 points, perhaps for want of runs." in told
+    assert "The greatest of 4 runs (and 4 with no value)" in qs.report(results)
+    assert "as none has a value" in drawn(results, "history", record="elcentro-1940-ew").notes[0]

@@ -163,3 +163,6 @@ def test_the_worst_run_of_an_unfinished_study_is_the_worst_so_far(collapsing):
     runs.status[1:] = 0
     basis = one_run(Results(runs, lambda: None), {}, "", with_signals=False)["basis"]
     assert basis == "This is the worst of 10 runs, by drift_ratio. 30 more are pending, and may be worse."
+    runs.status[1:] = 3
+    basis = one_run(Results(runs, lambda: None), {}, "", with_signals=False)["basis"]
+    assert basis.endswith("10 runs, by drift_ratio. 30 more did not converge, and may be worse.")

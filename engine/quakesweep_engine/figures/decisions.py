@@ -33,6 +33,7 @@ _NO_SHARES = {
 }
 _NO_FIT = {
     "no_value": "no run has a value",
+    "missing_runs": "no fit, as runs are missing",
     "none_exceed": "no run fails",
     "all_exceed": "every run fails",
     "separated": "no fit, as passes and failures do not overlap",
@@ -128,7 +129,7 @@ def fragility_curves(sheet: Sheet, results: Results, keys: FragilityKeys) -> Non
             linewidth=0.9,
             label="Greatest share of all cases",
         )
-        sheet.note(f"Most runs fail at {labels.caption(weakest, fits)}.")
+        sheet.note(f"Most runs fail at {labels.caption(weakest, fits)}." * bool((share > 0).any()))
     event = "collapse"
     if keys.output:
         limit = labels.text(results.dataset[keys.output], results.limit(keys.output, keys.limit))

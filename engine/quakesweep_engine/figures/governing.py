@@ -96,6 +96,14 @@ def governs(results: Results, name: str, run: Run | None = None) -> str:
     return " ".join([f"{extreme} {words[0].lower()}{words[1:]}: {value}{which}.", *unfound_notes(results)])
 
 
+def runs_counted(results: Results) -> str:
+    """Those that an envelope or a worst run is taken from."""
+    outcomes = count_outcomes(results.dataset)
+    count = outcomes["ok"] + outcomes["collapsed"]
+    others = sum(outcomes.values()) - count
+    return counted(count, "run") + f" (and {others:,} with no value)" * bool(others)
+
+
 def unfound_notes(results: Results) -> list[str]:
     """For what is taken from the worst runs of a study that finds a value."""
     outcomes = count_outcomes(results.dataset) if results.found else {}

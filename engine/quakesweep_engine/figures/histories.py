@@ -13,7 +13,14 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.common.errors import unknown
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import COLOURS, RED, Place, Plot, Sheet, say_instead
-from quakesweep_engine.figures.governing import at, governing_run, governs, leading_output, worst_runs
+from quakesweep_engine.figures.governing import (
+    at,
+    governing_run,
+    governs,
+    leading_output,
+    runs_counted,
+    worst_runs,
+)
 from quakesweep_engine.figures.labels import Labels
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import Names
@@ -56,7 +63,9 @@ def run_history(sheet: Sheet, results: Results, keys: HistoryKeys) -> None:
     axes[-1].set(xlabel="Time (s)", xmargin=0)
     sheet.suptitle(_with_outcome(labels.caption(place, width=90), history))
     if runs > 1:
-        sheet.note(f"This is the worst of {runs:,} runs.", governs(results, leading_output(results)))
+        worst = governs(results, leading_output(results))
+        which = f"worst of {runs_counted(results)}" if worst else "first run, as none has a value"
+        sheet.note(f"This is the {which}.", worst)
 
 
 def loops(sheet: Sheet, results: Results, keys: Schema) -> None:
@@ -114,7 +123,7 @@ def _runs_for_loops(sheet: Sheet, results: Results) -> list[Place]:
     runs, name = results.dataset["status"].size, leading_output(results)
     if runs <= MOST_RUNS or not (worst := worst_runs(results, name, MOST_RUNS)):
         return sheet.spread(results.dataset, results.run_dims, MOST_RUNS)
-    sheet.omitted["runs"] = f"the {len(worst)} worst of {runs:,} runs"
+    sheet.omitted["runs"] = f"the {len(worst)} worst of {runs_counted(results)}"
     sheet.note(governs(results, name, worst[0]))
     return [dict.fromkeys(results.run_dims, 0) | run.place for run in worst]
 

@@ -6,6 +6,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.ticker import MaxNLocator
+from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
 from quakesweep_engine.common.arrays import Floats
@@ -14,7 +15,7 @@ from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import RED, Plot, Sheet
 from quakesweep_engine.figures.governing import criteria_limits, governs, limits_to_draw
 from quakesweep_engine.figures.labels import Labels, is_geometric, plain, sentence
-from quakesweep_engine.figures.unmet import unmet, unmet_note
+from quakesweep_engine.figures.unmet import WANTING, unmet, unmet_note
 from quakesweep_engine.queries.base import Statistic, records_and_draws
 from quakesweep_engine.queries.found import ranked_for_limit
 from quakesweep_engine.queries.limits import Limit
@@ -89,14 +90,20 @@ def map_notes(results: Results, keys: MapKeys, found: xr.DataArray) -> list[str]
     if not set(found.dims) <= set(results.run_dims) - {"record", "sample"}:  # criteria have no row for those
         return [*notes, *filter(None, [unmet_note(results, name)])]
     within = drawn.is_met(found)
-    for criterion, fails in unmet(results, name):
+    for criterion, fails, is_open in unmet(results, name):
         anywhere = fails.any(set(fails.dims) - set(found.dims)).reindex_like(found, fill_value=False)
         if count := int((within & anywhere).sum()):
             notes.append(
                 f"Warning: at {count:,} of the {int(within.sum()):,} points within the limit that is drawn, "
-                f"the criterion {criterion} is not met. See the verdict."
+                f"the criterion {criterion} is not met{WANTING * bool(is_open.any())}. See the verdict."
             )
     return notes
+
+
+def into_holes(values: Floats) -> Floats:
+    """A point with no value takes its greatest neighbour's, so that contours reach the edge of its cell."""
+    around = sliding_window_view(np.pad(values, 1, constant_values=np.nan), (3, 3))
+    return np.where(np.isnan(values), np.fmax.reduce(around, axis=(2, 3)), values)
 
 
 def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:
@@ -105,6 +112,7 @@ def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:
     y, x = (_positions(ax, found[dim], side, labels) for dim, side in zip(found.dims, "yx", strict=True))
     is_smooth = all(found[dim].dtype.kind == "f" for dim in found.dims)
     standing, collapsed = np.ma.masked_invalid(found.values), np.isinf(found.values)
+    edges = _edges(x, ax.get_xscale()), _edges(y, ax.get_yscale())
     if standing.count():
         factor = labels.shown(found).factor
         levels = (
@@ -112,23 +120,16 @@ def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:
         )
         colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.03, 0.75, len(levels) - 1)))
         norm = BoundaryNorm(levels, colours.N, clip=True)
-        cells = ax.pcolormesh(
-            _edges(x, ax.get_xscale()), _edges(y, ax.get_yscale()), standing, cmap=colours, norm=norm
-        )
+        cells = ax.pcolormesh(*edges, standing, cmap=colours, norm=norm)
         cells.set_rasterized(standing.size > 2500)
         if is_smooth:
             ax.contourf(x, y, standing, levels, cmap=colours, norm=norm, corner_mask=False)
         bar = sheet.colorbar(cells, ax=ax, aspect=30, spacing="proportional")
         labels.label(bar.ax.yaxis, found)
+    for flags, colour, zorder in (collapsed, _COLLAPSED, 1.8), (np.isnan(found.values), "white", 2.1):
+        if flags.any():
+            ax.pcolormesh(*edges, np.ma.masked_equal(flags, 0), cmap=ListedColormap([colour]), zorder=zorder)
     if collapsed.any():
-        marked = np.ma.masked_array(np.ones(found.shape), ~collapsed)
-        ax.pcolormesh(
-            _edges(x, ax.get_xscale()),
-            _edges(y, ax.get_yscale()),
-            marked,
-            cmap=ListedColormap([_COLLAPSED]),
-            zorder=1.8,
-        )
         ax.fill_between([], [], color=_COLLAPSED, label="Not found" if "found" in found.attrs else "Collapse")
     if (limit := found.attrs["limit"]) is not None:
         _limit(sheet, ax, x, y, found, f"Limit, {labels.text(found, limit)}", is_smooth)
@@ -152,7 +153,7 @@ def _limit(
         sheet.note(f"{label}: {'no' if not meets.any() else 'every'} point with a value is within it.")
     elif is_smooth:
         # A collapse counts as far beyond, which draws the line close to the last run that stood.
-        bounded = np.minimum(excess, 20 * np.abs(excess[np.isfinite(excess)]).max())
+        bounded = into_holes(np.minimum(excess, 20 * np.abs(excess[np.isfinite(excess)]).max()))
         ax.contour(x, y, bounded, [0], colors=RED, linewidths=1.8)
         ax.contourf(x, y, bounded, [0, np.inf], colors="none", hatches=["//"]).set_edgecolor(
             (0.7, 0.1, 0.17, 0.35)

@@ -9,8 +9,8 @@ from matplotlib.patches import Rectangle
 
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import COLOURS, RED, Plot, Sheet
-from quakesweep_engine.figures.governing import Building, envelope, governs
-from quakesweep_engine.figures.labels import Labels, counted, plain
+from quakesweep_engine.figures.governing import Building, envelope, governs, runs_counted
+from quakesweep_engine.figures.labels import Labels, plain
 from quakesweep_engine.results import Results, replay
 
 _CENTRES = {
@@ -39,8 +39,8 @@ def plan(sheet: Sheet, results: Results, keys: Schema) -> None:
         # Along an axis on which nothing resists, there is no offset to show.
         if (points := centres[name].transpose("component", ...).dropna("storey", how="all")).size:
             ax.plot(*points.fillna(0).values[:2], marker, color=colour, mfc="none", markersize=7, label=label)
-    margin = 0.12 * max(lx, ly)
-    ax.set(xlim=(-lx / 2 - margin, lx / 2 + margin), ylim=(-ly / 2 - margin, ly / 2 + margin))
+    margin = 0.04 * max(lx, ly)
+    ax.set(xlim=(-lx / 2 - margin, lx / 2 + 5 * margin), ylim=(-ly / 2 - margin, ly / 2 + 5 * margin))
     ax.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
     ax.grid(visible=False)
     sheet.legend_above()
@@ -55,7 +55,7 @@ def _peak_drifts(sheet: Sheet, runs: Results) -> dict[str, tuple[float, str]]:
     peaks = envelope(runs.with_dimension("frame"), "drift_ratio", ["frame"]).dropna("frame")
     shown = Labels(runs.dataset).shown
     is_down = np.isinf(envelope(runs, "drift_ratio", [], np.inf))
-    sheet.note(f"Each frame has its peak drift ratio in {counted(runs.dataset['status'].size, 'run')}.")
+    sheet.note(f"Each frame has its peak drift ratio in {runs_counted(runs)}.")
     sheet.note("A collapsed run counts until it stopped." * bool(is_down), governs(runs, "drift_ratio"))
     pairs = zip(peaks["frame"].values.tolist(), peaks.values.tolist(), strict=True)
     return {frame: (value, shown(peaks).text(value, 3)) for frame, value in pairs}
@@ -64,17 +64,15 @@ def _peak_drifts(sheet: Sheet, runs: Results) -> dict[str, tuple[float, str]]:
 def _frame(
     ax: Axes, along: str, at: float, size: tuple[float, float], words: str, colour: str, others: int
 ) -> None:
-    """Its words stand on its outer side, beyond those of any `others` on the same line."""
-    side, gap = (1 if at >= 0 else -1), 8 + 11 * others
-    style: dict[str, Any] = {"color": colour, "textcoords": "offset points", "ha": "center", "va": "center"}
-    half = size[along == "y"] / 2
-    shift = 0 if abs(at) > 0.99 * size[along == "x"] / 2 else half / 2  # clear of the centres
+    """Its words stand at its end, as a grid line's do, beside those of any `others` on the same line."""
+    half, gap = size[along == "y"] / 2, 10 * others * (1 if at >= 0 else -1)
+    style: dict[str, Any] = {"color": colour, "textcoords": "offset points", "fontsize": 8}
     if along == "x":
         ax.plot([-half, half], [at, at], color=colour, linewidth=2.5, solid_capstyle="butt")
-        ax.annotate(words, (shift, at), (0, side * gap), fontsize=8, **style)
+        ax.annotate(words, (half, at), (5, gap), va="center", **style)
     else:
         ax.plot([at, at], [-half, half], color=colour, linewidth=2.5, solid_capstyle="butt")
-        ax.annotate(words, (at, shift), (side * gap, 0), fontsize=8, rotation=90, **style)
+        ax.annotate(words, (at, half), (gap, 5), ha="center", va="bottom", rotation=90, **style)
 
 
 FIGURES = (

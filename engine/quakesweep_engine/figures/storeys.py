@@ -11,8 +11,16 @@ from pydantic import Field
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import COLOURS, DASHES, ENVELOPE, LIMIT, RED, Plot, Sheet, place_of
-from quakesweep_engine.figures.governing import at, by_group, criteria_limits, envelope, governs, worst_runs
-from quakesweep_engine.figures.labels import Labels, counted, plain
+from quakesweep_engine.figures.governing import (
+    at,
+    by_group,
+    criteria_limits,
+    envelope,
+    governs,
+    runs_counted,
+    worst_runs,
+)
+from quakesweep_engine.figures.labels import Labels, plain
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import Names
 from quakesweep_engine.queries.registry import caveat_notes
@@ -118,7 +126,7 @@ def _panel(ax: Axes, results: Results, name: str, is_named: bool) -> str:
     ax.plot(*peak, "o", color=RED if worst.collapsed else "black", zorder=4)
     words = "collapse" if worst.collapsed else labels.shown(output).number(worst.value, 3)
     ax.set_title(f"{'' if worst.collapsed else 'max '}{words}", loc="right", fontsize=8, color="0.25")
-    of_all = f"Each frame's envelope of {counted(runs, 'run')}. " if output.sizes.get("frame", 1) > 1 else ""
+    of_all = f"Each frame's envelope of {runs_counted(results)}. " if output.sizes.get("frame", 1) > 1 else ""
     return of_all * (name == "drift_ratio") + governs(results, name, worst)
 
 

@@ -8,8 +8,8 @@ from matplotlib.colors import ListedColormap, Normalize
 
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import COLOURS, DASHES, MOST_PANELS, Plot, Sheet, say_instead
-from quakesweep_engine.figures.governing import Building, at, envelope, governing_run, governs
-from quakesweep_engine.figures.labels import Labels, counted, plain
+from quakesweep_engine.figures.governing import Building, at, envelope, governing_run, governs, runs_counted
+from quakesweep_engine.figures.labels import Labels, plain
 from quakesweep_engine.results import Results
 
 MOST_MODES = 3
@@ -60,7 +60,7 @@ def skeleton(sheet: Sheet, results: Results, keys: Schema) -> None:
 def _peak_deformations(sheet: Sheet, runs: Results, corners: xr.DataArray) -> xr.DataArray:
     at_yield = corners.isel(corner=_YIELD, drop=True)
     if "ductility" in runs.outputs:
-        sheet.note(f"Dots: each storey's peak in {counted(runs.dataset['status'].size, 'run')}.")
+        sheet.note(f"Dots: each storey's peak in {runs_counted(runs)}.")
         sheet.note(governs(runs, "ductility"))
         return envelope(runs, "ductility", ["frame", "storey"]).reindex_like(at_yield) * at_yield
     if "record" not in runs.run_dims:

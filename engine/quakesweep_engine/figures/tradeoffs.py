@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
+from quakesweep_engine.common.arrays import Floats, Integers
 from quakesweep_engine.common.schema import validated
 from quakesweep_engine.figures.base import COLOURS, MARKERS, Plot, Sheet, say_instead
 from quakesweep_engine.figures.labels import Labels, counted, sentence
@@ -43,7 +44,9 @@ def front(sheet: Sheet, results: Results, keys: TradeKeys) -> None:
     for ax, (x, y) in zip(sheet.panels(len(pairs), size=(3.4, 3.2)), pairs, strict=True):
         for passes, marker, label in ((True, "o", rest), (False, "x", "Breaks a limit")):
             if (chosen := np.flatnonzero(points["passes"] == passes)).size:
-                chosen = chosen[:: -(-chosen.size // MOST_POINTS)]
+                if chosen.size > MOST_POINTS:
+                    sheet.omitted["points"] = f"about {MOST_POINTS:,} points of a kind, with the extremes"
+                    chosen = _thinned(chosen, [points[x].values, points[y].values])
                 ax.plot(points[x][chosen], points[y][chosen], marker, color="0.72", markersize=3, label=label)
         for colour, marker, place in zip(COLOURS, MARKERS, fronts, strict=False):
             is_own = [answer[dim].values == results.dataset[dim].values[each] for dim, each in place.items()]
@@ -59,6 +62,12 @@ def front(sheet: Sheet, results: Results, keys: TradeKeys) -> None:
         sheet.note(
             f"Not drawn, for a collapse or for want of a value: {counted(int(absent.sum()), 'point')}."
         )
+
+
+def _thinned(chosen: Integers, aims: list[Floats]) -> Integers:
+    """At random, as an even stride can keep in step with the grid, and pass over a whole value."""
+    ends = [np.argmax(np.nan_to_num(sign * each[chosen], nan=-np.inf)) for each in aims for sign in (1, -1)]
+    return chosen[np.union1d(np.random.default_rng(0).choice(chosen.size, MOST_POINTS, replace=False), ends)]
 
 
 def _usual_aims(results: Results) -> dict[str, list[str]]:

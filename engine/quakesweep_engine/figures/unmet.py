@@ -15,9 +15,11 @@ from quakesweep_engine.queries.criteria import CRITERIA, criteria
 from quakesweep_engine.queries.registry import narrowed, selection_texts, split_keys
 from quakesweep_engine.results import Results
 
+WANTING = ", perhaps for want of runs"
 
-def unmet(results: Results, output: str = "") -> Iterator[tuple[str, xr.DataArray]]:
-    """Each criterion in words, and where it is not met. Only those on `output`, if it is named."""
+
+def unmet(results: Results, output: str = "") -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
+    """Each criterion (on `output`, if named) in words, where it is not met, and where it may yet be."""
     for written in (keys for query, keys in results.outline.study.questions if query == CRITERIA.name):
         with suppress(InputError):  # it selects other runs
             keys, chosen = split_keys(results, CRITERIA.keys, narrowed(results, CRITERIA.name, written))
@@ -28,17 +30,18 @@ def unmet(results: Results, output: str = "") -> Iterator[tuple[str, xr.DataArra
             only = [f"{key} {each}" for key, each in selection_texts(CRITERIA.name, written).items()]
             for each in own:
                 one = answer.sel(criterion=each, drop=True)
-                is_open = bool(one["reason"].isin(["missing_runs", "no_value"]).any())
-                remarks = [*only, *["perhaps for want of runs"] * is_open]
-                yield each + f" ({'; '.join(remarks)})" * bool(remarks), ~one["passes"]
+                is_decided = (one["ratio"] > 1) & (keys.statistic == "max")
+                is_open = one["reason"].isin(["missing_runs", "no_value"]) & ~is_decided
+                yield each + f" ({'; '.join(only)})" * bool(only), ~one["passes"], is_open
 
 
 def unmet_note(results: Results, output: str = "") -> str:
-    failed = [
-        words + f" at {int(fails.sum()):,} of {fails.size:,} points" * (fails.size > 1)
-        for words, fails in unmet(results, output)
-        if fails.any()
-    ]
+    failed = []
+    for words, fails, is_open in unmet(results, output):
+        if count := int(fails.sum()):
+            undecided = int(is_open.sum())
+            doubt = WANTING * bool(undecided) + f" at {undecided:,} of those" * (0 < undecided < count)
+            failed.append(words + f" at {count:,} of {fails.size:,} points" * (fails.size > 1) + doubt)
     return f"Criteria that these runs do not meet: {'; '.join(failed)}." * bool(failed)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.shown import Numeral, shown_table
 from quakesweep_engine.exports.rows import answer_json
-from quakesweep_engine.figures.governing import envelope, governs, unfound_notes, worst_runs
-from quakesweep_engine.figures.labels import Labels, counted, title
+from quakesweep_engine.figures.governing import envelope, governs, runs_counted, unfound_notes, worst_runs
+from quakesweep_engine.figures.labels import Labels, title
 from quakesweep_engine.figures.registry import FIGURES, default_figures
 from quakesweep_engine.figures.storeys import UPRIGHT, levels_of, upright_outputs
 from quakesweep_engine.queries.base import finite
@@ -99,7 +99,7 @@ def _by_storey(results: Results, of_level: str) -> list[Table | str]:
             [shown.heading(title(dataset, name)), *(_COLLAPSE if down else cell for down, cell in cells)]
         )
     others = " or ".join(sorted({dim for name in found for dim in results.own_dims(name)} - set(UPRIGHT)))
-    notes = [f"The greatest of {counted(dataset['status'].size, 'run')}{others and f', at any {others}'}."]
+    notes = [f"The greatest of {runs_counted(results)}{others and f', at any {others}'}."]
     if (cases := dataset.sizes.get("case", 1)) > 1:
         notes.append(f"It pools {cases:,} cases. {governs(results, next(iter(found)))}")
     notes += [each for each in unfound_notes(results) if each not in notes[-1]]

@@ -10,11 +10,11 @@ import xarray as xr
 from contourpy import contour_generator
 from matplotlib.ticker import MaxNLocator
 
-from quakesweep_engine.common.arrays import Floats
+from quakesweep_engine.common.arrays import Flags, Floats
 from quakesweep_engine.common.shown import Shown, shown_in
 from quakesweep_engine.exports.rows import json_values
 from quakesweep_engine.figures.labels import is_geometric, plain, title
-from quakesweep_engine.figures.maps import MapKeys, map_notes, map_values
+from quakesweep_engine.figures.maps import MapKeys, into_holes, map_notes, map_values
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.queries.words import outcome_notes
@@ -58,13 +58,16 @@ class _Axis:
         else:
             short = [self._way.number(float(each), 3) for each in self._labels] if self._is_numeric else texts
             ticks = list(zip(self.at, short, strict=True))[:: math.ceil(len(texts) / most_ticks)]
+        apart = ticks[:1]
+        for at, text in ticks[1:]:
+            apart += [(at, text)] * bool(at - apart[-1][0] > 0.4 / most_ticks)
         return {
             "name": self._name,
             "title": self._title,
             "at": self.at.round(4).tolist(),
             "labels": json_values(self._labels),
             "texts": texts,
-            "ticks": [(round(float(at), 4), text) for at, text in ticks],
+            "ticks": [(round(float(at), 4), text) for at, text in apart],
         }
 
     def _place(self, values: Any) -> Any:
@@ -76,6 +79,7 @@ class _Axis:
 
 def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
     """Of the same values as the figure `map`."""
+    outcomes = count_outcomes(results.dataset)
     results, notes = _thinned(results, [dim for dim in (keys.x, keys.y) if dim in results.run_dims])
     found = map_values(results, keys)
     values, name, limit, dims = (
@@ -92,7 +96,7 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
     sign = -1 if is_lower_worse(found) else 1
 
     def surface(collapse: float) -> Any:
-        nodes = np.where(is_down, collapse, values)[np.ix_(y.rows, x.rows)]
+        nodes = sign * into_holes(sign * np.where(is_down, collapse, values))[np.ix_(y.rows, x.rows)]
         return contour_generator(x.nodes, y.nodes, nodes, fill_type="OuterOffset", line_type="Separate")
 
     def is_beyond(low: float, high: float) -> bool:
@@ -101,11 +105,11 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
         middle = np.clip((low + high) / 2, np.min(held), np.max(held))
         return bool(sign * (middle - limit) > 0)
 
+    def cells(flags: Flags) -> list[Any]:
+        steps = flags[np.ix_(y.step_rows, x.step_rows)]
+        return _rings(contour_generator(x.steps, y.steps, steps, fill_type="OuterOffset").filled(0.5, 1.5))
+
     bands = surface(levels[-1] if sign > 0 else levels[0])
-    down = contour_generator(
-        x.steps, y.steps, is_down[np.ix_(y.step_rows, x.step_rows)], fill_type="OuterOffset"
-    )
-    outcomes = count_outcomes(results.dataset)
     notes += outcome_notes(outcomes, sum(outcomes.values()), results.seeks_collapse)
     notes += map_notes(results, keys, found)
     unbounded = "Not found" if found.attrs.get("found") else "Collapsed"
@@ -130,7 +134,8 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
             for low, high in pairwise(levels)
             if (rings := _rings(bands.filled(low, high)))
         ],
-        "collapsed": _rings(down.filled(0.5, 1.5)),
+        "collapsed": cells(is_down),
+        "holes": cells(np.isnan(values)),
         "limit": None
         if limit is None
         else {"text": way.text(limit), "lines": _rounded(surface(sign * far).lines(limit))},

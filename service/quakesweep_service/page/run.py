@@ -10,7 +10,8 @@ import xarray as xr
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.exports.rows import json_values
-from quakesweep_engine.figures.governing import at, leading_output, worst_place
+from quakesweep_engine.figures.governing import at, leading_output, unfound_notes, worst_place
+from quakesweep_engine.figures.labels import counted
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.statistics import is_lower_worse
@@ -25,6 +26,11 @@ _OUTCOMES = {
     Status.REACHED_AT_START: "This run was past the target from the start: widen the search.",
     Status.INVALID: "This building cannot exist: see the study's warnings.",
 }
+_LEFT_OUT = {
+    "pending": "are pending, and may be worse",
+    "not_converged": "did not converge, and may be worse",
+    "invalid": "are invalid",
+}
 
 
 def one_run(results: Results, selection: Mapping[str, Any], worst: str, with_signals: bool) -> dict[str, Any]:
@@ -34,7 +40,6 @@ def one_run(results: Results, selection: Mapping[str, Any], worst: str, with_sig
     runs = chosen.dataset["status"].size
     place = worst_place(chosen, name) if runs > 1 else {}
     one = at(chosen, {dim: place.get(dim, 0) for dim in chosen.run_dims})
-    pending = count_outcomes(chosen.dataset)["pending"] if place else 0
     status = Status(one.dataset["status"].values.item())
 
     return {
@@ -49,9 +54,15 @@ def one_run(results: Results, selection: Mapping[str, Any], worst: str, with_sig
         ],
         "signals": _signals(one) if with_signals else [],
         "notes": [_OUTCOMES[status]] if status in _OUTCOMES else [],
-        "basis": f"This is the worst of {runs - pending:,} runs, by {name}." * bool(place)
-        + f" {pending:,} more are pending, and may be worse." * bool(pending),
+        "basis": _basis(chosen, name) if place else "",
     }
+
+
+def _basis(chosen: Results, name: str) -> str:
+    outcomes = count_outcomes(chosen.dataset)
+    left_out = [f"{count:,} more {words}." for key, words in _LEFT_OUT.items() if (count := outcomes[key])]
+    runs = counted(outcomes["ok"] + outcomes["collapsed"], "run")
+    return " ".join([f"This is the worst of {runs}, by {name}.", *left_out, *unfound_notes(chosen)])
 
 
 def _signals(one: Results) -> list[dict[str, Any]]:

@@ -12,6 +12,7 @@ import { limitOf } from "./results.js";
 
 const WITHIN = ["#f1f7fb", "#d6e8f4", "#b4d4ea", "#8bbcdd", "#5ea0cc", "#3583b8", "#1a67a0", "#0c4d7f"];
 const BEYOND = ["#fde7d0", "#fbc99a", "#f7a463", "#ea7d35", "#cc5a17", "#a4400c", "#7c2f08", "#5a2105"];
+const NO_VALUE = "#b9b9b9";
 const MOST_DOTS = 900;
 const KEYS = {
   required: ["output", "x", "y"],
@@ -40,7 +41,7 @@ function colours(bands) {
   );
 }
 
-function legend({ title, bands, limit, collapsed, unbounded }, fills) {
+function legend({ title, bands, limit, collapsed, holes, unbounded }, fills) {
   const swatch = (attributes) =>
     svg(
       "svg",
@@ -55,6 +56,7 @@ function legend({ title, bands, limit, collapsed, unbounded }, fills) {
       "ul",
       {},
       collapsed.length > 0 && item({ fill: "url(#collapsed)" }, unbounded),
+      holes.length > 0 && item({ fill: NO_VALUE }, "No value"),
       bands.map((band, index) => item({ fill: fills[index] }, band.text)).reverse(),
       limit && item({ d: "M0 6H20", class: "limit-line" }, `The limit, ${limit.text}`),
     ),
@@ -93,8 +95,9 @@ function contour(found, open) {
       svg("path", { d: d(band.rings, "Z"), fill: fills[index], class: "band" }),
     ),
     svg("path", { d: d(found.collapsed, "Z"), fill: "url(#collapsed)", "fill-rule": "evenodd" }),
-    dots.length <= MOST_DOTS && svg("path", { d: dots.join(""), class: "dots" }),
     found.limit && svg("path", { d: d(found.limit.lines), class: "limit-line" }),
+    svg("path", { d: d(found.holes, "Z"), fill: NO_VALUE, "fill-rule": "evenodd" }),
+    dots.length <= MOST_DOTS && svg("path", { d: dots.join(""), class: "dots" }),
     cursor,
   );
   let at = [0, 0];
