@@ -253,3 +253,19 @@ def test_the_map_opens_on_the_strictest_criterion_and_a_range_is_asked_as_writte
     expect(column(page, 1)).to_have_count(12)
     page.get_by_role("tab", name="Map").click()
     expect(region(page, "Map")).to_contain_text("The limit, 1/200")
+
+
+def test_a_download_is_of_the_keys_that_were_just_typed(page, url):
+    study = finished(url, SMALL | {"queries": [{"criteria": {"limits": ["Sd <= 200 mm"]}}]})
+    page.goto(f"{url}/#/studies/{study}")
+    expect(button(page, "CSV, in SI")).to_be_visible()
+    settled(page)
+    labelled(page, "Limits").fill("Sd <= 1 mm")
+    assert b"Sd <= 1 mm" in downloaded(page, "CSV, in SI")
+
+
+def test_studies_that_are_written_alike_but_ran_otherwise_are_told_apart(page, url):
+    cases = {"light": {"damping": 0.02}, "heavy": {"damping": 0.2}}
+    ids = [finished(url, SMALL | {"cases": dict(order(cases.items()))}) for order in (iter, reversed)]
+    page.goto(f"{url}/#/compare/{'/'.join(ids)}")
+    expect(region(page, "What differs")).to_contain_text("were not run alike")

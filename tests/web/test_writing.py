@@ -446,3 +446,30 @@ def test_criteria_show_their_selection_and_keep_their_signs(page, url):
     expect(region(page, "Criteria")).to_contain_text("Only at storey: 2")
     labelled(page, "Criteria 1 limit 2").fill("3")
     assert draft(page, url)["queries"][0]["criteria"]["limits"] == ["period >= 0.1", "ductility <= 3"]
+
+
+def test_an_aim_on_a_factor_outlasts_an_edit_of_that_factor(page, url):
+    mass = {"profile": [4e5] * STICK["storeys"], "times": {"between": [0.2, 2]}}
+    aim = {"maximize": "mass_factor", "subject_to": ["drift_ratio <= 1/300"]}
+    opened(page, url, STICK | {"mass": mass}, optimize=aim)
+    for text in ("", json.dumps(mass)):
+        field(page, "mass").fill(text)
+    assert draft(page, url)["optimize"] == aim
+
+
+def test_cases_can_swap_names_and_none_runs_under_a_name_that_was_refused(page, url):
+    opened(page, url, STICK, cases={"X": {"damping": 0.02}, "Y": {"damping": 0.04}})
+    first, second = (field(page, f"Name of the case {name}").element_handle() for name in "XY")
+    first.fill("Y")
+    button(page, "Run the study").click()
+    expect(labelled(page, "Name of the case X")).to_be_focused()
+    second.fill("X")
+    assert draft(page, url)["cases"] == {"Y": {"damping": 0.02}, "X": {"damping": 0.04}}
+
+
+def test_a_limit_on_a_further_output_keeps_those_of_a_tables_devices(page, url):
+    text = "Storey,hysteretic_damper_k (kN/mm),hysteretic_damper_yield (kN)\n1F,200,500\n"
+    criteria = [{"criteria": {"limits": ["ductility <= 2"]}}]
+    opened(page, url, STICK | {"storeys": 1}, table={"text": text}, queries=criteria)
+    labelled(page, "Criteria 1 limit 1 output").select_option("min_eigenvalue")
+    assert {"min_eigenvalue", "hysteretic_damper_force"} <= set(draft(page, url)["outputs"])

@@ -60,6 +60,7 @@ def get_contents(job: TheJob) -> dict[str, Any]:
         "drawn": [described(name) for name in results.outline.grid.drawn],
         "outputs": [described(name) for name in results.outputs],
         "main_outputs": results.main_outputs,
+        "fingerprint": dataset.attrs["fingerprint"],
         "queries": [{"name": name, "keys": keys} for name, keys in results.outline.study.questions],
     }
 

@@ -28,14 +28,23 @@ function namedList(holder, key, noun, form, body) {
     form.changed((holder[key] = pairs.length ? Object.fromEntries(pairs) : undefined));
   }
 
+  /** All at once, as a name that was refused may have become free. */
+  function rename(edited) {
+    const names = entries.map(({ input }) => input.value);
+    const isFine = (name) => name && names.indexOf(name) === names.lastIndexOf(name);
+    for (const { input } of entries) {
+      input.setCustomValidity(isFine(input.value) ? "" : `Each ${noun} needs a name of its own.`);
+    }
+    if (!names.every(isFine)) return edited.reportValidity();
+    for (const entry of entries) {
+      relabel(entry.element, entry.name, entry.input.value);
+      entry.name = entry.input.value;
+    }
+    keep();
+  }
+
   function item(entry) {
-    const input = wired(textInput(entry.name), `Name of the ${noun} ${entry.name}`, (name) => {
-      const isFine = name === entry.name || (name && isFree(name));
-      input.setCustomValidity(isFine ? "" : `Each ${noun} needs a name of its own.`);
-      if (!input.reportValidity()) return;
-      relabel(element, entry.name, name);
-      keep((entry.name = name));
-    });
+    const input = wired(textInput(entry.name), `Name of the ${noun} ${entry.name}`, () => rename(input));
     const drop = () => draw(keep(entries.splice(entries.indexOf(entry), 1)));
     const element = el(
       "div",
@@ -43,6 +52,7 @@ function namedList(holder, key, noun, form, body) {
       box("row apart", field(capital(noun), input), remover(`the ${noun} ${entry.name}`, drop)),
       body(entry.values, entry.name, keep),
     );
+    Object.assign(entry, { input, element });
     return element;
   }
 

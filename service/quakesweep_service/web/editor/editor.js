@@ -59,6 +59,8 @@ export async function editorView(signal) {
   /** The button is never disabled, so that it can be reached while a check is under way. */
   async function run() {
     await taken();
+    const refused = body.querySelector("input:invalid"); // it shows what the draft does not hold
+    if (refused) return refused.reportValidity(reveal(refused));
     if (!(await isValid)) return status.element.querySelector("button")?.click();
     const { id } = await post("v1/studies", draft());
     markSafe();

@@ -94,7 +94,8 @@ export async function studyForm(text, changed) {
       () => holding(["between"], form),
       (names, earlier = {}) => {
         const [aim] = (earlier.minimize ?? earlier.maximize ?? "").match(/[\w-]+(?=\)|$)/) ?? [];
-        const stands = names.includes(aim) || model.outputs.some(({ name }) => name === aim);
+        const isSought = names.some((name) => [name, `${name}_factor`].includes(aim));
+        const stands = isSought || model.outputs.some(({ name }) => name === aim);
         return stands ? earlier : { ...earlier, minimize: `sum(${names[0]})`, maximize: undefined };
       },
       (names) => aimCard(form, shapes(schemas.Study.properties.optimize, schemas)[0] ?? {}, names),

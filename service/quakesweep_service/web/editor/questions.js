@@ -17,13 +17,10 @@ const RELATIONS = [
 ];
 const VERDICT = "criteria";
 
-const keysIn = (value) =>
-  typeof value === "object" ? given(value).flatMap(([key, each]) => [key, ...keysIn(each)]) : [];
-
 /** A limit on an output needs that output computed. */
 function compute(name, { study, model }) {
   const output = model.outputs.find((each) => each.name === name);
-  const stated = keysIn([study.parameters, study.cases]);
+  const stated = JSON.stringify([study.parameters, study.cases, study.table]); // with tables' headings
   const isFitted = ({ of_device: device }) => !device.length || device.some((each) => stated.includes(each));
   const usual = model.outputs.filter((each) => !each.on_request && isFitted(each)).map((each) => each.name);
   const computed = study.outputs === undefined ? usual : listed(study.outputs);

@@ -10,7 +10,8 @@ import { given, isMapping } from "./yaml.js";
 export function scaleFields(label, holder, form, place, words, single = false) {
   const { measures, schemas } = form;
   const [schema] = shapes(schemas.Study.properties.scale, schemas);
-  const measureOf = (scale) => measures.find(({ key }) => isMapping(scale) && key in scale);
+  const measureOf = (scale) =>
+    measures.find(({ key }) => isMapping(scale) && key in scale && scale[key] !== null);
   const rest = box("stack");
 
   function draw() {

@@ -1,6 +1,7 @@
 // Form controls. Each is an element with a `value`, and fires `change`.
 
-import { box, el, fill, prose } from "./dom.js";
+import { pause } from "./api.js";
+import { box, button, el, fill, prose } from "./dom.js";
 import { headline } from "./format.js";
 
 /** Options are `{value, text?, title?, detail?}`. A chosen value that is not among them is added. */
@@ -56,6 +57,20 @@ export function wired(control, ariaLabel, edited) {
   const isTyped = control.matches("input[type=text], input[type=search], textarea");
   control.addEventListener(isTyped ? "input" : "change", () => edited(control.value));
   return Object.assign(control, { ariaLabel });
+}
+
+/** A button that downloads what is shown. If that is being replaced, its successor is pressed instead. */
+export function saver(text, action) {
+  async function press() {
+    const renewed = element.closest(".slot[aria-busy=true]");
+    if (!renewed) return action();
+    const savers = () => [...renewed.querySelectorAll(".saves")];
+    const place = savers().indexOf(element);
+    while (renewed.ariaBusy === "true") await pause(50);
+    savers()[place]?.click();
+  }
+  const element = button(text, press, "small saves");
+  return element;
 }
 
 export const plain = (values) => values.map((value) => ({ value }));

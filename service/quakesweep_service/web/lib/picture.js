@@ -1,7 +1,8 @@
 // A figure that the service draws, with its downloads.
 
 import { download, getBlob, save } from "./api.js";
-import { box, button, el } from "./dom.js";
+import { saver } from "./controls.js";
+import { box, el } from "./dom.js";
 
 export async function picture(path, keys, name, description, signal) {
   const png = await getBlob(path, keys, signal);
@@ -11,7 +12,7 @@ export async function picture(path, keys, name, description, signal) {
   frame.onclick = () => frame.classList.toggle("enlarged");
   frame.onkeydown = ({ key }) => key !== "Escape" || frame.classList.remove("enlarged");
   const vector = (format) =>
-    button(format.toUpperCase(), () => download(path, { ...keys, format }, `${name}.${format}`), "small");
-  const raster = button("PNG", () => save(png, `${name}.png`), "small");
+    saver(format.toUpperCase(), () => download(path, { ...keys, format }, `${name}.${format}`));
+  const raster = saver("PNG", () => save(png, `${name}.png`));
   return [frame, box("row end", raster, vector("svg"), vector("pdf"))];
 }

@@ -1,7 +1,8 @@
 // A query's answer as a table in engineers' units. The service sorts it, and sends a page at a time.
 
 import { download, get } from "../lib/api.js";
-import { badge, box, button, el, fold, muted, note } from "../lib/dom.js";
+import { saver } from "../lib/controls.js";
+import { badge, box, el, fold, muted, note } from "../lib/dom.js";
 import { pager, table } from "../lib/table.js";
 
 /** Sentences about an answer. Those that warn stand out, and come first. */
@@ -36,7 +37,7 @@ export async function answer(path, name, keys, view, turn, signal) {
       pager(found.offset, found.page_size, found.row_count, ["row", "rows"], (_offset) =>
         turn({ ...view, _offset }),
       ),
-      button("CSV, in SI", saveCsv, "small"),
+      saver("CSV, in SI", saveCsv),
     ),
     fold("What the columns mean", false, el("dl", { className: "meanings" }, found.columns.map(meaning))),
   ];

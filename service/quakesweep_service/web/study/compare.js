@@ -3,7 +3,7 @@
 import { parsed } from "../editor/draft.js";
 import { fieldText, given, isMapping } from "../editor/yaml.js";
 import { get } from "../lib/api.js";
-import { box, card, el, heading, link, muted, problem, slot } from "../lib/dom.js";
+import { box, card, el, heading, link, muted, note, problem, slot } from "../lib/dom.js";
 import { table } from "../lib/table.js";
 import { answer } from "./answer.js";
 import { explorer } from "./explorer.js";
@@ -24,7 +24,8 @@ function flattened(value, place = []) {
     place.length > 1 &&
     ["start", "profile", "times", "find", "between"].some((key) => value?.[key] !== undefined);
   if (!isMapping(value) || isOneValue || !given(value).length) {
-    return [[place.join(".").replace(/^parameters\./, ""), fieldText(value).replaceAll('"', "")]];
+    const text = value === null ? "left out" : fieldText(value).replaceAll('"', "");
+    return [[place.join(".").replace(/^parameters\./, ""), text]];
   }
   return given(value).flatMap(([key, each]) => flattened(each, [...place, key]));
 }
@@ -32,17 +33,21 @@ function flattened(value, place = []) {
 function differences(sides) {
   const values = sides.map(({ written }) => new Map(flattened(written)));
   const places = [...new Set(values.flatMap((each) => [...each.keys()]))];
+  const isFilledOpposite = (place) =>
+    values.some((each) => each.get(place) === "{}") && places.some((each) => each.startsWith(`${place}.`));
   const rows = places
+    .filter((place) => !isFilledOpposite(place))
     .filter((place) => place !== "name" && values[0].get(place) !== values[1].get(place))
     .map((place) => [
       el("code", {}, place),
       ...values.map((each) => el("span", { className: "prose" }, each.get(place) ?? "–")),
     ]);
   const columns = [{ title: "Setting" }, ...sides.map(({ name }) => ({ title: name }))];
-  return card(
-    "What differs",
-    rows.length ? table("What differs", columns, rows) : muted("They are written alike."),
-  );
+  const alike =
+    sides[0].contents.fingerprint === sides[1].contents.fingerprint
+      ? muted("They are written alike.")
+      : note("They are written alike, but were not run alike: a record's data, or an order of names, differs.");
+  return card("What differs", rows.length ? table("What differs", columns, rows) : alike);
 }
 
 async function side(id, index) {
