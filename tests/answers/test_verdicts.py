@@ -75,3 +75,10 @@ def test_a_question_of_all_levels_together_passes_no_level_by_itself(run, chosen
     strict = {"limits": "max_drift_ratio <= 1e-5", "pgv": chosen}
     study = asking({"cy": [0.3, 0.6]}, pooled, strict, scale={"pgv": [0.1, 0.2, 0.3]})
     assert judge(results_of(run(study))).outcome == "fail"
+
+
+def test_a_question_that_pools_some_designs_does_not_fail_the_others(run):
+    pooled = {"limits": "max_drift_ratio <= 1e-5", "cy": [0.1, 0.3], "across": ["record", "cy"]}
+    study = asking({"cy": [0.1, 0.3, 0.6]}, pooled, {"limits": "max_drift_ratio <= 1/20", "cy": 0.6})
+    verdict = judge(results_of(run(study)))
+    assert (verdict.outcome, verdict.detail) == ("some", "Met at cy = 0.6.")

@@ -131,30 +131,23 @@ def _said(results: Results, answers: list[Answer]) -> _Said:
     always = f" for every {' and '.join(imposed)}" * bool(imposed)
     if (designs & ~covered).any() or any(covered.sizes[dim] < results.dataset.sizes[dim] for dim in imposed):
         always = ", as far as they check,"
-    which = (
-        f"Met{always} at {_some(results, designs)}."
-        if designs.any()
-        else f"No design meets them{always.rstrip(',')}."
-    )
-    if not passed:
-        return "fail", f"{subject} are not met", which + still_open
-    return "some", f"{subject} are met in only {passed:,} of {over}", which + still_open
+    if not designs.any():
+        none = f"No design meets them{always.rstrip(',')}.{still_open}"
+        return "fail", f"{subject} are not met" + f" in {failed:,} of {over}" * bool(passed), none
+    which = f"Met{always} at {_some(results, designs)}.{still_open}"
+    return "some", f"{subject} are met in only {passed:,} of {over}", which
 
 
 def _in_all(results: Results, parts: list[xr.Dataset], flags: list[xr.DataArray]) -> xr.DataArray:
     """By point of the study. A question binds only the part that it selects, even where it combines it."""
     dims = [dim for dim in results.run_dims if any(dim in (*each.dims, *each.coords) for each in flags)]
-    rows = {dim for each in flags for dim in each.dims}
-
-    def by_point(part: xr.Dataset, own: xr.DataArray) -> xr.DataArray:
-        cut = {dim for dim in dims if dim in rows and part.sizes[dim] < results.dataset.sizes[dim]}
-        labels = {dim: part[dim].values for dim in dims if dim in {*cut, *own.coords} - {*own.dims}}
-        return (
-            own.reset_coords(drop=True).expand_dims(labels).all([dim for dim in own.dims if dim not in dims])
-        )
-
-    aligned = xr.align(*map(by_point, parts, flags), join="outer", fill_value=True)
-    together: xr.DataArray = reduce(operator.and_, aligned)
+    by_point = (
+        each.reset_coords(drop=True)
+        .expand_dims({dim: part[dim].values for dim in dims if dim not in each.dims})
+        .all([dim for dim in each.dims if dim not in dims])
+        for part, each in zip(parts, flags, strict=True)
+    )
+    together: xr.DataArray = reduce(operator.and_, xr.align(*by_point, join="outer", fill_value=True))
     return together.transpose(*dims).squeeze(drop=True)
 
 
