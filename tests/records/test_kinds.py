@@ -297,7 +297,14 @@ def test_a_study_in_an_old_code_page_is_read_right_or_refused(encoding, name):
 
 @pytest.mark.parametrize(
     "text",
-    ["```yaml\n{}```\n", "Here it is:\n\n```\n{}```\nGood luck.", "~~~yml\n{}~~~", "{}```", "```json\n{}"],
+    [
+        "```yaml\n{}```\n",
+        "Here it is:\n\n```\n{}```\nGood luck.",
+        "~~~yml\n{}~~~",
+        "{}```",
+        "```json\n{}",
+        "So:\n```\n{}```\n  - It is one mass.",
+    ],
 )
 def test_a_markdown_fence_is_passed_over(text):
     assert load(text.format("model: sdof\n").encode()) == {"model": "sdof"}

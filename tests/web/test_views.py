@@ -65,8 +65,8 @@ def test_the_verdict_counts_what_passes_and_names_a_collapse(api, collapsing):
     path, runs = collapsing
     passing = int(((runs.drift_ratio.max("storey") <= 0.01) & (runs.status == 1)).all("record").sum())
     found = api.get(f"{path}/views/verdict").json()
-    assert found["outcome"] == "some"
-    assert f"only {passing} of 20 combinations" in found["headline"]
+    assert found["outcome"] == "fail"
+    assert f"not met in {20 - passing} of 20 combinations" in found["headline"]
     assert found["detail"] == "No design meets them for every factor."
     assert {"collapsed", False, f"{passing} of 20"} <= set(found["tables"][0]["rows"][0])
 
@@ -162,7 +162,8 @@ def test_the_worst_run_of_an_unfinished_study_is_the_worst_so_far(collapsing):
     runs = collapsing[1].copy(deep=True)
     runs.status[1:] = 0
     basis = one_run(Results(runs, lambda: None), {}, "", with_signals=False)["basis"]
-    assert basis == "This is the worst of 10 runs, by drift_ratio. 30 more are pending, and may be worse."
+    assert basis.startswith("This is the worst of 10 runs (and 30 with no value), by drift_ratio.")
+    assert "30 of 40 runs are still pending" in basis
     runs.status[1:] = 3
     basis = one_run(Results(runs, lambda: None), {}, "", with_signals=False)["basis"]
-    assert basis.endswith("10 runs, by drift_ratio. 30 more did not converge, and may be worse.")
+    assert "30 not converged. Warning: unconverged runs are often the worst" in basis

@@ -50,7 +50,7 @@ def _scales_only_the_last(entries: Sequence[Entry]) -> bool:
         return False
     own = set(getattr(entries[-1], "group", ()))  # a group of its own may well have a level of its own
     recorded = (entry for entry in entries[:-1] if not isinstance(entry, SyntheticEntry))
-    if not any(not own or own & set(getattr(entry, "group", ())) for entry in recorded):
+    if not any(own <= set(getattr(entry, "group", ())) for entry in recorded):
         return False
     return not (isinstance(entries[-1], SyntheticEntry) and last.key == "factor")
 

@@ -48,7 +48,7 @@ def _slip(parameter: Number, written: Any) -> str | None:
     rule = "A bare number is a ratio" if parameter.unit == "1" else f"A bare number is in {parameter.unit}"
     if stated := max((each for each in read if each[1]), default=None):
         numeral, unit, size = stated
-        is_too_like = 0 < abs(math.log(size / numeral)) < 2.5  # as g is: a number is plausible either way
+        is_too_like = unit == "g"  # to m/s²: most numbers are plausible in both
         for bare in (each[0] for each in read if not each[1]):
             is_nearer = abs(math.log(bare) - math.log(numeral)) < abs(math.log(bare) - math.log(size))
             starts_within = not read[0][1] and 2 * max(size, 1) < bare < numeral  # from 5 to 100 kine

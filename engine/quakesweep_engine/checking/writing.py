@@ -7,19 +7,20 @@ from typing import Any
 from quakesweep_engine.common.units import numeral_and_unit
 from quakesweep_engine.study.plan import Plan
 from quakesweep_engine.study.schema import Study
-from quakesweep_engine.study.tables.reading import FAR_APART, STRUCTURAL
+from quakesweep_engine.study.tables.reading import STRUCTURAL
 
+_FAR_APART = 200  # times
 # Prose goes on in words after its colon, where a key's value opens a bracket or begins on the next line.
 _KEY = re.compile(rf"^ *({'|'.join(Study.model_fields)}): *(?:[\[{{]|$)", re.MULTILINE)
 
 
-def writing_warnings(plan: Plan, written: object) -> list[str]:
+def writing_warnings(plan: Plan, written: Any) -> list[str]:
     warnings = list(_joined_groups(plan.groups))
     for path, value in _values(written, ()):
-        if path[-1] in ("description", "text") and (key := _KEY.search(str(value))):
+        if path[-1] in ("description", "text") and (keys := {*_KEY.findall(str(value))} - {*written}):
             warnings.append(
-                f"{'.'.join(path)}: the line of {key[1]} is indented, and so is only text. If it is a key of "
-                "the study, move it to the start of its line"
+                f"{'.'.join(path)}: the line of {min(keys)} is indented, and so is only text. If it is a "
+                "key of the study, move it to the start of its line"
             )
         if path[-1] == "profile" and {*path} & {*STRUCTURAL} and (ends := _far_apart(value)):
             warnings.append(
@@ -34,8 +35,8 @@ def _joined_groups(groups: Collection[str]) -> Iterator[str]:
         parts = re.split(" *[,、，] *", name)
         if other := next((each for each in parts if each and each != name and each in groups), None):
             yield (
-                f"records: '{name}' is the name of one group, so its records are not in {other}. For several "
-                f"groups, write group: [{', '.join(parts)}]"
+                f"records: '{name}' is the name of one group, which is not {other}. For several groups, "
+                f"write group: [{', '.join(parts)}]"
             )
 
 
@@ -52,7 +53,7 @@ def _far_apart(profile: Any) -> tuple[float, float] | None:
     """Its least and greatest, as are 1.050 and 980 where the point was meant for thousands."""
     read = list(map(numeral_and_unit, profile)) if isinstance(profile, list) else []
     sizes = [numeral for numeral, _ in read if numeral > 0]
-    if len(sizes) < 2 or len({unit for _, unit in read}) > 1:
+    if not sizes or len({unit for _, unit in read}) > 1:
         return None
-    least, most = min(sizes), max(sizes[1:])  # the lowest storey may be a basement that is made rigid
-    return (least, most) if FAR_APART * least < most else None
+    least, most = min(sizes), max(sizes)
+    return (least, most) if least % 1 and _FAR_APART * least < most else None

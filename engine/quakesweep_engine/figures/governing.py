@@ -93,7 +93,9 @@ def governs(results: Results, name: str, run: Run | None = None) -> str:
         "Worst" if "record" in dataset[name].dims else "Least" if _sign(results, name) < 0 else "Greatest"
     )
     value = labels.text(dataset[name], run.value)
-    return " ".join([f"{extreme} {words[0].lower()}{words[1:]}: {value}{which}.", *unfound_notes(results)])
+    return " ".join(
+        [f"{extreme} {words[0].lower()}{words[1:]}: {value}{which}.", *unfound_notes(results, name)]
+    )
 
 
 def runs_counted(results: Results) -> str:
@@ -104,10 +106,11 @@ def runs_counted(results: Results) -> str:
     return counted(count, "run") + f" (and {others:,} with no value)" * bool(others)
 
 
-def unfound_notes(results: Results) -> list[str]:
+def unfound_notes(results: Results, name: str = "") -> list[str]:
     """For what is taken from the worst runs of a study that finds a value."""
     outcomes = count_outcomes(results.dataset) if results.found else {}
-    count = outcomes.get("not_reached", 0) + outcomes.get("reached_at_start", 0)
+    # By the found value itself, a run that never reaches the target is among the best.
+    count = outcomes.get("not_reached", 0) * (name not in results.found) + outcomes.get("reached_at_start", 0)
     return [f"This leaves out {counted(count, 'run')} with no value found, which may be worse."] * bool(count)
 
 

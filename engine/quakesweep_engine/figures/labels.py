@@ -120,8 +120,7 @@ def tick(axis: Axis, shown: Shown) -> None:
 
 def is_geometric(values: Any) -> bool:
     """Whether ascending values are better seen on a logarithmic axis."""
-    is_wide = len(values) > 4 or (len(values) > 2 and values[-1] >= 100 * values[0])
-    return bool(is_wide and values[0] > 0 and np.median(values) < 0.25 * values[-1])
+    return bool(len(values) > 4 and values[0] > 0 and np.median(values) < 0.25 * values[-1])
 
 
 def sentence(phrase: str) -> str:

@@ -1,5 +1,7 @@
 """An output over two dimensions."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
@@ -15,7 +17,7 @@ from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.figures.base import RED, Plot, Sheet
 from quakesweep_engine.figures.governing import criteria_limits, governs, limits_to_draw
 from quakesweep_engine.figures.labels import Labels, is_geometric, plain, sentence
-from quakesweep_engine.figures.unmet import WANTING, unmet, unmet_note
+from quakesweep_engine.figures.unmet import unmet, unmet_note, wanting
 from quakesweep_engine.queries.base import Statistic, records_and_draws
 from quakesweep_engine.queries.found import ranked_for_limit
 from quakesweep_engine.queries.limits import Limit
@@ -90,12 +92,17 @@ def map_notes(results: Results, keys: MapKeys, found: xr.DataArray) -> list[str]
     if not set(found.dims) <= set(results.run_dims) - {"record", "sample"}:  # criteria have no row for those
         return [*notes, *filter(None, [unmet_note(results, name)])]
     within = drawn.is_met(found)
+
+    def points_within(flags: xr.DataArray) -> int:
+        anywhere = flags.any(set(flags.dims) - set(found.dims)).reindex_like(found, fill_value=False)
+        return int((within & anywhere).sum())
+
     for criterion, fails, is_open in unmet(results, name):
-        anywhere = fails.any(set(fails.dims) - set(found.dims)).reindex_like(found, fill_value=False)
-        if count := int((within & anywhere).sum()):
+        if count := points_within(fails):
+            doubt = wanting(count - points_within(fails & ~is_open), count)
             notes.append(
                 f"Warning: at {count:,} of the {int(within.sum()):,} points within the limit that is drawn, "
-                f"the criterion {criterion} is not met{WANTING * bool(is_open.any())}. See the verdict."
+                f"the criterion {criterion} is not met{doubt}. See the verdict."
             )
     return notes
 
@@ -113,6 +120,7 @@ def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:
     is_smooth = all(found[dim].dtype.kind == "f" for dim in found.dims)
     standing, collapsed = np.ma.masked_invalid(found.values), np.isinf(found.values)
     edges = _edges(x, ax.get_xscale()), _edges(y, ax.get_yscale())
+    mesh = partial(ax.pcolormesh, *edges, rasterized=found.size > 2500)
     if standing.count():
         factor = labels.shown(found).factor
         levels = (
@@ -120,15 +128,14 @@ def draw(sheet: Sheet, results: Results, keys: MapKeys) -> None:
         )
         colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.03, 0.75, len(levels) - 1)))
         norm = BoundaryNorm(levels, colours.N, clip=True)
-        cells = ax.pcolormesh(*edges, standing, cmap=colours, norm=norm)
-        cells.set_rasterized(standing.size > 2500)
+        cells = mesh(standing, cmap=colours, norm=norm)
         if is_smooth:
             ax.contourf(x, y, standing, levels, cmap=colours, norm=norm, corner_mask=False)
         bar = sheet.colorbar(cells, ax=ax, aspect=30, spacing="proportional")
         labels.label(bar.ax.yaxis, found)
     for flags, colour, zorder in (collapsed, _COLLAPSED, 1.8), (np.isnan(found.values), "white", 2.1):
         if flags.any():
-            ax.pcolormesh(*edges, np.ma.masked_equal(flags, 0), cmap=ListedColormap([colour]), zorder=zorder)
+            mesh(np.ma.masked_equal(flags, 0), cmap=ListedColormap([colour]), zorder=zorder)
     if collapsed.any():
         ax.fill_between([], [], color=_COLLAPSED, label="Not found" if "found" in found.attrs else "Collapse")
     if (limit := found.attrs["limit"]) is not None:

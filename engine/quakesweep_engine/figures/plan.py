@@ -64,8 +64,8 @@ def _peak_drifts(sheet: Sheet, runs: Results) -> dict[str, tuple[float, str]]:
 def _frame(
     ax: Axes, along: str, at: float, size: tuple[float, float], words: str, colour: str, others: int
 ) -> None:
-    """Its words stand at its end, as a grid line's do, beside those of any `others` on the same line."""
-    half, gap = size[along == "y"] / 2, 10 * others * (1 if at >= 0 else -1)
+    """Its words stand at its end, as a grid line's do, inside those of any `others` on the same line."""
+    half, gap = size[along == "y"] / 2, 10 * others * (-1 if at >= 0 else 1)
     style: dict[str, Any] = {"color": colour, "textcoords": "offset points", "fontsize": 8}
     if along == "x":
         ax.plot([-half, half], [at, at], color=colour, linewidth=2.5, solid_capstyle="butt")

@@ -15,8 +15,6 @@ from quakesweep_engine.queries.criteria import CRITERIA, criteria
 from quakesweep_engine.queries.registry import narrowed, selection_texts, split_keys
 from quakesweep_engine.results import Results
 
-WANTING = ", perhaps for want of runs"
-
 
 def unmet(results: Results, output: str = "") -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
     """Each criterion (on `output`, if named) in words, where it is not met, and where it may yet be."""
@@ -39,10 +37,15 @@ def unmet_note(results: Results, output: str = "") -> str:
     failed = []
     for words, fails, is_open in unmet(results, output):
         if count := int(fails.sum()):
-            undecided = int(is_open.sum())
-            doubt = WANTING * bool(undecided) + f" at {undecided:,} of those" * (0 < undecided < count)
+            doubt = wanting(int(is_open.sum()), count)
             failed.append(words + f" at {count:,} of {fails.size:,} points" * (fails.size > 1) + doubt)
     return f"Criteria that these runs do not meet: {'; '.join(failed)}." * bool(failed)
+
+
+def wanting(undecided: int, unmet: int) -> str:
+    return (", perhaps for want of runs" + f" at {undecided:,} of those" * (undecided < unmet)) * bool(
+        undecided
+    )
 
 
 def _limited(criterion: str) -> str:

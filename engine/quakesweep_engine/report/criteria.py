@@ -46,7 +46,7 @@ def _table(results: Results, judged: Answer) -> Table:
             title(dataset, name),
             Numeral("collapse" if is_down else value),
             Numeral(
-                f"{_RELATIONS.get(relation, relation)} {shown.text(row['limit'], FINE if is_close else 4)}"
+                f"{_RELATIONS.get(relation, relation)} {shown.text(row['limit'], FINE if is_close else 5)}"
             ),
             Numeral("-" if is_down else ratio_text(row["ratio"]) or "-"),
             row["verdict"],

@@ -32,6 +32,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _INTEGER = re.compile(r"[+-]?(0|[1-9]\d{0,17})")
 _GROUPED = re.compile(r"[1-9]\d?,\d{3} ?[A-Za-z][\w*/^]{0,20}")  # 1,200 gal would be two items of a list
 _FENCE = re.compile(r"(?:```+|~~~+) *[\w.=\"{} -]*")
+_INDENTED = re.compile(r"\s+((- )?\w+:|- \S+\s*$)")  # a key or a list's item, as against prose
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -59,7 +60,7 @@ def _unfenced(text: str) -> str:
     if len(fences) > 2:
         raise InputError(f"line {fences[2] + 1} opens a second Markdown block, and a file holds one study")
     inside = range(fences[0], fences[1]) if len(fences) == 2 else range(len(lines))
-    goes_on = next(filter(str.strip, lines[inside.stop + 1 :]), "")[:1].isspace()
+    goes_on = _INDENTED.match(next(filter(str.strip, lines[inside.stop + 1 :]), "")[:200])
     outside = (line for index, line in enumerate(lines) if index not in inside)
     if goes_on or any(re.match(r"[a-z_]+ *:", line) for line in outside):
         inside = range(len(lines))  # no key is dropped as prose

@@ -10,11 +10,11 @@ import xarray as xr
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.shown import shown_in
 from quakesweep_engine.exports.rows import json_values
-from quakesweep_engine.figures.governing import at, leading_output, unfound_notes, worst_place
-from quakesweep_engine.figures.labels import counted
+from quakesweep_engine.figures.governing import at, leading_output, runs_counted, worst_place
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.slabs import count_outcomes
 from quakesweep_engine.queries.statistics import is_lower_worse
+from quakesweep_engine.queries.words import outcome_notes
 from quakesweep_engine.results import Results
 from quakesweep_service.page.tables import column
 
@@ -25,11 +25,6 @@ _OUTCOMES = {
     Status.NOT_REACHED: "This run never reached the target: widen the search.",
     Status.REACHED_AT_START: "This run was past the target from the start: widen the search.",
     Status.INVALID: "This building cannot exist: see the study's warnings.",
-}
-_LEFT_OUT = {
-    "pending": "are pending, and may be worse",
-    "not_converged": "did not converge, and may be worse",
-    "invalid": "are invalid",
 }
 
 
@@ -60,9 +55,8 @@ def one_run(results: Results, selection: Mapping[str, Any], worst: str, with_sig
 
 def _basis(chosen: Results, name: str) -> str:
     outcomes = count_outcomes(chosen.dataset)
-    left_out = [f"{count:,} more {words}." for key, words in _LEFT_OUT.items() if (count := outcomes[key])]
-    runs = counted(outcomes["ok"] + outcomes["collapsed"], "run")
-    return " ".join([f"This is the worst of {runs}, by {name}.", *left_out, *unfound_notes(chosen)])
+    notes = outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse)
+    return " ".join([f"This is the worst of {runs_counted(chosen)}, by {name}.", *notes])
 
 
 def _signals(one: Results) -> list[dict[str, Any]]:
