@@ -64,13 +64,13 @@ def initial_files(checked: Checked, block: Mapping[str, int]) -> dict[str, bytes
             {"units": "m/s^2", "long_name": "The records, end to end"},
             samples(plan),
         )
-    attributes = {
+    attributes = {  # no flag or mapping, which xarray could not save as netCDF
         "format_version": FORMAT_VERSION,
         "quakesweep_version": __version__,
         "model": plan.study.model,
         **wording(checked, plan.resolved),
         "fingerprint": plan.fingerprint,
-        "default_outputs": plan.study.outputs is None,
+        "default_outputs": int(plan.study.outputs is None),
         "created": datetime.now(UTC).isoformat(timespec="milliseconds"),
         "seconds_per_run": checked.seconds_per_run,
     }
@@ -80,7 +80,7 @@ def initial_files(checked: Checked, block: Mapping[str, int]) -> dict[str, bytes
     for name, values in constants.items():
         key = zarr_format.chunk_key(name, nodes[name], [0] * values.ndim)
         files[key] = stamp.on(key, zarr_format.encode_chunk(nodes[name], values))
-    root = zarr_format.group(attributes | {"seal": _seal(attributes, nodes)}, nodes)
+    root = zarr_format.group(attributes | {"seal": json.dumps(_seal(attributes, nodes))}, nodes)
     described = metadata_files(nodes) | {METADATA: root}
     return files | {key: zarr_format.encode_node(node) for key, node in described.items()}
 
@@ -120,7 +120,7 @@ def _twins(names: Collection[str]) -> set[str]:
 def sealed_members(root: Node) -> dict[str, Node]:
     """Raises one of MALFORMED unless the root is as it was written. What others have added is no harm."""
     attributes, copies = root["attributes"], root["consolidated_metadata"]["metadata"]
-    seal = attributes["seal"]
+    seal = _seal_in(attributes)
     members = {name: zarr_format.as_written(copies[name]) for name in seal["members"]}
     kept = {key: attributes[key] for key in [*seal["attributes"], *_UNSEALED]}
     if seal != _seal(kept, members):
@@ -131,8 +131,13 @@ def sealed_members(root: Node) -> dict[str, Node]:
 def resealed(attributes: Mapping[str, Any], members: Mapping[str, Node]) -> dict[str, Any]:
     if "seal" not in attributes:
         return dict(attributes)
-    sealed = {key: attributes[key] for key in attributes["seal"]["attributes"]}
-    return {**attributes, "seal": _seal(sealed, members)}
+    sealed = {key: attributes[key] for key in _seal_in(attributes)["attributes"]}
+    return {**attributes, "seal": json.dumps(_seal(sealed, members))}
+
+
+def _seal_in(attributes: Mapping[str, Any]) -> Any:
+    """A store may hold it as text or as a mapping."""
+    return json.loads(seal) if isinstance(seal := attributes["seal"], str) else seal
 
 
 def _seal(attributes: Mapping[str, Any], members: Mapping[str, Node]) -> dict[str, Any]:
