@@ -42,6 +42,8 @@ def results_of(source: ResultsLike) -> Results:
         raise InputError(
             f"expected a study's dataset, with its status, or a store's path; found {brief(source)}"
         )
+    if empty := [dim for dim, size in source.sizes.items() if not size]:
+        raise InputError(f"the dataset has no {empty[0]} left: its labels are in SI")
     return Results(_with_whole_status(source), lambda: _plan_of(source))
 
 

@@ -97,7 +97,7 @@ def floor(**parameters):
         (stick(records=[NS, {"record": NS, "trim": [0, 5], "name": "cut"}]), "at the end of cut."),
         (floor() | {"records": [PULSE]}, "still strong"),
         (
-            framed(records=[replace(PULSE, acceleration=FADING[-101:], second=PULSE.acceleration)]),
+            framed(records=[replace(PULSE, acceleration=2 * FADING[-101:], second=PULSE.acceleration)]),
             "still strong",
         ),
         (framed({"stiffness": {"profile": [1e8, 2e8, 3e8]}}), "frames.east.stiffness: the profile of east_"),

@@ -68,4 +68,6 @@ class Record:
 
     def scaled(self, factor: float) -> "Record":
         stated, published = (each and each * abs(factor) for each in (self.stated_pgv, self.p695_pgv))
-        return replace(self.mapped(lambda values: values * factor), stated_pgv=stated, p695_pgv=published)
+        return replace(
+            self.mapped(lambda values: np.multiply(values, factor)), stated_pgv=stated, p695_pgv=published
+        )

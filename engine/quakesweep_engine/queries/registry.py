@@ -34,6 +34,7 @@ from quakesweep_engine.queries.words import (
     group_notes,
     idle_selection_notes,
     infeasible_notes,
+    lost_dimension_notes,
     outcome_notes,
     own_scale_notes,
 )
@@ -88,6 +89,7 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
                 if dim not in answer.coords and dim in results.dataset.dims
             ),
             *group_notes(chosen, list(map(str, answer.dims)), statistic),
+            *lost_dimension_notes(results),
             *own_scale_notes(chosen),
             *factor_notes(chosen, words),
             *(infeasible_notes(chosen) if query is not DESIGN else []),

@@ -77,6 +77,22 @@ def own_scale_notes(results: Results) -> list[str]:
     ]
 
 
+def lost_dimension_notes(results: Results) -> list[str]:
+    """xarray's `mean` and the like leave no label, and nor does a selection with `drop`."""
+    dataset = results.dataset
+    if "study" not in dataset.attrs:
+        return []
+    outline = results.outline
+    sizes = outline.grid.sizes | outline.scale_sizes | {"record": len(outline.study.records)}
+    for output in (each for each in results.declared_outputs if each.name in dataset):
+        sizes |= {dim: len(outline.grid.own_coordinates[dim]) for dim in output.dims}
+    return [
+        f"Warning: the dataset has lost the study's {dim}, so its values may be combined, or of only one."
+        for dim, size in sizes.items()
+        if size > 1 and dim not in {*dataset.coords, *dataset.dims}
+    ]
+
+
 def factor_notes(results: Results, names: Collection[str]) -> list[str]:
     return [
         f"Warning: {name} is the value before its times, in limits and sums too. The runs had the product."

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from quakesweep_engine import __version__
@@ -15,7 +16,7 @@ from quakesweep_engine.report.criteria import criteria_tables
 from quakesweep_engine.report.judgement import Judgement, judge
 from quakesweep_engine.report.parts import Picture, Section, Table
 from quakesweep_engine.results import Results, replay
-from quakesweep_engine.results.selection import is_fixed
+from quakesweep_engine.results.selection import is_fixed, some
 from quakesweep_engine.study.releases import corrections
 from quakesweep_engine.study.schema import Optimize
 
@@ -51,13 +52,13 @@ def report(results: Results, selection: Mapping[str, Any]) -> Report:
     """`selection` narrows the whole of it, the verdicts too."""
     if is_fixed(results.dataset, "record"):
         results = replace(results, dataset=replay.with_record(results.plan, results.dataset))
-    results = results.select(selection)
+    covered, results = _cut(results) | dict(selection), results.select(selection)
     if results.dataset.nbytes <= _LOADED_BYTES:
         status = results.dataset["status"].variable.compute()  # first, as the study may still be running
         results = replace(results, dataset=results.dataset.assign(status=status).compute())
     attrs, study, outcomes = results.dataset.attrs, results.outline.study, count_outcomes(results.dataset)
     judged = judge(results)
-    if selection:
+    if covered:
         judged = replace(
             judged, notes=[each.replace("the study has", "this report has") for each in judged.notes]
         )
@@ -81,13 +82,23 @@ def report(results: Results, selection: Mapping[str, Any]) -> Report:
         description=study.description,
         date=attrs.get("created", "")[:10],
         runs=counted(sum(outcomes.values()), "run"),
-        selection=selection,
+        selection=covered,
         verdict=judged,
         criteria=criteria_tables(results, judged),
         warnings=list(dict.fromkeys(_as_sentence(results, each) for each in warnings)),
         sections=[each for each in sections if each.parts],
     )
     return Report(html, judged)
+
+
+def _cut(results: Results) -> dict[str, str]:
+    """The labels that are left of each dimension, where the dataset is only a part of its study."""
+    labels = {dim: np.ravel(each.values) for dim, each in results.dataset.coords.items()}
+    return {
+        dim: some(labels[dim])
+        for dim, size in results.plan.sizes.items()
+        if len(labels.get(dim, ())) in range(1, size)
+    }
 
 
 def _as_sentence(results: Results, warning: str) -> str:

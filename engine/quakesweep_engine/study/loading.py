@@ -13,6 +13,7 @@ import yaml
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, brief, located
 from quakesweep_engine.common.text import half_width, readings
+from quakesweep_engine.study.tables.labels import rank
 
 _VERBATIM_KEYS = {
     "name",
@@ -85,16 +86,25 @@ def plain(value: Any, depth: int = 0) -> Any:
         frame: Any = value.get("table")
         if hasattr(frame, "to_csv"):  # pandas', whose headings an array would lose
             value = {**value, "table": {"text": frame.to_csv(index=any(frame.index.names))}}
+        _refuse_unordered(getattr(value.get("profile"), "index", None))
         return {str(key): plain(each, depth + 1) for key, each in value.items()}
     if isinstance(value, list | tuple | range):
         limits.NESTING.check(depth)
         limits.DIMENSION_VALUES.check(len(value))
         return [plain(each, depth + 1) for each in value]
     if hasattr(value, "__array__"):
-        return np.asarray(value).tolist()
+        return np.asanyarray(value).tolist()  # what is masked becomes None, and is refused
     if isinstance(value, str) and re.search("[\0\ud800-\udfff]", value):
         raise InputError(f"{brief(value)} holds a character that is not text")
     return fspath(value) if isinstance(value, PathLike) else value
+
+
+def _refuse_unordered(index: Any) -> None:
+    """That of a pandas Series. One of bare numbers with no name only counts its rows."""
+    if hasattr(index, "dtype") and (index.name or index.dtype.kind not in "iu"):
+        ranks = [each for label in index if (each := rank(str(label)))]
+        if ranks != sorted(ranks):
+            raise InputError("a profile lists the bottom storey first, but this one's index does not")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from quakesweep_engine.records import pairing, suites
 from quakesweep_engine.records.counting import refuse_if_too_long
 from quakesweep_engine.records.formats.labels import is_vertical
 from quakesweep_engine.records.options import ReadOptions
-from quakesweep_engine.records.processing import processed
+from quakesweep_engine.records.processing import peak_warning, processed
 from quakesweep_engine.records.reading import read
 from quakesweep_engine.records.synthetic import generate
 from quakesweep_engine.study.entries import (
@@ -245,10 +245,16 @@ def _checked(record: Record) -> Record:
         pair = pairing.paired(first, second)
         return replace(first, acceleration=pair.acceleration, second=pair.second)
     with located(f"record {brief(record.name)}"):
-        values = np.asarray(record.acceleration, dtype=np.float64)
+        values = np.ma.asarray(record.acceleration, dtype=np.float64).filled(np.nan)
         limits.RECORD_POINTS.check(values.size)
         if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all() or not values.any():
             raise InputError("acceleration must be two or more finite numbers, not all zero")
-        if not 0 < record.dt < np.inf:
-            raise InputError(f"dt must be above 0, found {record.dt}")
-    return replace(record, dt=float(record.dt), acceleration=values)
+        if np.ndim(record.dt) or isinstance(record.dt, str) or not 0 < record.dt < np.inf:
+            raise InputError(f"dt must be above 0, found {brief(record.dt)}")
+        if record.scale and record.factor is None:
+            raise InputError("a Record has no scale of its own: give the study one, or use its method scaled")
+    stated = record.stated_pgv and float(record.stated_pgv)
+    whole = replace(
+        record, name=str(record.name), dt=float(record.dt), acceleration=values, stated_pgv=stated
+    )
+    return replace(whole, warnings=tuple(dict.fromkeys([*record.warnings, *peak_warning(whole)])))
