@@ -7,9 +7,10 @@ from collections import defaultdict
 
 import xarray as xr
 
-from quakesweep_engine.common.errors import InputError, brief
+from quakesweep_engine.common.errors import Damaged, InputError, brief
 from quakesweep_engine.results import Results
 from quakesweep_engine.study.plan import Plan
+from quakesweep_storage.fixed import is_saved_dataset
 from quakesweep_storage.folders import Folder, folder_at
 from quakesweep_storage.store import Store
 
@@ -34,7 +35,12 @@ def dataset_of(store: Store) -> xr.Dataset:
 
 def results_of(source: ResultsLike) -> Results:
     if isinstance(source, str | os.PathLike):
-        store = Store(_folder(source))
+        try:
+            store = Store(folder := _folder(source))
+        except Damaged:
+            if not is_saved_dataset(folder):
+                raise
+            return results_of(xr.open_zarr(folder.url))
         for warning in store.corrections:
             log.warning("%s", warning)
         return store.results()
@@ -69,7 +75,7 @@ def _plan_of(dataset: xr.Dataset) -> Plan:
         try:
             store = Store(folder)
         except (InputError, OSError) as error:  # another copy may still be there
-            cause = str(error)
+            cause = cause if isinstance(error, Damaged) and is_saved_dataset(folder) else str(error)
         else:
             if store.attributes["fingerprint"] == fingerprint:
                 return store.plan

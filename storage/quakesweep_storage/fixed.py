@@ -160,6 +160,14 @@ def is_store(folder: Folder) -> bool:
     return bool(is_ours) and folder.read(_CREATING) is None
 
 
+def is_saved_dataset(folder: Folder) -> bool:
+    """As xarray's `to_zarr` writes a study's results: with no trace of its records."""
+    with suppress(*MALFORMED):
+        members = json.loads(folder.read(METADATA) or b"")["consolidated_metadata"]["metadata"]
+        return "status" in members and layout.INPUTS not in members and not folder.names(layout.INPUTS)
+    return False
+
+
 def holds_something_else(folder: Folder) -> bool:
     """Neither a store, nor empty, nor what is left when the creation of one is cut short."""
     names, inputs = set(folder.names()), folder.names(layout.INPUTS)

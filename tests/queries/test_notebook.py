@@ -26,6 +26,12 @@ def test_xarray_saves_the_results_as_netcdf(tmp_path):
         np.testing.assert_array_equal(xr.load_dataset(tmp_path / "a.nc").drift_ratio, results.drift_ratio)
 
 
+def test_a_copy_that_xarray_saved_answers_by_its_path(run, tmp_path):
+    results = run(STUDY).sel(pgv=[0.5])
+    results.to_zarr(tmp_path / "copy.zarr")
+    assert qs.query(tmp_path / "copy.zarr", "summary").equals(qs.query(results, "summary"))
+
+
 def test_a_report_on_a_part_says_which(run):
     results = run(STUDY)
     assert "covers only pgv = 0.25, storey = 2, 3." in qs.report(results.sel(pgv=0.25, storey=[2, 3]))
