@@ -79,9 +79,11 @@ class FixedPart:
             if self.decoded(name, key, data := folder.read(key)) is None:
                 mended[key] = self.encoded(name, key, self._restored(name, work_out))
             files[key] = mended.get(key) or data or b""
-        for key, node in (layout.metadata_files(self.members) | {METADATA: self.root}).items():
+        for key, node in layout.metadata_files(self.members).items():
             if not _says(folder.read(key), node):
                 mended[key] = zarr_format.encode_node(node)
+        if not _says(folder.read(METADATA), self.root):
+            mended[METADATA] = self._root_with_additions()
         is_spared = all(self.stamp.checked(key, self._spared(key)) for key in (*files, METADATA))
         if "seal" in self.attributes and not is_spared:
             mended[SPARE] = _zipped(files | {METADATA: zarr_format.encode_node(self.root)})
@@ -98,10 +100,21 @@ class FixedPart:
         self.attributes |= layout.resealed(self.attributes | dict(changes), self.members)
         root = zarr_format.encode_node(self.root)
         self.folder.delete(SPARE)
-        self.folder.write(METADATA, root)
+        self.folder.write(METADATA, self._root_with_additions())
         self.folder.write(f"{layout.INPUTS}/{METADATA}", zarr_format.encode_node(inputs))
         if "seal" in self.attributes:
             self.folder.write(SPARE, _zipped(files | {METADATA: root}))
+
+    def _root_with_additions(self) -> bytes:
+        """It goes on listing the arrays that a user has added to the store."""
+        with suppress(*MALFORMED):
+            listed = json.loads(self.folder.read(METADATA) or b"")["consolidated_metadata"]["metadata"]
+            own = {
+                name: self.folder.read(f"{name}/{METADATA}") for name in listed.keys() - self.members.keys()
+            }
+            added = {name: json.loads(data) for name, data in own.items() if data}
+            return zarr_format.encode_node(zarr_format.group(self.attributes, self.members | added))
+        return zarr_format.encode_node(self.root)
 
     def _restored(self, name: str, work_out: Callable[[str], NDArray[Any]]) -> NDArray[Any]:
         with suppress(Damaged):

@@ -31,7 +31,8 @@ def lazy_dataset(fixed: FixedPart, chunks: Chunks) -> xr.Dataset:
         )
         for name, node in chunks.nodes.items()
     }
-    dataset = xr.Dataset(variables, labels, {k: each for k, each in fixed.attributes.items() if k != "seal"})
+    attrs = {key: each for key, each in fixed.attributes.items() if key not in ("seal", "default_outputs")}
+    dataset = xr.Dataset(variables, labels, attrs)
     dataset.encoding["source"] = fixed.folder.url
     return dataset
 

@@ -194,6 +194,8 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick(description="scale: as recorded\nrecords:\n  El Centro, as the code asks"),
         stick(records=[grouped(NS, ["a", "c"]), grouped(EW, ["b", "c"], scale={"pgv": 0.5})]),
         springs(1e6, 1e6, 900, 800),
+        springs(1e6, 350.5, 300.2),
+        stick({"mass": {"profile": [600, 600, 600, 2.5], "unit": "t"}}),
         stick(scale={"pga": [0.5, 1, 2]}),
         stick(cases={"damped": {"damper_c": 1e6}, "bare": {"damper_c": None}}),
         stick({"damper_c": {"times": [1, 2]}}, cases={"damped": {"damper_c": 1e6}, "bare": {}}),

@@ -7,6 +7,7 @@ import xarray as xr
 
 import quakesweep as qs
 from quakesweep_engine.checking.check import check
+from tests.support.figures import drawn
 
 STICK = {"storeys": 3, "mass": "400 t", "height": 3.5, "T1": 0.5, "cy": 0.4}
 STUDY = {
@@ -30,6 +31,25 @@ def test_a_copy_that_xarray_saved_answers_by_its_path(run, tmp_path):
     results = run(STUDY).sel(pgv=[0.5])
     results.to_zarr(tmp_path / "copy.zarr")
     assert qs.query(tmp_path / "copy.zarr", "summary").equals(qs.query(results, "summary"))
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata", "ignore:Object at")
+@pytest.mark.parametrize("edit", [{}, {"name": "Renamed"}])
+def test_a_variable_that_was_added_to_a_store_outlasts_a_resume(tmp_path, edit):
+    store = tmp_path / "a.zarr"
+    results = qs.run(STUDY, store)
+    xr.load_dataset(store, engine="zarr").assign(twice=2 * results.drift_ratio.variable).to_zarr(
+        store, mode="a"
+    )
+    qs.run(STUDY | edit, store)
+    np.testing.assert_array_equal(xr.open_zarr(store).twice, 2 * results.drift_ratio)
+
+
+def test_a_selection_of_one_keeps_its_label_and_its_figure(run):
+    drawn_cy = STUDY | {"parameters": STICK | {"cy": {"uniform": [0.3, 0.4]}}, "sample": {"n": 2}}
+    results = run(drawn_cy).assign_coords(group=("record", [1, 2]))
+    assert qs.query(results, "summary", sample=1).sample == 1
+    assert drawn(run(STUDY), "response", pgv=0.5, record="elcentro-1940-ns").axes
 
 
 def test_a_report_on_a_part_says_which(run):

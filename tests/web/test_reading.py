@@ -268,4 +268,4 @@ def test_studies_that_are_written_alike_but_ran_otherwise_are_told_apart(page, u
     cases = {"light": {"damping": 0.02}, "heavy": {"damping": 0.2}}
     ids = [finished(url, SMALL | {"cases": dict(order(cases.items()))}) for order in (iter, reversed)]
     page.goto(f"{url}/#/compare/{'/'.join(ids)}")
-    expect(region(page, "What differs")).to_contain_text("were not run alike")
+    expect(region(page, "What differs")).to_contain_text("either their order or a record's data differ")

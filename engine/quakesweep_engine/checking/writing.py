@@ -7,9 +7,8 @@ from typing import Any
 from quakesweep_engine.common.units import numeral_and_unit
 from quakesweep_engine.study.plan import Plan
 from quakesweep_engine.study.schema import Study
-from quakesweep_engine.study.tables.reading import STRUCTURAL
+from quakesweep_engine.study.tables.reading import FAR_APART, STRUCTURAL
 
-_FAR_APART = 200  # times
 # Prose goes on in words after its colon, where a key's value opens a bracket or begins on the next line.
 _KEY = re.compile(rf"^ *({'|'.join(Study.model_fields)}): *(?:[\[{{]|$)", re.MULTILINE)
 
@@ -53,7 +52,7 @@ def _far_apart(profile: Any) -> tuple[float, float] | None:
     """Its least and greatest, as are 1.050 and 980 where the point was meant for thousands."""
     read = list(map(numeral_and_unit, profile)) if isinstance(profile, list) else []
     sizes = [numeral for numeral, _ in read if numeral > 0]
-    if not sizes or len({unit for _, unit in read}) > 1:
+    if len(sizes) < 2 or len({unit for _, unit in read}) > 1:
         return None
-    least, most = min(sizes), max(sizes)
-    return (least, most) if least % 1 and _FAR_APART * least < most else None
+    least, most = min(sizes), max(sizes[1:])  # the lowest storey may be a basement that is made rigid
+    return (least, most) if least % 1 and FAR_APART * least < most else None

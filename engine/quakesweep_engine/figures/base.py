@@ -109,6 +109,7 @@ class Plot(Generic[K]):
     applies: Callable[[Results], bool]
     of_runs: bool = True  # so it must say how many are missing or collapsed
     knows_groups: bool = False  # otherwise its statistic pools them, which is said
+    is_offered: Callable[[Results], bool] = lambda results: True  # otherwise it is drawn only by name
 
 
 def place_of(values: xr.DataArray, flat: Any) -> Place:

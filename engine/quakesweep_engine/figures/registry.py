@@ -47,8 +47,10 @@ _OF_MARGINS = ("storeys", "response", "pareto", "ida", "polar")  # from which a 
 _OF_RECORDS = ("group", "record")
 
 
-def applicable(results: Results) -> list[Plot[Any]]:
-    return [plot for plot in _ALL if plot.applies(results)]
+def applicable(results: Results, named: Collection[str] = ()) -> list[Plot[Any]]:
+    return [
+        plot for plot in _ALL if plot.applies(results) and (plot.name in named or plot.is_offered(results))
+    ]
 
 
 def image(results: Results, name: str, written: Mapping[str, Any], image_format: str = "png") -> bytes:
@@ -89,7 +91,7 @@ def default_figures(
     # A figure that is `named` keeps its own keys, though a parameter has the same name, as `damping` does.
     own = {key for plot in _ALL if plot.name in named for key in plot.keys.model_fields}
     selection = {key: written[key] for key in written if key in results.dataset.coords and key not in own}
-    plots = applicable(results.select(selection))
+    plots = applicable(results.select(selection), named)
     for key in written.keys() - selection.keys():
         if not any(key in plot.keys.model_fields for plot in plots):
             raise unknown(

@@ -184,4 +184,14 @@ def _varies(results: Results) -> bool:
     return results.dataset[results.main_outputs[0]].size > 1
 
 
-FIGURES = (Plot("response", "An output against a dimension", ResponseKeys, draw, _varies, knows_groups=True),)
+FIGURES = (
+    Plot(
+        "response",
+        "An output against a dimension",
+        ResponseKeys,
+        draw,
+        lambda results: True,
+        knows_groups=True,
+        is_offered=_varies,
+    ),
+)

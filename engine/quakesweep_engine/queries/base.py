@@ -52,7 +52,7 @@ class Across(Pooling, OverRecords):
 def records_and_draws(results: Results, searched: Collection[str] = ()) -> list[str]:
     """Neither can be chosen, so both are combined. Draws stay apart only where nothing else is swept."""
     swept = set(results.run_dims) - {"record", "sample"}
-    wanted = ["record", "sample"] if swept else ["record"]
+    wanted = ["record", "sample"] if swept and results.dataset.sizes.get("sample", 1) > 1 else ["record"]
     return [dim for dim in wanted if dim in results.run_dims and dim not in searched]
 
 

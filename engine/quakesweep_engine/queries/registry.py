@@ -89,7 +89,7 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
                 if dim not in answer.coords and dim in results.dataset.dims
             ),
             *group_notes(chosen, list(map(str, answer.dims)), statistic),
-            *lost_dimension_notes(results),
+            *lost_dimension_notes(results, named or chosen.main_outputs),
             *own_scale_notes(chosen),
             *factor_notes(chosen, words),
             *(infeasible_notes(chosen) if query is not DESIGN else []),

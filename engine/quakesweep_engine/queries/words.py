@@ -46,7 +46,7 @@ def group_notes(results: Results, answer_dims: Sequence[str], statistic: str | N
     groups = np.unique(dataset["group"].values).tolist() if "group" in dataset.coords else []
     if len(groups) < 2 or "record" in answer_dims or statistic == "max":
         return []
-    names = ", ".join(group or "(none)" for group in groups)
+    names = ", ".join(str(group) or "(none)" for group in groups)
     return [f"Warning: this pools the groups {names}. Select one, as with group={groups[-1]}."]
 
 
@@ -77,14 +77,14 @@ def own_scale_notes(results: Results) -> list[str]:
     ]
 
 
-def lost_dimension_notes(results: Results) -> list[str]:
+def lost_dimension_notes(results: Results, outputs: Collection[str]) -> list[str]:
     """xarray's `mean` and the like leave no label, and nor does a selection with `drop`."""
     dataset = results.dataset
     if "study" not in dataset.attrs:
         return []
     outline = results.outline
     sizes = outline.grid.sizes | outline.scale_sizes | {"record": len(outline.study.records)}
-    for output in (each for each in results.declared_outputs if each.name in dataset):
+    for output in (each for each in results.declared_outputs if each.name in outputs):
         sizes |= {dim: len(outline.grid.own_coordinates[dim]) for dim in output.dims}
     return [
         f"Warning: the dataset has lost the study's {dim}, so its values may be combined, or of only one."

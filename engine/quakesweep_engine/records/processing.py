@@ -41,7 +41,7 @@ def processed(record: Record, processing: Processing) -> Record:
         stated_pgv=processing.pgv or (None if changed else record.stated_pgv),
     )
     kept = [warning for warning in record.warnings if not warning.startswith((_PEAK, _STEP, _DRIFT))]
-    doubts = *peak_warning(result), *_step_warning(result), *_drift_warning(result)
+    doubts = *unit_warnings(result), *_drift_warning(result)
     return replace(result, warnings=(*kept, *doubts, *_late_start_warning(record, processing)))
 
 
@@ -61,7 +61,11 @@ def _without_trend(acceleration: Floats, degree: int) -> Floats:
     return np.asarray(acceleration - trend(position))
 
 
-def peak_warning(record: Record) -> list[str]:
+def unit_warnings(record: Record) -> list[str]:
+    return _peak_warning(record) + _step_warning(record)
+
+
+def _peak_warning(record: Record) -> list[str]:
     peak = pga(record) / GRAVITY
     if _PLAUSIBLE_PEAKS[0] <= peak <= _PLAUSIBLE_PEAKS[1]:
         return []

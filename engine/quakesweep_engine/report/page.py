@@ -66,7 +66,7 @@ def report(results: Results, selection: Mapping[str, Any]) -> Report:
         *(each.removeprefix("Warning: ") for each in judged.warnings),
         *outcome_notes(outcomes, sum(outcomes.values()), results.seeks_collapse),
         *corrections(attrs, results.outputs),
-        *attrs.get("warnings", ()),
+        *np.ravel(attrs.get("warnings", ())).tolist(),  # netCDF gives a list of one back as text
     ]
     sections = [
         building.building(results),

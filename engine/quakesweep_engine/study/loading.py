@@ -104,7 +104,10 @@ def _refuse_unordered(index: Any) -> None:
     if hasattr(index, "dtype") and (index.name or index.dtype.kind not in "iu"):
         ranks = [each for label in index if (each := rank(str(label)))]
         if ranks != sorted(ranks):
-            raise InputError("a profile lists the bottom storey first, but this one's index does not")
+            raise InputError(
+                "a profile lists the bottom storey first, but this one's index does not seem to: put it in "
+                "order, and give its .to_numpy()"
+            )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

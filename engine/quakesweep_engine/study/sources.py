@@ -19,7 +19,7 @@ from quakesweep_engine.records import pairing, suites
 from quakesweep_engine.records.counting import refuse_if_too_long
 from quakesweep_engine.records.formats.labels import is_vertical
 from quakesweep_engine.records.options import ReadOptions
-from quakesweep_engine.records.processing import peak_warning, processed
+from quakesweep_engine.records.processing import processed, unit_warnings
 from quakesweep_engine.records.reading import read
 from quakesweep_engine.records.synthetic import generate
 from quakesweep_engine.study.entries import (
@@ -257,4 +257,4 @@ def _checked(record: Record) -> Record:
     whole = replace(
         record, name=str(record.name), dt=float(record.dt), acceleration=values, stated_pgv=stated
     )
-    return replace(whole, warnings=tuple(dict.fromkeys([*record.warnings, *peak_warning(whole)])))
+    return replace(whole, warnings=tuple(dict.fromkeys([*record.warnings, *unit_warnings(whole)])))

@@ -23,7 +23,7 @@ from quakesweep_engine.study.tables.numbers import decimal_mark, is_number, ungr
 LEFT_OUT = "left out"
 _ROUNDING = 0.005  # by which a total may differ from the sum of rounded cells
 STRUCTURAL = ("weight", "mass", "height", "stiffness", "yield_shear", "Q1", "Q2")
-_FAR_APART = 600  # times: more than an isolation layer differs from the storeys
+FAR_APART = 600  # times: more than an isolation layer differs from the storeys
 _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # such as 1.250 beside 810
 _LOW_STOREY = 2.0  # m
 
@@ -112,7 +112,7 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
     for name, each in numbers.items():
         least, most = int(each.argmin()), int(each.argmax())
         is_like_thousands = _LIKE_THOUSANDS.fullmatch(rows[least][by_name[name]])
-        far = 50 if is_like_thousands else _FAR_APART if name in STRUCTURAL else np.inf
+        far = 50 if is_like_thousands else FAR_APART if name in STRUCTURAL else np.inf
         if each[least] > 0 and far * each[least] < each[most]:
             notes.append(
                 f"{cell(name, least)} is read as far less than {cell(name, most)}: "

@@ -35,11 +35,10 @@ function namedList(holder, key, noun, form, body) {
     for (const { input } of entries) {
       input.setCustomValidity(isFine(input.value) ? "" : `Each ${noun} needs a name of its own.`);
     }
-    if (!names.every(isFine)) return edited.reportValidity();
-    for (const entry of entries) {
-      relabel(entry.element, entry.name, entry.input.value);
-      entry.name = entry.input.value;
-    }
+    edited.reportValidity();
+    const taken = names.map((name, index) => (isFine(name) ? name : entries[index].name));
+    if (new Set(taken).size < taken.length) return;
+    entries.forEach((entry, index) => relabel(entry.element, entry.name, (entry.name = taken[index])));
     keep();
   }
 

@@ -59,17 +59,15 @@ export function wired(control, ariaLabel, edited) {
   return Object.assign(control, { ariaLabel });
 }
 
-/** A button that downloads what is shown. If that is being replaced, its successor is pressed instead. */
-export function saver(text, action) {
+/** A button that downloads what is shown of `path`. While that is replaced, it presses its successor. */
+export function saver(text, path, action) {
   async function press() {
     const renewed = element.closest(".slot[aria-busy=true]");
     if (!renewed) return action();
-    const savers = () => [...renewed.querySelectorAll(".saves")];
-    const place = savers().indexOf(element);
     while (renewed.ariaBusy === "true") await pause(50);
-    savers()[place]?.click();
+    [...renewed.querySelectorAll("button")].find((each) => each.value === element.value)?.click();
   }
-  const element = button(text, press, "small saves");
+  const element = Object.assign(button(text, press, "small"), { value: `${text} ${path}` });
   return element;
 }
 

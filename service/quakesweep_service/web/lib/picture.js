@@ -12,7 +12,7 @@ export async function picture(path, keys, name, description, signal) {
   frame.onclick = () => frame.classList.toggle("enlarged");
   frame.onkeydown = ({ key }) => key !== "Escape" || frame.classList.remove("enlarged");
   const vector = (format) =>
-    saver(format.toUpperCase(), () => download(path, { ...keys, format }, `${name}.${format}`));
-  const raster = saver("PNG", () => save(png, `${name}.png`));
+    saver(format.toUpperCase(), path, () => download(path, { ...keys, format }, `${name}.${format}`));
+  const raster = saver("PNG", path, () => save(png, `${name}.png`));
   return [frame, box("row end", raster, vector("svg"), vector("pdf"))];
 }

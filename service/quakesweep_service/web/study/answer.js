@@ -37,7 +37,7 @@ export async function answer(path, name, keys, view, turn, signal) {
       pager(found.offset, found.page_size, found.row_count, ["row", "rows"], (_offset) =>
         turn({ ...view, _offset }),
       ),
-      saver("CSV, in SI", saveCsv),
+      saver("CSV, in SI", path, saveCsv),
     ),
     fold("What the columns mean", false, el("dl", { className: "meanings" }, found.columns.map(meaning))),
   ];

@@ -34,7 +34,9 @@ function differences(sides) {
   const values = sides.map(({ written }) => new Map(flattened(written)));
   const places = [...new Set(values.flatMap((each) => [...each.keys()]))];
   const isFilledOpposite = (place) =>
-    values.some((each) => each.get(place) === "{}") && places.some((each) => each.startsWith(`${place}.`));
+    values.some(
+      (own) => own.get(place) === "{}" && places.some((each) => each.startsWith(`${place}.`) && !own.has(each)),
+    );
   const rows = places
     .filter((place) => !isFilledOpposite(place))
     .filter((place) => place !== "name" && values[0].get(place) !== values[1].get(place))
@@ -46,7 +48,7 @@ function differences(sides) {
   const alike =
     sides[0].contents.fingerprint === sides[1].contents.fingerprint
       ? muted("They are written alike.")
-      : note("They are written alike, but were not run alike: a record's data, or an order of names, differs.");
+      : note("They have the same values, but either their order or a record's data differ.");
   return card("What differs", rows.length ? table("What differs", columns, rows) : alike);
 }
 
