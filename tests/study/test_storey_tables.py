@@ -685,3 +685,14 @@ def test_what_a_heading_leaves_in_doubt_is_told(above, options, doubt):
     text = f"Storey,{above}\n,W (kN),K (kN/mm),Q1 (kN),Q2 (kN),K2/K1,K3/K1\n1F,4000,900,900,2000,0.9,0.001"
     notes = read_table(TableEntry(text=text, **options), column_kinds(model_named("stick"), False)).notes
     assert [doubt in each for each in notes] == [True] * bool(doubt)
+
+
+def test_an_unlabelled_storey_is_not_taken_for_a_total_in_silence():
+    table = {"text": "K1 (kN/mm),Qy (kN)\n200,1000\n400,2000\n600,3000", "order": "top-first"}
+    study = {
+        "model": "stick",
+        "table": table,
+        "parameters": {"mass": 4e5, "height": 4},
+        "outputs": ["period"],
+    }
+    assert "row 4 is the sum of those above" in check(study).warnings[0]

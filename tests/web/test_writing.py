@@ -473,3 +473,42 @@ def test_a_limit_on_a_further_output_keeps_those_of_a_tables_devices(page, url):
     opened(page, url, STICK | {"storeys": 1}, table={"text": text}, queries=criteria)
     labelled(page, "Criteria 1 limit 1 output").select_option("min_eigenvalue")
     assert {"min_eigenvalue", "hysteretic_damper_force"} <= set(draft(page, url)["outputs"])
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("# K1_kN/mm Qy_kN Qu_kN\n620 2700 3000\n810 4300 4800\n", {"order": "top-first"}),
+        ('K1 (kN/mm),Qy (kN),Storey\n620,"2,700",2F\n810,"4,300",1F\n', {}),
+    ],
+)
+def test_an_edit_of_one_cell_changes_nothing_else(page, url, text, options):
+    given = {"mass": "400 t", "height": 3.6, "stiffness": {"times": [1, 2]}}
+    opened(page, url, given, table={"text": text} | options)
+    labelled(page, "Table A2").fill("621")
+    settled(page)
+    parameters = check(draft(page, url)).plan.resolved["parameters"]
+    assert parameters["stiffness"] == {"profile": [810e6, 621e6], "times": [1, 2]}
+    assert parameters["yield_shear"] == {"profile": [4300e3, 2700e3]}
+
+
+def test_an_edit_of_a_cell_keeps_a_factor_on_weight_and_a_cases_null(page, url):
+    own = {"table": {"text": TABLE}, "T1": None, "weight": {"times": 1.2}}
+    opened(page, url, {"storeys": 3, "weight": 4e6, "height": 4, "T1": 0.5}, cases={"a": {}, "b": own})
+    field(page, "b table D3").fill("291")
+    settled(page)
+    assert draft(page, url)["cases"]["b"] | {"table": own["table"]} == own
+
+
+def test_run_stops_at_a_refusal_that_it_waited_for(page, url):
+    opened(page, url, {}, table={"text": TABLE})
+    settled(page)
+    held = []
+    page.route("**/v1/tables", lambda route: held.append(route))
+    with page.expect_request("**/v1/tables"):
+        field(page, "Table file").set_input_files({"name": "a.xlsx", "mimeType": "", "buffer": b"PK\x03\x04"})
+    button(page, "Run the study").click()
+    held[0].continue_()
+    expect(button(page, "Run the study")).to_be_enabled()
+    assert page.url.endswith("#/edit")
+    expect(region(page, "Storey table").get_by_role("alert")).to_be_visible()

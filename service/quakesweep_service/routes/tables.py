@@ -48,7 +48,8 @@ def _parsed(data: bytes, fields: dict[str, str]) -> dict[str, Any]:
         kinds = column_kinds(model_named(fields.pop("model", "stick")), of_frames=True)
     entry = validated(TableEntry, from_text_fields(fields, ("columns", "units")) | {"file": "sent"})
     text = table_text(data, entry.sheet)
-    answer = {"text": text, "cells": cells_of(text, Headings(kinds))[1], "error": None}
+    separator, cells = cells_of(text, Headings(kinds))
+    answer = {"text": text, "cells": cells, "separator": separator, "error": None}
     try:
         table = read_table(entry.model_copy(update={"text": text}), kinds)
     except InputError as error:

@@ -10,6 +10,7 @@ from quakesweep_engine.study.tables.headings import Headings
 from quakesweep_engine.study.tables.numbers import is_number
 
 TOP, WIDE = 60, 80  # the rows and columns among which the headings are looked for
+_COMMENTS = ("#", "%", "//")
 
 
 def cells_of(text: str, headings: Headings) -> tuple[str, list[list[str]]]:
@@ -35,7 +36,17 @@ def cells_of(text: str, headings: Headings) -> tuple[str, list[list[str]]]:
         separator = " "
     rows = split(text, separator)
     limits.TABLE_CELLS.check(len(rows) * max(map(len, rows), default=0))
-    return separator, rows
+    return separator, _uncommented(rows) if separator == " " else rows
+
+
+def _uncommented(rows: list[list[str]]) -> list[list[str]]:
+    """NumPy writes a # before the headings. Over a column of its own, it heads the rows' numbers."""
+    widths = [len(row) for row in rows if any(map(is_number, row)) and row[0] not in _COMMENTS]
+    width = max(widths[:TOP], key=widths.count, default=0)
+    are_marked = (
+        row[0] in _COMMENTS and len(row) == width + 1 and not any(map(is_number, row)) for row in rows
+    )
+    return [row[is_marked:] for row, is_marked in zip(rows, are_marked, strict=True)]
 
 
 def _is_parted(rows: list[list[str]], headings: Headings) -> bool:

@@ -13,8 +13,6 @@ from quakesweep_engine.study.tables.entry import TableEntry
 from quakesweep_engine.study.tables.headings import LABEL, Column, Headings
 from quakesweep_engine.study.tables.numbers import is_number
 
-_COMMENTS = ("#", "%", "//")
-
 
 @dataclass(frozen=True)
 class Row:
@@ -43,8 +41,6 @@ class Layout:
 
 def layout(entry: TableEntry, headings: Headings) -> Layout:
     separator, cells = cells_of(entry.text or "", headings)
-    if separator == " ":
-        cells = _uncommented(cells)
     rows = [Row(number, [folded(cell) for cell in row]) for number, row in enumerate(cells, 1)]
     rows = [row for row in rows if any(map(str.isalnum, "".join(row.cells))) or "%" in row.cells[1:]]
     if not rows:
@@ -75,16 +71,6 @@ def layout(entry: TableEntry, headings: Headings) -> Layout:
     if separator == " " and stop > start and not isinstance(entry.columns, list):
         _refuse_surplus_headings(storeys, columns, values[-1])
     return Layout(separator, _with_unheaded_labels(columns, storeys), storeys, totals)
-
-
-def _uncommented(rows: list[list[str]]) -> list[list[str]]:
-    """NumPy writes a # before the headings. Over a column of its own, it heads the rows' numbers."""
-    widths = [len(row) for row in rows if any(map(is_number, row)) and row[0] not in _COMMENTS]
-    width = max(widths[:TOP], key=widths.count, default=0)
-    are_marked = (
-        row[0] in _COMMENTS and len(row) == width + 1 and not any(map(is_number, row)) for row in rows
-    )
-    return [row[is_marked:] for row, is_marked in zip(rows, are_marked, strict=True)]
 
 
 def _heading_rows(rows: Sequence[Row], headings: Headings, has_columns: bool) -> tuple[int, int]:

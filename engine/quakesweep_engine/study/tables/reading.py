@@ -59,7 +59,7 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
     cells = [{row.cell(column): row[column] for row in found.storeys} for column in numeric]
     is_japanese = any(re.search("[぀-鿿]", each.heading) for each in found.columns)
     mark = entry.decimal or decimal_mark(cells, "point" if is_japanese or found.separator == "," else None)
-    found = _without_bare_total(found, numeric, mark)
+    last, found = found.storeys[-1], _without_bare_total(found, numeric, mark)
     rows, names = _bottom_first(found, entry.order)
 
     values = {each.name: [_value(row, each, kinds[each.name], mark) for row in rows] for each in columns}
@@ -93,6 +93,11 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
         for name, each in by_name.items()
     ]
     notes = _notes(found, names, numeric, mark)
+    if last not in found.storeys and all(each.name != LABEL for each in found.columns):
+        notes.append(
+            f"row {last.number} is the sum of those above, and is taken for a total. If it is a storey, "
+            "add a column of labels"
+        )
     if "height" in numbers and _are_levels(numbers["height"]):
         notes.append(
             f"{by_name['height']} looks like heights above the ground, but is read as each storey's own"

@@ -29,22 +29,24 @@ function namedList(holder, key, noun, form, body) {
   }
 
   /** All at once, as a name that was refused may have become free. */
-  function rename(edited) {
+  function rename() {
     const names = entries.map(({ input }) => input.value);
     const isFine = (name) => name && names.indexOf(name) === names.lastIndexOf(name);
     for (const { input } of entries) {
       input.setCustomValidity(isFine(input.value) ? "" : `Each ${noun} needs a name of its own.`);
     }
-    edited.reportValidity();
     const taken = names.map((name, index) => (isFine(name) ? name : entries[index].name));
-    if (new Set(taken).size < taken.length) return;
-    entries.forEach((entry, index) => relabel(entry.element, entry.name, (entry.name = taken[index])));
+    if (new Set(taken).size === taken.length) {
+      entries.forEach((entry, index) => relabel(entry.element, entry.name, (entry.name = taken[index])));
+    }
     keep();
   }
 
   function item(entry) {
-    const input = wired(textInput(entry.name), `Name of the ${noun} ${entry.name}`, () => rename(input));
-    const drop = () => draw(keep(entries.splice(entries.indexOf(entry), 1)));
+    const input = wired(textInput(entry.name), `Name of the ${noun} ${entry.name}`, () =>
+      input.reportValidity(rename()),
+    );
+    const drop = () => draw(rename(entries.splice(entries.indexOf(entry), 1)));
     const element = el(
       "div",
       { className: "item stack", role: "group", ariaLabel: `${capital(noun)} ${entry.name}` },

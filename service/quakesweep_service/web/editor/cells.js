@@ -107,8 +107,9 @@ export function cellSheet(label, rows, changed, arePlaced) {
   ];
 }
 
-/** As a spreadsheet puts cells on the clipboard. */
-export function tabbed(rows) {
-  const quoted = (cell) => (/["\t\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
-  return rows.map((row) => `${row.map(quoted).join("\t")}\n`).join("");
+/** By default, as a spreadsheet puts cells on the clipboard. */
+export function cellsText(rows, separator = "\t") {
+  const needsQuotes = (cell) => /["\t\n]/.test(cell) || cell.includes(separator);
+  const quoted = (cell) => (needsQuotes(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
+  return rows.map((row) => `${row.map(quoted).join(separator)}\n`).join("");
 }

@@ -58,7 +58,10 @@ export async function editorView(signal) {
 
   /** The button is never disabled, so that it can be reached while a check is under way. */
   async function run() {
+    const before = [...body.querySelectorAll(".problem")];
     await taken();
+    const unseen = [...body.querySelectorAll(".problem")].find((each) => !before.includes(each));
+    if (unseen) return reveal(unseen);
     const refused = body.querySelector("input:invalid"); // it shows what the draft does not hold
     if (refused) return refused.reportValidity(reveal(refused));
     if (!(await isValid)) return status.element.querySelector("button")?.click();
@@ -146,7 +149,11 @@ export async function editorView(signal) {
     await taken();
     markSafe(save(new Blob([draft()]), "study.yaml"));
   });
-  const onkeydown = (event) => event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || submit.click();
+  function onkeydown({ key, ctrlKey, metaKey }) {
+    if (key !== "Enter" || !(ctrlKey || metaKey)) return;
+    submit.focus(); // so that the field that is left reports its change
+    submit.click();
+  }
   submit.title = "Ctrl+Enter";
   return el(
     "div",

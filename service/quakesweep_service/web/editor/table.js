@@ -4,7 +4,7 @@ import { pause, post } from "../lib/api.js";
 import { dropZone, field, textInput } from "../lib/controls.js";
 import { box, button, el, fill, fold, muted, note, problem, refill, slot } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
-import { cellSheet, tabbed } from "./cells.js";
+import { cellSheet, cellsText } from "./cells.js";
 import { optionFields, shapes } from "./options.js";
 import { fieldText, given, hasKey, isMapping } from "./yaml.js";
 
@@ -26,8 +26,7 @@ function emptyCells(parameters) {
 function yieldTo(tabled, values, parameters) {
   const isFactor = (value) => hasKey(value, "times") && !hasKey(value, "profile");
   const clashes = ({ name, rivals }) =>
-    values[name] !== undefined &&
-    (tabled.includes(name) ? !isFactor(values[name]) : rivals.some((each) => tabled.includes(each)));
+    values[name] != null && !isFactor(values[name]) && [name, ...rivals].some((each) => tabled.includes(each));
   const names = parameters.filter(clashes).map((each) => each.name);
   const isLost = (others) =>
     others.some((name) => names.includes(name)) &&
@@ -97,10 +96,11 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
     });
   }
 
-  function drawCells(cells) {
+  function drawCells({ cells, separator }) {
     const { table } = holder;
     const options = optionFields(label, schema, table, edited, form.schemas, isOption);
-    const keepCells = () => edited((table.text = tabbed(cells)));
+    // Commas stay, as they are what says that 3.625 has a decimal point.
+    const keepCells = () => edited((table.text = cellsText(cells, separator === "," ? "," : "\t")));
     function discard() {
       holder.table = undefined;
       form.changed(announce([]));
@@ -128,7 +128,7 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
       const kept = options.map(([key, value]) => `${key}: ${fieldText(value)}`).join("; ");
       fill(taken, kept && note(`The table's options still apply (${kept}).`));
       const hadFocus = body.contains(document.activeElement);
-      drawCells(found.cells);
+      drawCells(found);
       if (hadFocus) body.querySelector(".cells input").focus();
       return report(found, true);
     });
@@ -152,6 +152,7 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
     function takeFile(file) {
       dropped = { file, sheet: sheet.value || undefined };
       if (file) take(file, dropped.sheet);
+      else if (holder.table) fill(taken, note("To read that sheet, drop the workbook here."));
     }
     sheet.onchange = () => takeFile(dropped.file);
     const drop = dropZone(`${label} file`, "Drop a CSV or Excel file", ([file]) => takeFile(file));
@@ -160,7 +161,7 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
 
   function start() {
     const cells = emptyCells(parameters);
-    drawCells(cells, (holder.table = { text: tabbed(cells) }));
+    drawCells({ cells }, (holder.table = { text: cellsText(cells) }));
     edited();
     body.querySelector(".cells input").focus();
   }
@@ -173,8 +174,10 @@ export function tableEditor(label, holder, values, parameters, form, gives) {
 
   if (typeof holder.table?.text === "string") {
     reading.show(async () => {
-      const found = await read().catch((error) => ({ error: error.message, cells: [] }));
-      drawCells(found.cells);
+      const withoutOptions = () => read({ text: holder.table.text }).catch(() => ({ cells: [] }));
+      const refused = async ({ message }) => ({ ...(await withoutOptions()), error: message });
+      const found = await read().catch(refused);
+      drawCells(found);
       return report(found, false);
     });
   } else {
