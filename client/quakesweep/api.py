@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import xarray as xr
 
 from quakesweep.datasets import ResultsLike, dataset_of, results_of
-from quakesweep.studies import StudyLike
+from quakesweep.studies import StudyLike, refuse_if_an_input
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import validated
@@ -72,7 +72,8 @@ def export(
     """Writes results as csv, xlsx or nc, by the suffix, or as "pelicun". A dimension's name selects on it."""
     from quakesweep_engine.exports import files
 
-    for warning in files.export(results_of(results).select(selection), Path(path).expanduser(), format):
+    refuse_if_an_input(file := Path(path).expanduser())
+    for warning in files.export(results_of(results).select(selection), file, format):
         logging.getLogger(__name__).warning(warning)
 
 

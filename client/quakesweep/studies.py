@@ -1,7 +1,10 @@
 """Finding a study: a file, a bundled example or a dict."""
 
+import json
 import os
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +16,8 @@ if TYPE_CHECKING:
     from quakesweep_engine.checking.check import Checked
 
 StudyLike = str | os.PathLike[str] | Mapping[str, Any]
+
+_SUFFIXES = ("*.yaml", "*.yml", "*.json")
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,22 @@ def find_study(study: StudyLike) -> Written:
     data = file_bytes(path, limits.BODY_BYTES)
     with located(text):
         return Written(load(data), path.parent, path.stem)
+
+
+def refuse_if_an_input(file: Path) -> None:
+    """A store does not know its files, and tower.csv is as likely a name for its table as for its export."""
+    named = re.compile(rf'["/\\]{re.escape(file.name)}"')
+    folders = {Path.cwd(), *file.absolute().parents[:2]} if file.is_file() else ()
+    for path in (each for folder in folders for suffix in _SUFFIXES for each in folder.glob(suffix)):
+        study = None
+        with suppress(InputError, OSError):
+            study = find_study(path).data
+        if (
+            isinstance(study, dict)
+            and "model" in study
+            and named.search(json.dumps(study, ensure_ascii=False))
+        ):
+            raise InputError(f"{file} is read by the study {path.name}, so choose another name")
 
 
 def examples() -> dict[str, str]:

@@ -190,13 +190,15 @@ def holds_something_else(folder: Folder) -> bool:
 
 
 def create(folder: Folder, files: Mapping[str, bytes]) -> None:
-    """In place of what is there. The root and its spare, which make it a store, go first and come last."""
+    """In place of any store. The root and its spare, which make it one, go first and come last."""
     folder.write(_CREATING, b"")
     inputs = {f"{layout.INPUTS}/{name}" for name in folder.names(layout.INPUTS)} - {layout.LOCK, _CREATING}
-    old = inputs | set(folder.names()) - {layout.INPUTS}
+    members = json.loads(files[METADATA])["consolidated_metadata"]["metadata"]
+    own = {name for name in folder.names() if name in (*members, METADATA) or _is_ours(folder, name)}
+    old = inputs | own - {layout.INPUTS}
     for key in sorted(old, key=lambda key: key not in (METADATA, SPARE)):
         folder.delete(key)
-    folder.make(sorted(json.loads(files[METADATA])["consolidated_metadata"]["metadata"]))
+    folder.make(sorted(members))
     with ThreadPoolExecutor(WRITES_AT_ONCE) as pool:
         list(pool.map(lambda key: folder.write(key, files[key]), files.keys() - {METADATA}))
     folder.write(METADATA, files[METADATA])
@@ -204,6 +206,13 @@ def create(folder: Folder, files: Mapping[str, bytes]) -> None:
         SPARE, _zipped({key: data for key, data in files.items() if not key.endswith(f"/{METADATA}")})
     )
     folder.delete(_CREATING)
+
+
+def _is_ours(folder: Folder, name: str) -> bool:
+    """An array or a write that was cut short, as against a report or a study's file that is kept there."""
+    with suppress(*MALFORMED):
+        return bool(json.loads(folder.read(f"{name}/{METADATA}") or b"")["node_type"] == "array")
+    return name.endswith(".partial")
 
 
 def _zipped(files: Mapping[str, bytes]) -> bytes:

@@ -14,6 +14,8 @@ from quakesweep_storage import layout, zarr_format
 from quakesweep_storage.chunks import Chunks
 from quakesweep_storage.fixed import FixedPart
 
+_OF_THE_STORE = ("seal", "default_outputs", "coordinates")  # attributes; xarray writes the last
+
 
 def lazy_dataset(fixed: FixedPart, chunks: Chunks) -> xr.Dataset:
     def variable(name: str, values: Any, **encoding: Any) -> xr.Variable:
@@ -31,7 +33,7 @@ def lazy_dataset(fixed: FixedPart, chunks: Chunks) -> xr.Dataset:
         )
         for name, node in chunks.nodes.items()
     }
-    attrs = {key: each for key, each in fixed.attributes.items() if key not in ("seal", "default_outputs")}
+    attrs = {key: each for key, each in fixed.attributes.items() if key not in _OF_THE_STORE}
     dataset = xr.Dataset(variables, labels, attrs)
     dataset.encoding["source"] = fixed.folder.url
     return dataset

@@ -61,8 +61,20 @@ def test_another_studys_store_is_replaced_only_when_asked(tmp_path, run):
     refused = cli("run", changed, cwd=tmp_path)
     assert (refused.returncode, finished(tmp_path / "study.zarr")) == (2, before)
     assert "another study" in refused.stderr
+    (kept := tmp_path / "study.zarr" / "report.html").write_text("signed")
     assert cli("run", changed, "--overwrite", cwd=tmp_path).returncode == 0
-    assert xr.open_zarr(tmp_path / "study.zarr").factor == 2
+    assert (xr.open_zarr(tmp_path / "study.zarr").factor, kept.read_text()) == (2, "signed")
+
+
+def test_an_export_replaces_an_earlier_one_but_no_input(tmp_path):
+    (table := tmp_path / "study.csv").write_text(text := "Storey,Weight (kN),Height (m)\n1F,4000,4\n")
+    building = {"table": "study.csv", "parameters": {"T1": 0.3, "cy": 0.3}, "records": ["elcentro-1940-ns"]}
+    assert cli("run", written(tmp_path, {"model": "stick"} | building), cwd=tmp_path).returncode == 0
+    for command in ("export", "history"):
+        assert "is read by the study" in cli(command, "study.zarr", "study.csv", cwd=tmp_path).stderr
+        assert cli(command, "study.zarr", "my-study.csv", cwd=tmp_path).returncode == 0
+    assert table.read_text() == text
+    assert cli("export", "study.zarr", "--format", "csv", "storey=1", cwd=tmp_path).returncode == 2
 
 
 @pytest.mark.parametrize(

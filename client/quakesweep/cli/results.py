@@ -1,6 +1,7 @@
 """Commands that read a store."""
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +10,7 @@ from typer import Argument, Option
 
 from quakesweep.cli import display
 from quakesweep.cli.running import AsJson
+from quakesweep.studies import refuse_if_an_input
 from quakesweep_engine.common.errors import InputError, brief
 
 if TYPE_CHECKING:
@@ -106,6 +108,9 @@ def export(
     from quakesweep_engine.exports import files as exporting
     from quakesweep_engine.queries.slabs import count_outcomes
 
+    if file.is_dir() or (re.match(r"\w+=", str(file)) and not file.suffix[1:].isalpha()):
+        raise InputError(f"FILE must name the file to write, found {brief(str(file))}")
+    refuse_if_an_input(file)
     results = _opened(store).select(_pairs(keys))
     runs, pending = results.dataset["status"].size, count_outcomes(results.dataset)["pending"]
     for warning in exporting.export(results, file, file_format):
@@ -136,6 +141,7 @@ def history(store: StoreName, file: Annotated[Path, Argument(metavar="FILE.csv")
     from quakesweep_engine.exports.files import history_csv
 
     _require_suffix(file, ".csv")
+    refuse_if_an_input(file)
     run = _opened(store).history(_pairs(keys))
     file.write_bytes(history_csv(run).encode())
     print(f"Wrote {run.sizes['time']:,} steps to {file}.")
