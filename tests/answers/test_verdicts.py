@@ -82,3 +82,10 @@ def test_a_question_that_pools_some_designs_does_not_fail_the_others(run):
     study = asking({"cy": [0.1, 0.3, 0.6]}, pooled, {"limits": "max_drift_ratio <= 1/20", "cy": 0.6})
     verdict = judge(results_of(run(study)))
     assert (verdict.outcome, verdict.detail) == ("some", "Met at cy = 0.6.")
+
+
+def test_a_question_of_all_levels_together_adds_no_level_to_the_count(run):
+    pooled = {"limits": "max_drift_ratio <= 1/20", "across": ["record", "pgv"]}
+    study = asking({"cy": [0.3, 0.6]}, pooled, {"limits": "ductility <= 9", "pgv": 0.1})
+    verdict = judge(results_of(run(study | {"scale": {"pgv": [0.1, 0.2, 0.3]}})))
+    assert (verdict.outcome, verdict.detail) == ("pass", "In all 2 values of cy.")

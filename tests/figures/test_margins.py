@@ -157,3 +157,12 @@ def test_runs_that_are_missing_are_neither_counted_nor_blamed_for_a_failure(run)
     assert "(T1 0.7) at 2 of 2 points; drift_ratio <= 1/2 at 4 of 4 points, perhaps for want of runs." in told
     assert "The greatest of 4 runs (and 4 with no value)" in qs.report(results)
     assert "as none has a value" in drawn(results, "history", record="elcentro-1940-ew").notes[0]
+
+
+def test_a_key_for_one_figure_leaves_the_others_their_querys_keys(run):
+    asked = {"output": "max_drift_ratio", "limit": "1/60"}
+    results = results_of(
+        run(stick(scale={"pgv": [0.2, 0.5, 0.8]}, records=["classic"]) | {"queries": [{"fragility": asked}]})
+    )
+    assert default_figures(results, {"x": "pgv"})["fragility"] == asked
+    assert default_figures(results, {"output": "max_ductility"})["fragility"] == {"output": "max_ductility"}

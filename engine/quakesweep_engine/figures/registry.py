@@ -106,11 +106,11 @@ def default_figures(
         asked["map"] = asked["response"] = crossing | {"x": crossing["over"], "limit": limit}
     choice = asked.get("optimum") or crossing or {}
     asked.setdefault("pareto", {"statistic": choice.get("statistic")})
-    if written.keys() & {"output", "x"}:  # a limit belongs to the output that it was stated for
-        asked = {}
 
     def keys_of(plot: Plot[Any]) -> dict[str, Any]:
         fields, query = plot.keys.model_fields, asked.get(plot.name, {})
+        if written.get("output", query.get("output")) != query.get("output"):
+            query = query | {"limit": None}  # it belongs to the output that it was stated for
         keys = {
             key: each for key, each in {**query, **written}.items() if key in fields and key not in selection
         }

@@ -164,7 +164,8 @@ class _Panel:
 def _default_axis(results: Results, output: xr.DataArray) -> str:
     if not output.dims:
         raise InputError(f"{output.name} is one number, so there is nothing to draw")
-    if "sample" in set(output.dims) - {*records_and_draws(results)} and not set(UPRIGHT) & set(output.dims):
+    are_apart = output.sizes.get("sample", 1) > 1 and "sample" not in records_and_draws(results)
+    if are_apart and not set(UPRIGHT) & set(output.dims):
         drawn = [str(name) for name, each in output.coords.items() if each.dims == ("sample",)]
         return next((name for name in drawn if name != "sample"), "sample")
     rank = {

@@ -141,13 +141,17 @@ def _said(results: Results, answers: list[Answer]) -> _Said:
 def _in_all(results: Results, parts: list[xr.Dataset], flags: list[xr.DataArray]) -> xr.DataArray:
     """By point of the study. A question binds only the part that it selects, even where it combines it."""
     dims = [dim for dim in results.run_dims if any(dim in (*each.dims, *each.coords) for each in flags)]
-    by_point = (
-        each.reset_coords(drop=True)
-        .expand_dims({dim: part[dim].values for dim in dims if dim not in each.dims})
-        .all([dim for dim in each.dims if dim not in dims])
-        for part, each in zip(parts, flags, strict=True)
-    )
-    together: xr.DataArray = reduce(operator.and_, xr.align(*by_point, join="outer", fill_value=True))
+
+    def by_point(part: xr.Dataset, own: xr.DataArray) -> xr.DataArray:
+        """One that pools all the levels, as a collapse margin does, passes no level by itself."""
+        cut = {dim for dim in dims if dim in own.coords or part.sizes[dim] < results.dataset.sizes[dim]}
+        labels = {dim: part[dim].values for dim in dims if dim in cut and dim not in own.dims}
+        return (
+            own.reset_coords(drop=True).expand_dims(labels).all([dim for dim in own.dims if dim not in dims])
+        )
+
+    aligned = xr.align(*map(by_point, parts, flags), join="outer", fill_value=True)
+    together: xr.DataArray = reduce(operator.and_, aligned)
     return together.transpose(*dims).squeeze(drop=True)
 
 
