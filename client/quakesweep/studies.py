@@ -52,18 +52,23 @@ def find_study(study: StudyLike) -> Written:
 
 def refuse_if_an_input(file: Path) -> None:
     """A store does not know its files, and tower.csv is as likely a name for its table as for its export."""
-    named = re.compile(rf'["/\\]{re.escape(file.name)}"')
     folders = {Path.cwd(), *file.absolute().parents[:2]} if file.is_file() else ()
-    for path in (each for folder in folders for suffix in _SUFFIXES for each in folder.glob(suffix)):
-        study = None
-        with suppress(InputError, OSError):
-            study = find_study(path).data
-        if (
-            isinstance(study, dict)
-            and "model" in study
-            and named.search(json.dumps(study, ensure_ascii=False))
-        ):
-            raise InputError(f"{file} is read by the study {path.name}, so choose another name")
+    for study in (each for folder in folders for suffix in _SUFFIXES for each in folder.glob(suffix)):
+        if file.resolve() in _files_named(study, file.name):
+            raise InputError(f"{file} is read by the study {study.name}, so choose another name")
+
+
+def _files_named(study: Path, name: str) -> list[Path]:
+    """None if it is no study."""
+    from quakesweep_engine.common.text import decode
+    from quakesweep_engine.study.sources import file_bytes
+
+    with suppress(ValueError, OSError):
+        data = find_study(study).data if name in decode(file_bytes(study, limits.BODY_BYTES)) else None
+        if isinstance(data, dict) and "model" in data:
+            paths = re.findall(rf'"([^"]*{re.escape(name)})"', json.dumps(data, ensure_ascii=False))
+            return [(study.parent / each.replace("\\", "/")).resolve() for each in paths]
+    return []
 
 
 def examples() -> dict[str, str]:

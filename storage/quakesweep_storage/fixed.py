@@ -191,10 +191,13 @@ def holds_something_else(folder: Folder) -> bool:
 
 def create(folder: Folder, files: Mapping[str, bytes]) -> None:
     """In place of any store. The root and its spare, which make it one, go first and come last."""
+    listed = [METADATA]
+    with suppress(InputError):
+        listed += FixedPart(folder).members
     folder.write(_CREATING, b"")
     inputs = {f"{layout.INPUTS}/{name}" for name in folder.names(layout.INPUTS)} - {layout.LOCK, _CREATING}
     members = json.loads(files[METADATA])["consolidated_metadata"]["metadata"]
-    own = {name for name in folder.names() if name in (*members, METADATA) or _is_ours(folder, name)}
+    own = {name for name in folder.names() if name in (*members, *listed) or _is_ours(folder, name)}
     old = inputs | own - {layout.INPUTS}
     for key in sorted(old, key=lambda key: key not in (METADATA, SPARE)):
         folder.delete(key)

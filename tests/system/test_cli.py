@@ -70,9 +70,10 @@ def test_an_export_replaces_an_earlier_one_but_no_input(tmp_path):
     (table := tmp_path / "study.csv").write_text(text := "Storey,Weight (kN),Height (m)\n1F,4000,4\n")
     building = {"table": "study.csv", "parameters": {"T1": 0.3, "cy": 0.3}, "records": ["elcentro-1940-ns"]}
     assert cli("run", written(tmp_path, {"model": "stick"} | building), cwd=tmp_path).returncode == 0
+    (tmp_path / "out").mkdir()
     for command in ("export", "history"):
         assert "is read by the study" in cli(command, "study.zarr", "study.csv", cwd=tmp_path).stderr
-        assert cli(command, "study.zarr", "my-study.csv", cwd=tmp_path).returncode == 0
+        assert cli(command, "study.zarr", "out/study.csv", cwd=tmp_path).returncode == 0
     assert table.read_text() == text
     assert cli("export", "study.zarr", "--format", "csv", "storey=1", cwd=tmp_path).returncode == 2
 

@@ -109,7 +109,7 @@ export function cellSheet(label, rows, changed, arePlaced) {
 
 /** By default, as a spreadsheet puts cells on the clipboard. */
 export function cellsText(rows, separator = "\t") {
-  const needsQuotes = (cell) => /["\t\n]/.test(cell) || cell.includes(separator);
+  const needsQuotes = (cell) => /["\t\n，]/.test(cell) || cell.includes(separator);
   const quoted = (cell) => (needsQuotes(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
   return rows.map((row) => `${row.map(quoted).join(separator)}\n`).join("");
 }
