@@ -75,7 +75,8 @@ def _plan_of(dataset: xr.Dataset) -> Plan:
         try:
             store = Store(folder)
         except (InputError, OSError) as error:  # another copy may still be there
-            cause = cause if isinstance(error, Damaged) and is_saved_dataset(folder) else str(error)
+            if not (isinstance(error, Damaged) and is_saved_dataset(folder)):
+                cause = str(error)
         else:
             if store.attributes["fingerprint"] == fingerprint:
                 return store.plan

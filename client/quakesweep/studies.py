@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 StudyLike = str | os.PathLike[str] | Mapping[str, Any]
 
-_SUFFIXES = ("*.yaml", "*.yml", "*.json")
+_STUDY_FILES = ("*.yaml", "*.yml", "*.json")
 
 
 @dataclass(frozen=True)
@@ -53,18 +53,20 @@ def find_study(study: StudyLike) -> Written:
 def refuse_if_an_input(file: Path) -> None:
     """A store does not know its files, and tower.csv is as likely a name for its table as for its export."""
     folders = {Path.cwd(), *file.absolute().parents[:2]} if file.is_file() else ()
-    for study in (each for folder in folders for suffix in _SUFFIXES for each in folder.glob(suffix)):
+    for study in (each for folder in folders for files in _STUDY_FILES for each in folder.glob(files)):
         if file.resolve() in _files_named(study, file.name):
             raise InputError(f"{file} is read by the study {study.name}, so choose another name")
 
 
 def _files_named(study: Path, name: str) -> list[Path]:
-    """None if it is no study."""
+    """Its paths that end in this name, if it is a study."""
     from quakesweep_engine.common.text import decode
+    from quakesweep_engine.study.loading import load
     from quakesweep_engine.study.sources import file_bytes
 
     with suppress(ValueError, OSError):
-        data = find_study(study).data if name in decode(file_bytes(study, limits.BODY_BYTES)) else None
+        source = file_bytes(study, limits.BODY_BYTES)
+        data = load(source) if name in decode(source) else None
         if isinstance(data, dict) and "model" in data:
             paths = re.findall(rf'"([^"]*{re.escape(name)})"', json.dumps(data, ensure_ascii=False))
             return [(study.parent / each.replace("\\", "/")).resolve() for each in paths]

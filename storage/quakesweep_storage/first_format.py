@@ -24,7 +24,7 @@ def sound_members(folder: Folder, root: Node) -> dict[str, Node]:
         return zarr_format.as_written(json.loads(folder.read(f"{name}/{METADATA}") or b""))
 
     with suppress(*MALFORMED):
-        copies = root["consolidated_metadata"]["metadata"]
+        copies = zarr_format.members_of(root)
         members = _members(root["attributes"], lambda name: zarr_format.as_written(copies[name]))
         _check_shapes(members)
         _check_units(root["attributes"]["model"], members)

@@ -108,7 +108,7 @@ class FixedPart:
     def _root_with_additions(self) -> bytes:
         """It goes on listing the arrays that a user has added to the store."""
         with suppress(*MALFORMED):
-            listed = json.loads(self.folder.read(METADATA) or b"")["consolidated_metadata"]["metadata"]
+            listed = zarr_format.members_of(json.loads(self.folder.read(METADATA) or b""))
             own = {
                 name: self.folder.read(f"{name}/{METADATA}") for name in listed.keys() - self.members.keys()
             }
@@ -176,7 +176,7 @@ def is_store(folder: Folder) -> bool:
 def is_saved_dataset(folder: Folder) -> bool:
     """As xarray's `to_zarr` writes a study's results: with no trace of its records."""
     with suppress(*MALFORMED):
-        members = json.loads(folder.read(METADATA) or b"")["consolidated_metadata"]["metadata"]
+        members = zarr_format.members_of(json.loads(folder.read(METADATA) or b""))
         return "status" in members and layout.INPUTS not in members and not folder.names(layout.INPUTS)
     return False
 
@@ -196,7 +196,7 @@ def create(folder: Folder, files: Mapping[str, bytes]) -> None:
         listed += FixedPart(folder).members
     folder.write(_CREATING, b"")
     inputs = {f"{layout.INPUTS}/{name}" for name in folder.names(layout.INPUTS)} - {layout.LOCK, _CREATING}
-    members = json.loads(files[METADATA])["consolidated_metadata"]["metadata"]
+    members = zarr_format.members_of(json.loads(files[METADATA]))
     own = {name for name in folder.names() if name in (*members, *listed) or _is_ours(folder, name)}
     old = inputs | own - {layout.INPUTS}
     for key in sorted(old, key=lambda key: key not in (METADATA, SPARE)):

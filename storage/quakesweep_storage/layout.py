@@ -119,7 +119,7 @@ def _twins(names: Collection[str]) -> set[str]:
 
 def sealed_members(root: Node) -> dict[str, Node]:
     """Raises one of MALFORMED unless the root is as it was written. What others have added is no harm."""
-    attributes, copies = root["attributes"], root["consolidated_metadata"]["metadata"]
+    attributes, copies = root["attributes"], zarr_format.members_of(root)
     seal = _seal_in(attributes)
     members = {name: zarr_format.as_written(copies[name]) for name in seal["members"]}
     kept = {key: attributes[key] for key in [*seal["attributes"], *_UNSEALED]}

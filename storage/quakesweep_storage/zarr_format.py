@@ -28,6 +28,12 @@ def group(attributes: Mapping[str, Any], members: Mapping[str, Node] | None = No
     return node if members is None else node | {"consolidated_metadata": consolidated}
 
 
+def members_of(root: Node) -> dict[str, Node]:
+    """The root's copies of their metadata."""
+    members: dict[str, Node] = root["consolidated_metadata"]["metadata"]
+    return members
+
+
 def array(
     dtype: np.dtype[Any], sizes: Mapping[str, int], chunks: Sequence[int], attributes: Mapping[str, Any]
 ) -> Node:

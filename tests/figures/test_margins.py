@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from matplotlib.contour import ContourSet
-from matplotlib.path import Path
 
 import quakesweep as qs
 from quakesweep.datasets import results_of
@@ -12,7 +11,7 @@ from quakesweep_engine.figures.maps import MapKeys
 from quakesweep_engine.figures.registry import default_figures
 from quakesweep_service.page.contour import contour
 from quakesweep_service.page.verdict import verdict
-from tests.support.figures import drawn, line
+from tests.support.figures import covers, drawn, line
 
 NS = "elcentro-1940-ns"
 STICK = {"storeys": 3, "mass": "400 t", "height": 3.6, "T1": [0.5, 0.7], "cy": [0.3, 0.4]}
@@ -127,9 +126,6 @@ def test_a_failing_point_among_holes_is_drawn_as_failing(run):
     results, keys = run(study), {"output": "max_drift_ratio", "x": "mass", "y": "stiffness"}
     drift = results.max_drift_ratio.max("record").transpose("stiffness", "mass").values
     assert (drift[0, 0] > 0.01, np.isnan(drift[:2, 1:]).all(), (drift[2] < 0.01).all()) == (True, True, True)
-
-    def covers(rings, x, y):
-        return sum(Path(ring).contains_point((x, y)) for ring in rings) % 2 == 1
 
     page = contour(results_of(results), MapKeys(**keys))
     assert [each["beyond"] for each in page["bands"] if covers(each["rings"], 0.01, 0.001)] == [True]

@@ -4,10 +4,10 @@ import httpx
 import numpy as np
 import pytest
 import xarray as xr
-from matplotlib.path import Path
 
 from quakesweep_engine.results import Results
 from quakesweep_service.page.run import one_run
+from tests.support.figures import covers
 from tests.web.driving import SMALL, finished
 
 BUILDING = {"storeys": 2, "mass": "100 t", "height": 4, "T1": 0.5}
@@ -32,11 +32,6 @@ def collapsing(url):
     }
     path = f"studies/{finished(url, study)}"
     return path, xr.open_zarr(f"{url}/v1/{path}/zarr").load().sortby("cy")
-
-
-def covers(rings, x, y):
-    inward = [0.5 + 0.9999 * (x - 0.5), 0.5 + 0.9999 * (y - 0.5)]
-    return sum(Path(ring).contains_point(inward) for ring in rings) % 2 == 1
 
 
 def test_each_point_of_the_map_lies_in_the_region_of_its_worst_run(api, collapsing):
@@ -162,8 +157,11 @@ def test_the_worst_run_of_an_unfinished_study_is_the_worst_so_far(collapsing):
     runs = collapsing[1].copy(deep=True)
     runs.status[1:] = 0
     basis = one_run(Results(runs, lambda: None), {}, "", with_signals=False)["basis"]
-    assert basis.startswith("This is the worst of 10 runs (and 30 with no value), by drift_ratio.")
-    assert "30 of 40 runs are still pending" in basis
+    assert basis == (
+        "This is the worst of 10 runs (and 30 with no value), by drift_ratio. "
+        "This answer is partial: 30 of 40 runs are still pending. "
+        f"{int((runs.status == 2).sum())} of 40 runs collapsed. They rank beyond all others."
+    )
     runs.status[1:] = 3
     basis = one_run(Results(runs, lambda: None), {}, "", with_signals=False)["basis"]
     assert "30 not converged. Warning: unconverged runs are often the worst" in basis

@@ -81,7 +81,7 @@ def draw(sheet: Sheet, results: Results, name: str, written: Mapping[str, Any]) 
     if name in _OF_MARGINS and "study" in chosen.dataset.attrs:
         sheet.note(unmet_note(chosen))
     if plot.of_runs:
-        sheet.note(*outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse))
+        sheet.note(*outcome_notes(outcomes, chosen.seeks_collapse))
 
 
 def default_figures(

@@ -126,8 +126,9 @@ def _panel(ax: Axes, results: Results, name: str, is_named: bool) -> str:
     ax.plot(*peak, "o", color=RED if worst.collapsed else "black", zorder=4)
     words = "collapse" if worst.collapsed else labels.shown(output).number(worst.value, 3)
     ax.set_title(f"{'' if worst.collapsed else 'max '}{words}", loc="right", fontsize=8, color="0.25")
-    of_all = f"Each frame's envelope of {runs_counted(results)}. " if output.sizes.get("frame", 1) > 1 else ""
-    return of_all * (name == "drift_ratio") + governs(results, name, worst)
+    is_by_frame = name == "drift_ratio" and output.sizes.get("frame", 1) > 1
+    of_all = f"Each frame's envelope of {runs_counted(results)}. " if is_by_frame else ""
+    return of_all + governs(results, name, worst)
 
 
 def _limits(ax: Axes, results: Results, name: str, up: str) -> None:

@@ -43,9 +43,9 @@ def unmet_note(results: Results, output: str = "") -> str:
 
 
 def wanting(undecided: int, unmet: int) -> str:
-    return (", perhaps for want of runs" + f" at {undecided:,} of those" * (undecided < unmet)) * bool(
-        undecided
-    )
+    if not undecided:
+        return ""
+    return ", perhaps for want of runs" + f" at {undecided:,} of those" * (undecided < unmet)
 
 
 def _limited(criterion: str) -> str:

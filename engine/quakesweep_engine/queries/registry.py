@@ -80,7 +80,7 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
         "combined": combined,
         "reasons": {code: sentences[code] for code in codes if code in sentences},
         "notes": [
-            *outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse),
+            *outcome_notes(outcomes, chosen.seeks_collapse),
             *finding_notes(chosen, outcomes["not_reached"] + outcomes["reached_at_start"]),
             *answer.attrs.get("notes", []),
             *(

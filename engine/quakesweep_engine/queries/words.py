@@ -129,8 +129,8 @@ def idle_selection_notes(results: Results, selection: Collection[str], outputs: 
     return notes
 
 
-def outcome_notes(outcomes: Mapping[str, int], total: int, seeks_collapse: bool = False) -> list[str]:
-    notes = []
+def outcome_notes(outcomes: Mapping[str, int], seeks_collapse: bool) -> list[str]:
+    notes, total = [], sum(outcomes.values())
     if outcomes["pending"]:
         notes.append(f"This answer is partial: {outcomes['pending']:,} of {total:,} runs are still pending.")
     causes = [

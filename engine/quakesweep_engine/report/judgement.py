@@ -144,8 +144,8 @@ def _in_all(results: Results, parts: list[xr.Dataset], flags: list[xr.DataArray]
 
     def by_point(part: xr.Dataset, own: xr.DataArray) -> xr.DataArray:
         """One that pools all the levels, as a collapse margin does, passes no level by itself."""
-        cut = {dim for dim in dims if dim in own.coords or part.sizes[dim] < results.dataset.sizes[dim]}
-        labels = {dim: part[dim].values for dim in dims if dim in cut and dim not in own.dims}
+        selected = (dim for dim in dims if dim in own.coords or part.sizes[dim] < results.dataset.sizes[dim])
+        labels = {dim: part[dim].values for dim in selected if dim not in own.dims}
         return (
             own.reset_coords(drop=True).expand_dims(labels).all([dim for dim in own.dims if dim not in dims])
         )

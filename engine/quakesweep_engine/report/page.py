@@ -64,7 +64,7 @@ def report(results: Results, selection: Mapping[str, Any]) -> Report:
         )
     warnings = [
         *(each.removeprefix("Warning: ") for each in judged.warnings),
-        *outcome_notes(outcomes, sum(outcomes.values()), results.seeks_collapse),
+        *outcome_notes(outcomes, results.seeks_collapse),
         *corrections(attrs, results.outputs),
         *np.ravel(attrs.get("warnings", ())).tolist(),  # netCDF gives a list of one back as text
     ]

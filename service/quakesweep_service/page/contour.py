@@ -60,7 +60,8 @@ class _Axis:
             ticks = list(zip(self.at, short, strict=True))[:: math.ceil(len(texts) / most_ticks)]
         apart = ticks[:1]
         for at, text in ticks[1:]:
-            apart += [(at, text)] * bool(at - apart[-1][0] > 0.4 / most_ticks)
+            if at - apart[-1][0] > 0.4 / most_ticks:
+                apart.append((at, text))
         return {
             "name": self._name,
             "title": self._title,
@@ -110,7 +111,7 @@ def contour(results: Results, keys: MapKeys) -> dict[str, Any]:
         return _rings(contour_generator(x.steps, y.steps, steps, fill_type="OuterOffset").filled(0.5, 1.5))
 
     bands = surface(levels[-1] if sign > 0 else levels[0])
-    notes += outcome_notes(outcomes, sum(outcomes.values()), results.seeks_collapse)
+    notes += outcome_notes(outcomes, results.seeks_collapse)
     notes += map_notes(results, keys, found)
     unbounded = "Not found" if found.attrs.get("found") else "Collapsed"
     return {

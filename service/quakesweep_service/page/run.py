@@ -55,7 +55,7 @@ def one_run(results: Results, selection: Mapping[str, Any], worst: str, with_sig
 
 def _basis(chosen: Results, name: str) -> str:
     outcomes = count_outcomes(chosen.dataset)
-    notes = outcome_notes(outcomes, sum(outcomes.values()), chosen.seeks_collapse)
+    notes = outcome_notes(outcomes, chosen.seeks_collapse)
     return " ".join([f"This is the worst of {runs_counted(chosen)}, by {name}.", *notes])
 
 
