@@ -1,12 +1,11 @@
 """Finding a study: a file, a bundled example or a dict."""
 
-import json
 import os
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
+from fnmatch import fnmatch
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
 from quakesweep_engine.common import limits
@@ -59,18 +58,25 @@ def refuse_if_an_input(file: Path) -> None:
 
 
 def _files_named(study: Path, name: str) -> list[Path]:
-    """Its paths that end in this name, if it is a study."""
-    from quakesweep_engine.common.text import decode
+    """Its files of this name, written out or by a pattern, if it is a study."""
     from quakesweep_engine.study.loading import load
-    from quakesweep_engine.study.sources import file_bytes
+    from quakesweep_engine.study.sources import file_bytes, paths_of
 
     with suppress(ValueError, OSError):
-        source = file_bytes(study, limits.BODY_BYTES)
-        data = load(source) if name in decode(source) else None
+        data = load(file_bytes(study, limits.BODY_BYTES))
         if isinstance(data, dict) and "model" in data:
-            paths = re.findall(rf'"([^"]*{re.escape(name)})"', json.dumps(data, ensure_ascii=False))
-            return [(study.parent / each.replace("\\", "/")).resolve() for each in paths]
+            ends = {each: PureWindowsPath(each).name for each in _texts(data)}
+            written = (each for each, end in ends.items() if end == name or fnmatch(name, end))
+            return [path.resolve() for each in written for path in paths_of(each, study.parent)]
     return []
+
+
+def _texts(data: Any) -> Iterator[str]:
+    if isinstance(data, str):
+        yield data
+    elif isinstance(data, dict | list):
+        for each in data.values() if isinstance(data, dict) else data:
+            yield from _texts(each)
 
 
 def examples() -> dict[str, str]:

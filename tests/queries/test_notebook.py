@@ -80,9 +80,10 @@ def test_a_series_that_runs_from_the_top_is_no_profile(index):
         return STUDY | {"parameters": STICK | {"damper_c": {"profile": series}}}
 
     series = pd.Series([2e7, 0, 0], index)
-    with pytest.raises(qs.InputError, match="bottom storey first"):
-        check(study(series))
-    for turned in series[::-1], series.reset_index(drop=True)[::-1]:
+    for labelled in series, series.to_xarray():
+        with pytest.raises(qs.InputError, match="bottom storey first"):
+            check(study(labelled))
+    for turned in series[::-1], series.reset_index(drop=True)[::-1], series.to_xarray()[::-1]:
         assert check(study(turned)).plan.resolved["parameters"]["damper_c"] == {"profile": [0, 0, 2e7]}
 
 

@@ -68,13 +68,18 @@ def test_another_studys_store_is_replaced_only_when_asked(tmp_path, run):
 
 def test_an_export_replaces_an_earlier_one_but_no_input(tmp_path):
     (table := tmp_path / "study.csv").write_text(text := "Storey,Weight (kN),Height (m)\n1F,4000,4\n")
-    building = {"table": "study.csv", "parameters": {"T1": 0.3, "cy": 0.3}, "records": ["elcentro-1940-ns"]}
+    (tmp_path / "waves").mkdir()
+    wave_csv(tmp_path / "waves" / "a.csv")
+    building = {"table": "study.csv", "parameters": {"T1": 0.3, "cy": 0.3}, "records": [{"file": "waves/*"}]}
     assert cli("run", written(tmp_path, {"model": "stick"} | building), cwd=tmp_path).returncode == 0
     (tmp_path / "out").mkdir()
     for command in ("export", "history"):
-        assert "is read by the study" in cli(command, "study.zarr", "study.csv", cwd=tmp_path).stderr
+        for read in ("study.csv", "waves/a.csv"):
+            assert "is read by the study" in cli(command, "study.zarr", read, cwd=tmp_path).stderr
         assert cli(command, "study.zarr", "out/study.csv", cwd=tmp_path).returncode == 0
     assert table.read_text() == text
+    offers = json.loads(cli("query", "study.zarr", "--json", cwd=tmp_path).stdout)
+    assert "criteria" in [each["name"] for each in offers]
     assert cli("export", "study.zarr", "--format", "csv", "storey=1", cwd=tmp_path).returncode == 2
 
 
@@ -112,6 +117,13 @@ def test_check_and_examples_and_records(tmp_path):
     (shown,) = json.loads(cli("records", "show", wave, "--unit", "gal", "--json").stdout)
     assert (shown["name"], shown["npts"], shown["dt"]) == ("波", 400, 0.02)
     assert shown["pga"] == pytest.approx(1, abs=0.02)
+
+
+def test_records_show_says_what_it_did_not_use_or_doubts():
+    shown = cli("records", "show", "elcentro-1940-ns", "--component", "2", "--damping", "5", "--json")
+    assert "--component has no effect" in shown.stderr
+    assert "Did you mean 5%?" in shown.stderr
+    assert not cli("records", "show", "elcentro-1940-ns", "--trim", "0,40", "--damping", "5%").stderr
 
 
 def test_help_imports_nothing_heavy():

@@ -81,6 +81,7 @@ def show(
     """Read a record file, and show each component's measures, in SI."""
     from quakesweep_engine.models.sdof import DAMPING
     from quakesweep_engine.records import measures, processing, suites
+    from quakesweep_engine.records.options import Processing
     from quakesweep_engine.records.spectrum_table import spectrum_table
     from quakesweep_engine.study.sources import read_file, typed_options
 
@@ -97,9 +98,14 @@ def show(
     options = typed_options(fields)
     with located("damping"):
         ratio = DAMPING.parse(damping)
+    if ratio >= 1:
+        print(f"warning: damping {damping} is {ratio:.0%}. Did you mean {ratio:g}%?", file=sys.stderr)
     builtin = None if Path(file).exists() else suites.builtin(file)
     if builtin and (unit or dt):
         raise InputError(f"{file} is built in, so it takes no unit or dt")
+    for key, given in (fields | {"inventory": inventory}).items():
+        if builtin and given and key not in Processing.model_fields:
+            print(f"warning: --{key.replace('_', '-')} has no effect on a built-in record", file=sys.stderr)
     records = (
         [processing.processed(each, options) for each in builtin]
         if builtin

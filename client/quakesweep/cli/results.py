@@ -40,7 +40,10 @@ def query(
 
     if name is None:
         offers = [[each.name, each.description] for each in applicable(_opened(store))]
-        display.print_table(["query", "answers"], offers)
+        if as_json:
+            print(json.dumps([{"name": name, "description": about} for name, about in offers]))
+        else:
+            display.print_table(["query", "answers"], offers)
         return
     answer = ask(_opened(store), name, _pairs(keys))
     if as_json:

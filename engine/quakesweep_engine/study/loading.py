@@ -86,7 +86,7 @@ def plain(value: Any, depth: int = 0) -> Any:
         frame: Any = value.get("table")
         if hasattr(frame, "to_csv"):  # pandas', whose headings an array would lose
             value = {**value, "table": {"text": frame.to_csv(index=any(frame.index.names))}}
-        _refuse_unordered(getattr(value.get("profile"), "index", None))
+        _refuse_unordered(value.get("profile"))
         return {str(key): plain(each, depth + 1) for key, each in value.items()}
     if isinstance(value, list | tuple | range):
         limits.NESTING.check(depth)
@@ -99,8 +99,9 @@ def plain(value: Any, depth: int = 0) -> Any:
     return fspath(value) if isinstance(value, PathLike) else value
 
 
-def _refuse_unordered(index: Any) -> None:
-    """That of a pandas Series. One of bare numbers with no name only counts its rows."""
+def _refuse_unordered(profile: Any) -> None:
+    """A Series or a DataArray, by its labels. Bare numbers with no name only count its rows."""
+    index: Any = next(iter(getattr(profile, "indexes", {}).values()), getattr(profile, "index", None))
     if hasattr(index, "dtype") and (index.name or index.dtype.kind not in "iu"):
         ranks = [each for label in index if (each := rank(str(label)))]
         if ranks != sorted(ranks):

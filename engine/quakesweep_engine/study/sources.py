@@ -143,7 +143,7 @@ def _least_count(entry: Entry, folder: Path | None) -> int:
         case NamedEntry() if entry.record in suites.SUITES:
             count = suites.SUITES[entry.record].size
         case FileEntry() if folder:  # a third of the files may be vertical, and left out
-            count = len(_paths(entry, folder))
+            count = len(paths_of(entry.file, folder))
             count = count if count > limits.RECORDS.value else count - count // 3
         case SuiteEntry() | PairsEntry():
             count = sum(_least_count(part, folder) for part in parts(entry)) // (
@@ -192,16 +192,16 @@ def _labelled(records: list[Record]) -> list[Record]:
     return labelled
 
 
-def _paths(entry: FileEntry, folder: Path) -> list[Path]:
-    pattern = Path(entry.file.replace("\\", "/")).expanduser()
-    if (folder / pattern).exists() or not glob.has_magic(entry.file):
+def paths_of(written: str, folder: Path) -> list[Path]:
+    pattern = Path(written.replace("\\", "/")).expanduser()
+    if (folder / pattern).exists() or not glob.has_magic(written):
         return [folder / pattern]
     matches = glob.glob(str(pattern), root_dir=folder, recursive=True)
     return [path for match in sorted(matches) if (path := folder / match).is_file()]
 
 
 def _from_files(entry: FileEntry, folder: Path) -> list[Record]:
-    paths = _paths(entry, folder)
+    paths = paths_of(entry.file, folder)
     if not paths:
         raise InputError(f"no file matches {folder / entry.file}")
     limits.RECORDS.check(len(paths))
