@@ -219,9 +219,38 @@ def test_a_case_that_leaves_out_h1_has_h_in_its_damping_eccentricity(run):
         ("pareto", {"minimize": "c,drift"}, True),
         ("optimum", {"minimize": "drift"}, True),
         ("optimum", {"maximize": "drift"}, False),
+        ("optimum", {"minimize": "drift", "over": "angle"}, False),
+        ("optimum", {"minimize": "drift", "over": "angle", "subject_to": "drift <= 2"}, True),
         ("pareto", {"minimize": "c,drift", "across": "angle", "statistic": "max"}, False),
     ],
 )
 def test_the_mildest_angle_is_not_chosen_in_silence(query, keys, is_warned):
     answer = qs.query(made_up([[4, 1], [3, 2]], angle=[0, 90], c=[0, 1]), query, **keys)
     assert ("most favourable angle" in notes(answer)) == is_warned
+
+
+def test_each_limit_on_an_output_has_its_own_worst_run():
+    study = made_up([[5, 9], [2, 5]], c=[0, 1], record=["a", "b"])
+    answer = qs.query(study, "optimum", minimize="c", subject_to="drift <= 4, drift >= 1")
+    assert (answer.drift_worst, answer.drift_passing) == (5, 1)
+    assert (answer.drift_2_worst, answer.drift_2_passing) == (2, 2)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_front_climbs_past_no_failure(step):
+    study = made_up([[1, 9, 2, 9], [1, 2, 9, 2]], c=[0, 1], pgv=[1, 2, 3, 4]).isel(
+        pgv=slice(None, None, step)
+    )
+    answer = qs.query(study, "pareto", minimize="c", maximize="pgv", subject_to="drift <= 3")
+    assert (answer.c.values.tolist(), answer.pgv.values.tolist()) == ([0, 1], [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("dim", "statistic", "reason"),
+    [("case", "mean", "missing_runs"), ("sample", "max", "missing_runs"), ("sample", "mean", "")],
+)
+def test_a_crossing_does_not_pass_over_a_building_that_cannot_stand(dim, statistic, reason):
+    study = made_up([[4, np.nan], [2, np.nan]], c=[0, 1], **{dim: [0, 1]})
+    study["status"] = study.status.where(study.drift.notnull(), 4)
+    keys = {"output": "drift", "over": "c", "equals": 3, "across": dim, "statistic": statistic}
+    assert qs.query(study, "crossing", **keys).reason == reason

@@ -240,3 +240,15 @@ def test_a_value_that_was_never_found_on_an_unstated_side_meets_no_limit(run, li
         {"model": "sdof", "parameters": {"period": period}, "records": RECORDS[:1], "scale": {"pgv": 0.5}}
     )
     assert not qs.query(results, "criteria", limits=limit).passes
+
+
+def test_a_verdict_on_each_records_own_building_says_so(run):
+    results = run(STUDY | {"parameters": STOREY | {"cy": find(0.02, 2, "ductility <= 2")}})
+
+    def told(**keys):
+        return " ".join(qs.query(results, "criteria", **keys).attrs["notes"])
+
+    assert "at each run's own cy" in told(limits="max_drift_ratio <= 1")
+    assert "at each run's own cy" not in told(limits="cy <= 1")
+    assert "may miss it again" in told(limits="cy <= 1")
+    assert "Warning" not in told(limits="max_drift_ratio <= 1/20", record=RECORDS[0])

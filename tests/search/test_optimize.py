@@ -181,3 +181,15 @@ def test_a_sum_of_what_a_case_gives_another_way_is_no_free_design(run):
     design = qs.query(run(study(springs, minimize="sum(damper_k)", budget=40) | {"cases": cases}), "design")
     assert design.objective.sel(case="optimised") > 0
     assert np.isnan(design.objective.sel(case="given"))
+
+
+@pytest.mark.parametrize(("aim", "words"), [("minimize", "favourable angle"), ("maximize", "that collapse")])
+def test_a_search_along_the_angle_says_that_it_is_no_worst_case(run, aim, words):
+    frame = {"stiffness": 2e7, "yield_shear": 4e5}
+    places = {"w": ("y", -12), "e": ("y", 12), "s": ("x", -6), "n": ("x", 6)}
+    frames = {name: frame | {"along": along, "at": at} for name, (along, at) in places.items()}
+    plan = {"storeys": 1, "mass": 4e5, "height": 3.6, "lx": 24, "ly": 12, "frames": frames}
+    written = {"model": "building", "parameters": plan | {"angle": {"between": [0, 90]}}, "records": RECORDS}
+    results = run(written | {"optimize": {aim: "max_drift_ratio", "budget": 20}})
+    (warning,) = [each for each in qs.query(results, "design").attrs["notes"] if "Warning" in each]
+    assert words in warning

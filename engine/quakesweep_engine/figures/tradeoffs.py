@@ -11,9 +11,8 @@ from quakesweep_engine.common.schema import validated
 from quakesweep_engine.figures.base import COLOURS, MARKERS, Plot, Sheet, say_instead
 from quakesweep_engine.figures.labels import Labels, counted, sentence
 from quakesweep_engine.queries.base import Names, finite
-from quakesweep_engine.queries.candidates import Candidates, ChoosingKeys
+from quakesweep_engine.queries.candidates import Candidates, ChoosingKeys, Judged
 from quakesweep_engine.queries.pareto import ParetoKeys, pareto
-from quakesweep_engine.queries.slabs import reduced
 from quakesweep_engine.queries.statistics import is_lower_worse
 from quakesweep_engine.results import Results
 
@@ -82,11 +81,11 @@ def _all_points(choice: Candidates) -> xr.Dataset:
     results = choice.results
     bound = list({dim for name in choice.names for dim in results.own_dims(name)})
 
-    def of_slab(slab: xr.Dataset) -> xr.Dataset:
-        columns, _, passes = choice.judge(slab, bound)
+    def of_slab(slab: xr.Dataset, judged: Judged) -> xr.Dataset:
+        columns, _, passes = judged
         return xr.Dataset({f"aim {name}": finite(columns[name]) for name in choice.aims} | {"passes": passes})
 
-    found = reduced(results.dataset, [*choice.names, *choice.labels], [*choice.across, *bound], of_slab)
+    found = choice.judged(bound, of_slab)
     return xr.Dataset(
         {str(name).removeprefix("aim "): ("point", each.values.ravel()) for name, each in found.items()}
     )

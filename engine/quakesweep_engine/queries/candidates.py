@@ -2,10 +2,10 @@
 
 import math
 import operator
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -23,8 +23,8 @@ from quakesweep_engine.queries.limits import (
     read_limit,
     worst_run_note,
 )
-from quakesweep_engine.queries.slabs import count_outcomes
-from quakesweep_engine.queries.statistics import combined, is_incomplete, ranked
+from quakesweep_engine.queries.slabs import count_outcomes, reduced
+from quakesweep_engine.queries.statistics import combined, is_incomplete, is_lower_worse, ranked
 from quakesweep_engine.queries.words import combination
 from quakesweep_engine.results import Results
 
@@ -80,7 +80,15 @@ class Candidates:
         if not over or set(over) & set(across):
             raise InputError("over: name a swept dimension that the statistic does not combine")
         results.require_levels_apply(over, [*aims, *(each.name for each in limits)])
-        return cls(results, aims, limits, over, across, keys.statistic)
+        choice = cls(results, aims, limits, over, across, keys.statistic)
+        return replace(choice, results=results.ascending(choice.climbed)) if choice.climbed else choice
+
+    @property
+    def climbed(self) -> str:
+        """The level of shaking, if the strongest is sought."""
+        return next(
+            (dim for dim in self.over if dim == self.results.scale_dim and self.aims.get(dim) == -1), ""
+        )
 
     @property
     def names(self) -> list[str]:
@@ -103,18 +111,32 @@ class Candidates:
         return [dim for dim in self.across if dim in self.results.run_dims]
 
     @property
-    def averaged(self) -> list[Limit]:
-        """The limits that are checked on something other than the worst run."""
+    def averaged(self) -> dict[str, Limit]:
+        """The limits that are checked on something other than the worst run, by the stem of their columns."""
         sizes = {name: self.results.dataset[name].sizes for name in self.outputs}
-        return [
-            each
-            for each in self.limits
-            if self.statistic != each.worst_statistic
-            and any(sizes.get(each.name, {}).get(dim, 1) > 1 for dim in self.across)
-        ]
+        limits: dict[str, Limit] = {}
+        for each in self.limits:
+            is_pooled = any(sizes.get(each.name, {}).get(dim, 1) > 1 for dim in self.across)
+            if is_pooled and self.statistic != each.worst_statistic:
+                earlier = sum(other.name == each.name for other in limits.values())
+                limits[f"{each.name}_{earlier + 1}" if earlier else each.name] = each
+        return limits
 
-    def judge(self, slab: xr.Dataset, bound: Sequence[str]) -> Judged:
-        """A limit binds every place along `bound`, such as every storey."""
+    def judged(
+        self,
+        bound: Sequence[str],
+        piece: Callable[[xr.Dataset, Judged], xr.Dataset],
+        *merging: Any,
+    ) -> xr.Dataset:
+        """As `reduced`. A limit binds every place along `bound`, such as every storey."""
+        names, whole = [*self.names, *self.labels], [*self.across, *bound]
+        if self.climbed:
+            names, whole = [*names, "status"], [*whole, self.climbed]
+        return reduced(
+            self.results.dataset, names, whole, lambda slab: piece(slab, self._judge(slab, bound)), *merging
+        )
+
+    def _judge(self, slab: xr.Dataset, bound: Sequence[str]) -> Judged:
         found = {
             name: combined(ranked(slab, name), self.across, self.statistic)
             if name in self.outputs
@@ -137,15 +159,28 @@ class Candidates:
         known += [each.notnull().variable for each in (*columns.values(), *worst)]
         is_known = xr.DataArray(reduce(operator.and_, known))
         passes = reduce(operator.and_, map(Limit.is_met, self.limits, worst), is_known)
+        if self.climbed:
+            passes = passes & self._holds_so_far(slab, bound, is_known)
         for limit, values in zip(self.limits, worst, strict=True):
             columns.setdefault(limit.name, values)
         return Judged(columns | self._worst_runs(slab, bound), is_known, passes)
 
+    def _holds_so_far(self, slab: xr.Dataset, bound: Sequence[str], is_known: xr.DataArray) -> xr.DataArray:
+        """A building that stands again at a stronger level has still failed at the weaker one."""
+        falls = (slab["status"] == Status.COLLAPSED).astype(float).where(lambda each: each == 0, np.inf)
+        holds = is_known & ~np.isinf(combined(falls, self.across, self.statistic))
+        for limit in self.limits:
+            # A limit that weak shaking breaks, such as a drift of at least 1%, marks no failure.
+            if limit.name in self.outputs and limit.is_upper != is_lower_worse(slab[limit.name]):
+                values = combined(ranked(slab, limit.name), self.across, self.statistic)
+                holds = holds & limit.is_met(limit.worst(values, bound))
+        return (~holds).cumsum(self.climbed) == 0
+
     @property
     def _chooses_a_mild_angle(self) -> bool:
         swept = [dim for dim in self.over if self.results.dataset.sizes[dim] > 1]
-        is_mild = bool(self.limits) or any(self.aims.get(name) == 1 for name in self.outputs)
-        return "angle" in swept and len(swept) > 1 and is_mild
+        is_mild = len(swept) > 1 and any(self.aims.get(name) == 1 for name in self.outputs)
+        return "angle" in swept and (is_mild or bool(self.limits))
 
     def _limited(self, slab: xr.Dataset, limit: Limit) -> xr.DataArray:
         return ranked_for_limit(self.results, slab, limit.name, limit.is_upper)
@@ -159,11 +194,11 @@ class Candidates:
 
     def _worst_runs(self, slab: xr.Dataset, bound: Sequence[str]) -> dict[str, xr.DataArray]:
         columns = {}
-        for limit in self.averaged:
+        for stem, limit in self.averaged.items():
             places = list({*self.across, *bound} - set(self.runs))
             by_run = limit.worst(self._limited(slab, limit), places)
-            columns[f"{limit.name}_worst"] = limit.worst(by_run, self.runs)
-            columns[f"{limit.name}_passing"] = limit.is_met(by_run).sum(set(self.runs) & set(by_run.dims))
+            columns[f"{stem}_worst"] = limit.worst(by_run, self.runs)
+            columns[f"{stem}_passing"] = limit.is_met(by_run).sum(set(self.runs) & set(by_run.dims))
         return columns
 
     def _oversights(self) -> Iterator[str]:
@@ -175,7 +210,7 @@ class Candidates:
                 "Warning: nothing asked here depends on the shaking, so a point that collapses may be "
                 "chosen. Add a limit on a response, such as max_drift_ratio."
             )
-        for limit in (each for each in self.averaged if not each.is_upper):
+        for limit in (each for each in self.averaged.values() if not each.is_upper):
             if (cautious := lower_tail(self.statistic)) != self.statistic:
                 yield (
                     f"Warning: {self.statistic} is the favourable side of the lower limit on {limit.name}. "
@@ -198,17 +233,15 @@ class Candidates:
         notes = [note for each in self.limits for note in each.notes(results, self.across)]
         sizes = results.dataset[self.outputs].sizes
         words = combination(sizes, self.across, self.statistic) if self.outputs else ""
-        for limit in self.averaged:
-            source, worst, passing = (
-                results.dataset[limit.name],
-                f"{limit.name}_worst",
-                f"{limit.name}_passing",
-            )
+        for stem, limit in self.averaged.items():
+            source, worst, passing = results.dataset[limit.name], f"{stem}_worst", f"{stem}_passing"
             runs = math.prod(source.sizes.get(dim, 1) for dim in self.runs)
             answer[worst] = like(finite(columns[worst]), source, "the worst run")
             answer[passing] = labelled(columns[passing], "1", f"Runs that meet the limit, of {runs:,}")
             notes += worst_run_note(results, limit, words, columns[worst], columns[passing], runs)
         notes += self._oversights()
+        if self.climbed:
+            notes.append(f"The search ends at the first {self.climbed} that fails or lacks runs.")
         lucky = [
             dim
             for dim in self.over

@@ -8,6 +8,7 @@ import xarray as xr
 from pydantic import Field
 
 from quakesweep_engine.common.errors import InputError, located
+from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import Across, Query, finite, labelled, like, reasons
 from quakesweep_engine.queries.candidates import has_choices
 from quakesweep_engine.queries.limits import Limit, worst_run_note
@@ -54,7 +55,8 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
         first, *other = (combined(ranked(slab, name), across, keys.statistic) for name in names)
         with np.errstate(invalid="ignore"):
             excess = (first - (other[0] if other else value)).transpose(..., over)
-        lacking = is_incomplete(slab, keys.output, across).variable.set_dims(excess.sizes).values
+        is_part = is_incomplete(slab, keys.output, across) | _is_partly_invalid(slab, runs, is_averaged)
+        lacking = is_part.variable.set_dims(excess.sizes).values
         if keys.output in results.found and finding:
             # A value that was not found may lie anywhere beyond the way's end, which must decide as well.
             clipped = ranked(slab, keys.output).clip(*sorted(finding.find.ends))
@@ -112,6 +114,13 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
         answer["worst"] = like(finite(answer["worst"]), output, "the worst run there")
         answer["passing"] = labelled(answer["passing"], "1", f"Runs within the limit there, of {count:,}")
     return answer.assign_attrs(combined=words, notes=notes)
+
+
+def _is_partly_invalid(slab: xr.Dataset, runs: list[str], is_averaged: bool) -> xr.DataArray:
+    """A statistic may do without an invalid draw, but not without a case, and a worst run without neither."""
+    invalid = slab["status"].reset_coords(drop=True) == Status.INVALID
+    some = invalid.all("sample") if is_averaged and "sample" in runs else invalid
+    return some.any([dim for dim in runs if dim in some.dims]) & ~invalid.all(runs)
 
 
 def _between(start: xr.DataArray, end: xr.DataArray, share: xr.DataArray) -> xr.DataArray:

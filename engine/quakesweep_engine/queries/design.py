@@ -75,10 +75,29 @@ def design(results: Results, keys: DesignKeys) -> xr.Dataset:
             f"Warning: each {' and '.join(map(str, imposed))} has a design of its own, which was not tried "
             "in the others. Run the one that you choose in all of them."
         )
+    notes += _lucky_notes(results, goal)
     if trials := int(stored["trials"].sum()):
         notes.append(f"The search took {trials:,} runs. Another seed may find a better design.")
     statistic = "max" if binds_all and not _is_averaged(results, goal.objective) else None
     return answer.drop_attrs(deep=False).assign_attrs(notes=notes, statistic=statistic)
+
+
+def _lucky_notes(results: Results, goal: Goal) -> list[str]:
+    """The search is a designer's, who takes the mildest of everything and builds nothing that falls."""
+    aim, notes = goal.objective, []
+    responses = [each for each in aim.sources if isinstance(each, Output) and not each.of_building]
+    seeks_worst = bool(responses) and aim.sign != aim.worst
+    if "angle" in goal.unknowns and (goal.constraints or not seeks_worst):
+        notes.append(
+            "Warning: this takes the most favourable angle too, which no design can choose. Run the design "
+            "over a sweep of angle, and ask criteria."
+        )
+    if seeks_worst and "energy" not in aim.text and not results.outline.model.exact:
+        notes.append(
+            f"Warning: the search passes over trials that collapse, so this is the greatest {aim.text} of "
+            "those that stand. For the worst case, sweep and ask optimum."
+        )
+    return notes
 
 
 def _bound(results: Results, term: Term) -> Results:

@@ -48,6 +48,11 @@ def finding_notes(results: Results, unfound: int) -> list[str]:
             f"Warning: each {finding.name} lies up to its tolerance, {100 * finding.find.tolerance:g}%, past "
             "the failure, which is the unsafe side."
         )
+    if finding and finding.worsening < 0 and results.dataset.sizes.get("record", 1) > 1:
+        notes.append(
+            f"Warning: each {finding.name} is the first that meets the target under its own record, and one "
+            "further on may miss it again. Run the one that you choose under all the records."
+        )
     stop = finding.watched.stops_at if finding and not finding.is_collapse else ""
     if finding and stop in results.dataset.coords and max(finding.targets) > results.numbers(stop).min():
         notes.append(

@@ -70,6 +70,8 @@ class Limit:
                 f"Warning: {name} has a sign, and goes below {-limit:g}. "
                 f"To limit its size, also ask for {name} >= {-limit:g}."
             )
+        if name in results.outputs and name not in results.found:
+            notes += _own_value_notes(results, name)
         if places := [dim for dim in across if dim in results.own_dims(name) and dataset.sizes[dim] > 1]:
             notes.append(
                 f"Warning: the limit on {name} was checked on values pooled across {' and '.join(places)}, "
@@ -91,6 +93,18 @@ class Limit:
     def is_met(self, ranked: Any) -> Any:
         """A collapse meets no limit, and nor does a run with no value."""
         return np.isfinite(ranked) & holds(ranked, self.relation, self.value)
+
+
+def _own_value_notes(results: Results, name: str) -> list[str]:
+    """Outputs are stored where each run's search ended, so they are those of no one building or level."""
+    if all(results.dataset.sizes.get(dim, 1) == 1 for dim in ("record", "sample")):
+        return []
+    return [
+        f"Warning: the limit on {name} was checked at each run's own {found}, and at no one {found} in all "
+        f"the runs. Run the {found} that you choose, and check that."
+        for found in results.found
+        if "record" in results.dataset[name].coords or found != results.outline.scale_key
+    ]
 
 
 def read_limit(results: Results, written: str) -> Limit:
@@ -130,7 +144,8 @@ def worst_run_note(
     fate = f"has {shown_in(results.dataset, limit.name).text(value)}" if np.isfinite(value) else unbounded
     which, as_few = ("", "") if worst.size == 1 else (" of any row", "as few as ")
     return [
-        f"The limit on {limit.name} was checked on {statistic}. The worst run{which} {fate}, and "
+        f"The {'lower ' * (not limit.is_upper)}limit on {limit.name} was checked on {statistic}. "
+        f"The worst run{which} {fate}, and "
         f"{as_few}{passing.min().item():,.0f} of {runs:,} runs pass. "
         f"With statistic={limit.worst_statistic}, every run must."
     ]

@@ -8,11 +8,16 @@ from pydantic import Field, model_validator
 
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import Schema
-from quakesweep_engine.models.base import Status
 from quakesweep_engine.queries.base import Query, labelled, reasons
-from quakesweep_engine.queries.candidates import REASONS, Candidates, ChoosingKeys, has_choices, plain_labels
-from quakesweep_engine.queries.slabs import reduced
-from quakesweep_engine.queries.statistics import combined, is_lower_worse, ranked, unbounded_reasons
+from quakesweep_engine.queries.candidates import (
+    REASONS,
+    Candidates,
+    ChoosingKeys,
+    Judged,
+    has_choices,
+    plain_labels,
+)
+from quakesweep_engine.queries.statistics import unbounded_reasons
 from quakesweep_engine.results import Results
 
 _COUNTS = ("feasible", "excluded", "points")
@@ -33,8 +38,6 @@ class OptimumKeys(ChoosingKeys, _Aim):
 
 def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     aim, sign = keys.minimize or keys.maximize or "", 1 if keys.minimize else -1
-    climbs = keys.maximize is not None and aim == results.scale_dim
-    results = results.ascending(aim) if climbs else results
     dataset, choice = results.dataset, Candidates.of(results, {aim: sign}, keys)
     over, labels = choice.over, choice.labels
     still = [dim for dim in over if dim not in dataset[aim].dims]
@@ -46,10 +49,8 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     )
     rows = set(dataset.dims) - {*over, *choice.across, *bound}
 
-    def of_slab(slab: xr.Dataset) -> xr.Dataset:
-        columns, is_known, passes = choice.judge(slab, bound)
-        if climbs:
-            passes = passes & _holds_so_far(choice, slab, bound, is_known)
+    def of_slab(slab: xr.Dataset, judged: Judged) -> xr.Dataset:
+        columns, is_known, passes = judged
         score = (sign * columns[aim]).where(passes, np.inf)
         score = xr.DataArray(
             score.variable.set_dims({**score.sizes, **{dim: slab.sizes[dim] for dim in over}})
@@ -67,10 +68,7 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
         counts = {name: first[name] + second[name] for name in _COUNTS}
         return first.where(first["score"] <= second["score"], second).assign(counts)
 
-    names, whole = [*choice.names, *labels], [*choice.across, *bound]
-    if climbs:
-        names, whole = [*names, "status"], [*whole, aim]
-    found = reduced(dataset, names, whole, of_slab, over, better)
+    found = choice.judged(bound, of_slab, over, better)
     exists = np.isfinite(found["score"])
     answer = choice.described(found.drop_vars(["score", *_COUNTS]).where(exists))
     answer["feasible"] = labelled(found["feasible"], "1", "Points that meet the constraints")
@@ -81,7 +79,7 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
         **unbounded_reasons(dataset, [sign * found["score"]], aim),
     )
     # Programs may read the first columns by position, so those that are not always there come last.
-    last = [f"{each.name}_{what}" for each in choice.averaged for what in ("worst", "passing")]
+    last = [f"{stem}_{what}" for stem in choice.averaged for what in ("worst", "passing")]
     answer = answer.drop_vars(set(last)).assign({name: answer[name] for name in last})
     answer.attrs["notes"] += [
         f"Warning: as {aim} has a row for each {dim}, a row meets the limit on {limit.name} in that {dim} "
@@ -90,24 +88,7 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
         for dim in results.own_dims(limit.name)
         if dim in rows and dim in ("frame", "storey", "floor") and results.whole_size(dim) > 1
     ]
-    if climbs:
-        answer.attrs["notes"].append(f"The search ends at the first {aim} that fails or lacks runs.")
     return answer
-
-
-def _holds_so_far(
-    choice: Candidates, slab: xr.Dataset, bound: list[str], is_known: xr.DataArray
-) -> xr.DataArray:
-    """A building that stands again at a stronger level has still failed at the weaker one."""
-    (level,) = choice.aims
-    falls = (slab["status"] == Status.COLLAPSED).astype(float).where(lambda each: each == 0, np.inf)
-    holds = is_known & ~np.isinf(combined(falls, choice.across, choice.statistic))
-    for limit in choice.limits:
-        # A limit that weak shaking breaks, such as a drift of at least 1%, marks no failure.
-        if limit.name in choice.outputs and limit.is_upper != is_lower_worse(slab[limit.name]):
-            values = combined(ranked(slab, limit.name), choice.across, choice.statistic)
-            holds = holds & limit.is_met(limit.worst(values, bound))
-    return (~holds).cumsum(level) == 0
 
 
 OPTIMUM = Query(

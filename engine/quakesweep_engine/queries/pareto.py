@@ -10,8 +10,7 @@ from quakesweep_engine.common.arrays import Floats, Integers
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.schema import Schema
 from quakesweep_engine.queries.base import Names, Query, like, reasons
-from quakesweep_engine.queries.candidates import REASONS, Candidates, ChoosingKeys, plain_labels
-from quakesweep_engine.queries.slabs import reduced
+from quakesweep_engine.queries.candidates import REASONS, Candidates, ChoosingKeys, Judged, plain_labels
 from quakesweep_engine.results import Results
 
 
@@ -40,12 +39,13 @@ def pareto(results: Results, keys: ParetoKeys) -> xr.Dataset:
         raise InputError(f"over: an aim takes its worst {places.pop()}, so that cannot be searched")
     bound = list({dim for name in choice.names for dim in results.own_dims(name)})
 
-    def of_slab(slab: xr.Dataset) -> xr.Dataset:
-        columns, is_known, passes = choice.judge(slab, bound)
+    def of_slab(slab: xr.Dataset, judged: Judged) -> xr.Dataset:
+        columns, is_known, passes = judged
         outputs = {name: each for name, each in columns.items() if name not in results.dataset.coords}
         return xr.Dataset(outputs | {"is_known": is_known, "passes": passes})
 
-    found = reduced(results.dataset, [*choice.names, *choice.labels], [*choice.across, *bound], of_slab)
+    swept = {name: choice.results.dataset[name].variable for name in choice.labels}
+    found = choice.judged(bound, of_slab).assign_coords(swept)
     rows = [str(dim) for dim in found.dims if dim not in choice.over]
     sizes = {dim: found.sizes[dim] for dim in (*rows, *choice.over)}
     points = int(np.prod([sizes[dim] for dim in choice.over]))
