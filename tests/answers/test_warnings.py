@@ -34,8 +34,9 @@ def stick(parameters=(), **keys):
     return {"model": "stick", "parameters": given, "records": [NS], "outputs": ["drift_ratio"]} | keys
 
 
-def springs(*values):
-    return stick(SPRINGS | {"storeys": len(values), "stiffness": {"profile": list(values), "unit": "kN/mm"}})
+def springs(*values, **more):
+    stiffness = {"profile": list(values), "unit": "kN/mm"}
+    return stick(SPRINGS | {"storeys": len(values), "stiffness": stiffness} | more)
 
 
 def tabled(**cases):
@@ -77,6 +78,7 @@ def floor(**parameters):
             "mass, height run as 4 buildings",
         ),
         (springs(300, 400, 500), "upside down"),
+        (springs(400, 500, cy=None, yield_shear={"profile": [2e6, 3e6]}), "upside down"),
         (springs(400, 400, 600, 600, 800, 800), "upside down"),
         (springs(420, 610, 780, 900, 700), "upside down"),
         (
@@ -178,6 +180,7 @@ def test_a_doubtful_study_gets_one_warning(study, words):
         stick(SPRINGS | {"stiffness": [1e8, 2e8, 5e8, 1e9]}),
         springs(200, 900, 800, 700),
         springs(300, 900, 900),
+        springs(400, 500, cy=None, yield_shear={"profile": [3e6, 2e6]}),
         springs(500, 520, 480, 510),
         stick({"EI": 1e13, "flexure": "residual"}),
         stick({"T1": 2.5, "p_delta": False}),

@@ -275,6 +275,8 @@ def test_damaged_cases_never_crash(name):
         ("cp1251", "Здание 5"),
         ("gbk", "框架结构"),
         ("gbk", "汶川地震"),
+        *(("gbk", name) for name in ("住宅楼", "学校", "医院")),  # these are sound UTF-8 as well
+        *(("utf-8", name) for name in ("Қазақ үй", "Ҳинд", "Շենք", "δ±σ", "é", "ζ×ω²", "בניין", "Łódź")),
         ("cp949", "내진 설계"),
         ("cp949", "경주지진"),
         ("cp932", "免震建物"),
@@ -367,3 +369,8 @@ def test_a_word_on_frequency_above_a_time_column_is_no_spectrum():
     assert len(records(w.timed("Frequency,Broadband\ntime,acc (gal)", A))) == 1
     with pytest.raises(InputError, match="holds a spectrum"):
         records(w.timed("Period,Response\nT,acc (gal)", A))
+
+
+def test_a_bare_header_over_a_handful_of_samples():
+    (record,) = records(b"6\n0.02\n0\n0.1\n-0.2\n0.15\n-0.05\n0\n", unit="g")
+    assert (record.npts, record.dt) == (6, 0.02)

@@ -687,12 +687,24 @@ def test_what_a_heading_leaves_in_doubt_is_told(above, options, doubt):
     assert [doubt in each for each in notes] == [True] * bool(doubt)
 
 
-def test_an_unlabelled_storey_is_not_taken_for_a_total_in_silence():
-    table = {"text": "K1 (kN/mm),Qy (kN)\n200,1000\n400,2000\n600,3000", "order": "top-first"}
-    study = {
-        "model": "stick",
-        "table": table,
-        "parameters": {"mass": 4e5, "height": 4},
-        "outputs": ["period"],
-    }
-    assert "row 4 is the sum of those above" in check(study).warnings[0]
+@pytest.mark.parametrize(
+    ("text", "taken", "storeys"),
+    [
+        ("K1 (kN/mm),Qy (kN)\n200,1000\n400,2000\n600,3000", "storey", 3),
+        ("K1 (kN/mm),Qy (kN)\n200,1000\n400,2000\n400,2000\n1000,5000", "total", 3),
+        ("K1 (kN/mm),H (m)\n200,3\n400,4\n600,7", "total", 2),
+        ("K1 (kN/mm),W (kN)\n200,3000\n400,4000\n,7000", "total", 2),
+    ],
+)
+def test_an_unlabelled_row_of_sums_is_not_taken_either_way_in_silence(text, taken, storeys):
+    table = read_table(TableEntry(text=text, order="top-first"), column_kinds(model_named("stick"), False))
+    assert f"is the sum of those above, and is taken for a {taken}" in table.notes[0]
+    assert len(table.profiles["stiffness"]["profile"]) == storeys
+
+
+@pytest.mark.parametrize("slope", [0.05, 0.1, 0.2, 0.3])
+def test_the_third_slope_may_equal_the_second(slope):
+    text = f"Storey,K1 (kN/mm),Q1 (kN),Q2 (kN),K2/K1,K3/K1\n1,50,200,400,{slope},{slope}"
+    parameters = {"mass": 1e5, "height": 3, "hysteresis": "trilinear"}
+    study = {"model": "stick", "table": {"text": text}, "parameters": parameters, "outputs": ["period"]}
+    assert check(study).warnings == []

@@ -126,7 +126,11 @@ def _is_regular(values: Floats) -> bool:
 
 def _upside_down(outline: Outline, batch: Batch) -> Iterator[Doubt]:
     names = [name for name in _named(batch, *_FALL_WITH_HEIGHT) if _grows_upwards(by_storey(batch, name))]
-    if names:
+    # Of two storeys, the first may be the soft one: its strength then shows which way up they are.
+    is_upright = batch.get("storeys") == 2 and any(
+        _grows_upwards(by_storey(batch, name)[:, ::-1]) for name in _named(batch, "yield_shear")
+    )
+    if names and not is_upright:
         words = (
             f"the profile of {' and '.join(names)} grows towards the roof, and so looks upside down. A "
             "profile lists the bottom storey first: reverse it, and any others from the same table"

@@ -5,9 +5,11 @@ General detectors misjudge files that are mostly digits, with a title of a few w
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import islice
 
 _RUN = re.compile(r"([A-Za-z]?)([^\x00-\x7f]{1,200})(?=([@-~]?))")
 _MOST_RUNS = 300
+_ALPHABETS = (*(f"cp{number}" for number in range(1250, 1259)), "ptcp154")
 _USUAL_KANA = re.compile("ｾﾝﾄﾛ|^ﾀﾌﾄ|ﾊﾁﾉﾍ|ｺｳﾍﾞ|ｺｸｼﾞ|ﾀｶﾄﾘ|ﾀｲｼﾝ|ｼﾞｼﾝ|ﾗｰﾒﾝ|ﾚﾍﾞﾙ|^ｹｰｽ|ﾓﾃﾞﾙ|ﾀﾞﾝﾊﾟ|ﾃﾞｰﾀ|ﾌﾚｰﾑ|ﾌﾞﾚｰｽ")
 # The most usual characters of everyday and of engineering text.
 _CHINESE = frozenset(
@@ -53,10 +55,23 @@ def likely_texts(texts: Mapping[str, str]) -> list[str]:
     return list(dict.fromkeys(texts[page] for page in ranked))
 
 
+def as_meant(utf8: str) -> str:
+    """A few Chinese characters in GBK can be sound UTF-8 too, but then they spell no language's words."""
+    runs = [match[2] for match in islice(_RUN.finditer(utf8), _MOST_RUNS)] if not utf8.isascii() else []
+    if runs and all(max(run) < "\u0800" and not _is_of_one_alphabet(run) for run in runs):
+        chinese = utf8.encode().decode("gbk", "replace")
+        return chinese if "\ufffd" not in chinese and _plausibility(chinese, "gbk") > 0.75 else utf8
+    return utf8
+
+
+def _is_of_one_alphabet(run: str) -> bool:
+    return len(run) == 1 or any(len(run.encode(page, "ignore")) == len(run) for page in _ALPHABETS)
+
+
 def _plausibility(text: str, code_page: str) -> float:
     """How usual the characters beyond ASCII are where they stand, from 0 to 1."""
     total, count = 0.0, 0
-    for _, match in zip(range(_MOST_RUNS), _RUN.finditer(text), strict=False):
+    for match in islice(_RUN.finditer(text), _MOST_RUNS):
         before, run, after = match.groups()
         total += CODE_PAGES[code_page](run, bool(before), after) * len(run)
         count += len(run)

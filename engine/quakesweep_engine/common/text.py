@@ -4,7 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from quakesweep_engine.common.code_pages import CODE_PAGES, likely_texts
+from quakesweep_engine.common.code_pages import CODE_PAGES, as_meant, likely_texts
 from quakesweep_engine.common.errors import InputError
 
 _MARKS = {
@@ -27,7 +27,8 @@ def readings(data: bytes) -> list[str]:
     """The likeliest text, and any other that an old code page makes about as likely."""
     encoding = _marked_encoding(data)
     try:
-        return [_tidied(data.decode(encoding or "utf-8"))]
+        text = data.decode(encoding or "utf-8")
+        return [_tidied(text if encoding else as_meant(text))]
     except UnicodeDecodeError:
         pass
     texts = {}

@@ -97,6 +97,6 @@ def _drift_warning(record: Record) -> list[str]:
     if abs(final) <= 0.5 * np.abs(velocity).max():
         return []
     return [
-        f"{_DRIFT}: the ground velocity ends at {velocity[-1]:.3g} m/s, not near rest; "
+        f"{_DRIFT}: the ground velocity ends at about {final:.3g} m/s, not near rest; "
         "the options 'baseline' and 'bandpass' can correct it"
     ]

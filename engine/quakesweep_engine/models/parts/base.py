@@ -63,7 +63,7 @@ def refuse_conflicts(parts: Iterable[Part], batch: Batch) -> None:
     for part in parts:
         for names in part.exclusive:
             if len(both := [name for name in names if name in given]) > 1:
-                raise InputError(f"{' and '.join(both)} conflict: give only one of them")
+                raise InputError(f"{' and '.join(both)} conflict: give only one, or in a case make one null")
         for name, *needed in part.needs:
             if name in given and given.isdisjoint(needed):
                 raise InputError(f"{name} needs {' or '.join(needed)} to be given too")

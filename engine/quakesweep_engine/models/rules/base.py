@@ -98,7 +98,8 @@ class TwoBreaks(Hysteresis):
 
     def requirements(self) -> Iterator[tuple[Flags, str]]:
         cause = "r is above the second slope, which crack_ratio and yield_stiffness_ratio set"
-        yield self.r <= (1 - self.crack_ratio) / (1 / self.yield_stiffness_ratio - self.crack_ratio), cause
+        second = (1 - self.crack_ratio) / (1 / self.yield_stiffness_ratio - self.crack_ratio)
+        yield self.r <= second * (1 + 1e-9), cause  # a table's equal slopes come here rounded
 
     def corners(self, far: Floats) -> list[tuple[Floats, Floats]]:
         return [(self.elastic_limit, self.crack_force), *super().corners(far)]

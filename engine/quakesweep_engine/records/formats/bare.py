@@ -13,7 +13,7 @@ from quakesweep_engine.records.formats.base import File
 from quakesweep_engine.records.formats.numbers import NUMBER, number
 from quakesweep_engine.records.formats.table import is_numeric, table
 
-_MOST_LINES, _MOST_A_LINE, _LEAST_COUNT, _LONGEST_STEP = 6, 4, 8, 0.1
+_MOST_LINES, _MOST_A_LINE, _LEAST_COUNT, _LONGEST_STEP = 6, 4, 4, 0.1
 _FORTRAN_FORMAT = re.compile(r"\W*\([\d ]*[a-z][\w., ()]*\)\W*", re.IGNORECASE)
 
 

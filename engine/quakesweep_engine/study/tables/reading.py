@@ -59,7 +59,7 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
     cells = [{row.cell(column): row[column] for row in found.storeys} for column in numeric]
     is_japanese = any(re.search("[぀-鿿]", each.heading) for each in found.columns)
     mark = entry.decimal or decimal_mark(cells, "point" if is_japanese or found.separator == "," else None)
-    last, found = found.storeys[-1], _without_bare_total(found, numeric, mark)
+    found, doubts = _without_bare_total(found, numeric, mark)
     rows, names = _bottom_first(found, entry.order)
 
     values = {each.name: [_value(row, each, kinds[each.name], mark) for row in rows] for each in columns}
@@ -92,12 +92,7 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
         {"name": name, "heading": each.heading, "unit": kinds[name].unit, "values": values[name]}
         for name, each in by_name.items()
     ]
-    notes = _notes(found, names, numeric, mark)
-    if last not in found.storeys and all(each.name != LABEL for each in found.columns):
-        notes.append(
-            f"row {last.number} is the sum of those above, and is taken for a total. If it is a storey, "
-            "add a column of labels"
-        )
+    notes = _notes(found, names, numeric, mark) + doubts
     if "height" in numbers and _are_levels(numbers["height"]):
         notes.append(
             f"{by_name['height']} looks like heights above the ground, but is read as each storey's own"
@@ -194,14 +189,25 @@ def _is_sum(total: Row, rows: Sequence[Row], column: Column, mark: str) -> bool:
     return bool(np.isclose(_numeral(total[column], mark), whole, _ROUNDING))
 
 
-def _without_bare_total(found: Layout, numeric: Sequence[Column], mark: str) -> Layout:
-    """A last row with no label, of nothing but the sums of those above, is no storey."""
+def _without_bare_total(found: Layout, numeric: Sequence[Column], mark: str) -> tuple[Layout, list[str]]:
+    """A last row with no label, of nothing but the sums of those above, is as a rule no storey."""
     *others, last = found.storeys
     filled = [each for each in numeric if last[each]]
-    has_label = any(last[each] for each in found.columns if each.name == LABEL)
+    labelled = [each for each in found.columns if each.name == LABEL]
+    has_label = any(last[each] for each in labelled)
     if len(others) < 2 or has_label or not all(_is_sum(last, others, each, mark) for each in filled):
-        return found
-    return replace(found, storeys=others, totals=[*found.totals, last])
+        return found, []
+    without = replace(found, storeys=others, totals=[*found.totals, last])
+    if labelled:
+        return without, []
+    # Round numbers such as 1, 2, 3 add up by chance, and nobody adds up springs.
+    summed = {each.name for each in filled}
+    is_storey = len(others) == 2 and filled == numeric and "height" not in summed
+    is_storey &= not summed <= {"weight", "mass"}
+    doubt = f"row {last.number} is the sum of those above, and is taken for"
+    if is_storey:
+        return found, [f"{doubt} a storey. If it is a total, delete it"]
+    return without, [f"{doubt} a total. If it is a storey, add a column of labels"]
 
 
 def _notes(found: Layout, names: Sequence[str], numeric: Sequence[Column], mark: str) -> list[str]:
@@ -219,9 +225,8 @@ def _notes(found: Layout, names: Sequence[str], numeric: Sequence[Column], mark:
     if ratios.keys() == {"%", ""}:
         notes.append(f"{ratios['%']} is in %, but {ratios['']} states no unit and is read as a plain ratio")
     if labels.rank(names[0]) != labels.rank("1"):
-        notes.append(
-            f"results number the storeys from the lowest: {names[0]} is 1, and {names[-1]} is {len(names)}"
-        )
+        top = f", and {names[-1]} is {len(names)}" * (len(names) > 1)
+        notes.append(f"results number the storeys from the lowest: {names[0]} is 1{top}")
     for column in (each for each in numeric if each.name in ("weight", "mass", "height")):
         totals = [row for row in found.totals if is_number(row[column])]
         if totals and not any(_is_sum(row, rows, column, mark) for row in totals):
