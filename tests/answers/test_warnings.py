@@ -247,6 +247,7 @@ def test_the_tail_that_a_pulse_is_told_to_add_finds_the_peak_that_it_missed():
     [
         ({"damping_model": "tangent"}, None, "acceleration <= 1 g", True),
         ({"damping_model": {"cases": {"a": "mass", "b": "tangent"}}}, 0.005, "acceleration <= 1 g", True),
+        ({"damping_model": "tangent"}, None, "total_shear <= 9 MN", True),
         ({"damping_model": "tangent"}, 0.001, "acceleration <= 1 g", False),
         ({"damping_model": "tangent"}, None, "drift_ratio <= 1/100", False),
         (
@@ -261,7 +262,8 @@ def test_the_tail_that_a_pulse_is_told_to_add_finds_the_peak_that_it_missed():
 def test_a_verdict_on_an_acceleration_under_tangent_damping_says_how_it_may_miss(
     parameters, dt, limit, is_told
 ):
-    results = qs.run(stick(parameters, outputs=["drift_ratio", "acceleration"], solver={"dt": dt}))
+    outputs = ["drift_ratio", "acceleration", "total_shear"]
+    results = qs.run(stick(parameters, outputs=outputs, solver={"dt": dt}))
     notes = qs.query(results, "criteria", limits=[limit]).attrs["notes"]
     assert any("low as well as high" in each for each in notes) == is_told
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from quakesweep_engine.common.record import Record
 from quakesweep_engine.models.base import Status
 from quakesweep_engine.solvers.linear.spectra import response_spectra
 from tests.rules.test_twins import RULES
@@ -69,6 +70,28 @@ def test_the_spikes_of_tangent_damping_on_soil_are_within_two_percent(vs):
     building = FIVE_STOREYS | soil | {"storeys": 15, "T1": 1.5, "damping": 0.05, "damping_model": "tangent"}
     for cy in np.linspace(0.06, 0.2, 8):
         assert errors(building | {"cy": cy}, record(seconds=6), exact_dt=5e-5)["acceleration"] < 0.02
+
+
+LOW = {"storeys": 3, "mass": 5e5, "height": 4.0, "hysteresis": "elastic", "damping_model": "stiffness"}
+PILES = {"foundation_mass": 2e5, "foundation_inertia": 3e7, "k_rock": 5e11, "k_sway": 1e10, "c_sway": 1e6}
+
+
+@pytest.mark.parametrize(
+    ("building", "output"),
+    [
+        ({"stiffness": [2e9, 1e8, 1e8]}, "displacement"),
+        ({"stiffness": [4e9, 1e8, 1e8]}, "total_overturning_moment"),
+        ({"T1": 0.7} | PILES, "acceleration"),
+        ({"T1": 3.0, "damper_c": 2e5, "damper_relaxation_time": 1e-3}, "damper_force"),
+    ],
+)
+def test_what_the_ground_drives_directly_is_resolved(building, output):
+    for seed in range(8):
+        noise = np.r_[0, np.random.default_rng(seed).normal(size=100)]
+        found, exact = (
+            run(LOW | building, Record("", 0.02, noise), [output], **each) for each in ({}, {"dt": 1e-4})
+        )
+        assert found[output] == pytest.approx(exact[output], rel=0.01)
 
 
 ELASTIC = {"storeys": 1, "mass": 1e5, "height": 4.0, "T1": 0.73, "hysteresis": "elastic"}

@@ -9,6 +9,7 @@ _STOREY_DAMPERS = (*_VISCOUS, "hysteretic_damper_k")
 _TOTALS = {"shear": "total_shear", "shear_coefficient": "total_shear"}
 _TOTALS["overturning_moment"] = "total_overturning_moment"
 _SPIKES_STEP = 0.001  # s
+_SPIKED = {"acceleration", "max_acceleration", *_TOTALS.values()}
 
 
 def damper_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
@@ -53,10 +54,11 @@ def spike_caveats(outline: Outline, outputs: Collection[str]) -> list[str]:
     grid, dt = outline.grid, outline.study.solver.dt
     is_tangent = any(name == "damping_model" and "tangent" in str(each) for name, _, each in grid.sources)
     jumps = is_tangent and grid.labels.get("hysteresis") != ((), "elastic")
-    if not jumps or (dt and dt <= _SPIKES_STEP) or not {"acceleration", "max_acceleration"} & set(outputs):
+    if not jumps or (dt and dt <= _SPIKES_STEP) or _SPIKED.isdisjoint(outputs):
         return []
     return [
-        "with tangent damping, a yielding building's peak acceleration is a spike. About one run in a "
-        "hundred misses it by over 2%, and a few in a thousand by up to 25%, low as well as high. Where it "
-        f"governs, confirm it with solver: {{dt: {_SPIKES_STEP}}}"
+        "with tangent damping, a yielding building's peak acceleration and total shear are spikes. About one "
+        "run in a hundred misses them by over 2%, and a few in a thousand by up to 25%, low as well as high, "
+        "or by half where a stiff basement yields. Where one governs, confirm it with "
+        f"solver: {{dt: {_SPIKES_STEP}}}, or a tenth of that for such a basement"
     ]

@@ -6,7 +6,7 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.models.base import SolverOptions, require
 from quakesweep_engine.models.yielding.structure import Structure
 from quakesweep_engine.solvers.nonlinear.schemes import COWELL, IMPLICIT_COST, Stepping, stepping
-from quakesweep_engine.solvers.nonlinear.system import System, Wanted
+from quakesweep_engine.solvers.nonlinear.system import UNSHAKEN, System, Wanted
 
 STEPS_A_PERIOD = 140  # of the first mode
 STOREY_PHASE = 0.5  # rad a step, of the fastest vibration that the springs can have
@@ -19,6 +19,11 @@ IN_SERIES = 4  # times the steps behind a flexibility, where no peak is looked f
 VALVE_PHASE = 0.55  # rad a step, of the floors on their dampers' springs alone
 LEAST_FOR_VALVES = 5e-4  # s: records hardly excite a faster ringing
 AS_IF_RIGID = 64  # times the steps that the valves would ask for
+BASE_PHASE = 0.14  # rad a step, of the whole building as a block on what ties it to the ground
+SWAY_PHASE, SWAY_DECAY = 0.5, 0.9  # the most of ω h and of 2ζω h, of a foundation alone
+LEAST_FOR_BASE = 1.25e-3  # s: a stiffer base only follows the ground
+MOST_FOR_DAMPERS = 0.01  # s: the lowest one's force follows the ground's velocity
+QUICK_RELAXATION = 0.003  # s: a quicker damper overshoots at that step
 DETUNING = 0.15  # the most of (ω h)² in an inerter's resonance, over its ζ + 1%
 UNDAMPED_INERTERS = 8  # times the steps: the floors ring on the inerters' springs if nothing damps them
 UNDRIVEN = 100  # times the building's highest frequency: nothing sets a resonance beyond it swinging
@@ -38,7 +43,7 @@ def stepping_of(structure: Structure, solver: SolverOptions) -> Stepping:
     on_samples = bool(structure.soil_unknowns) or structure.has_dampers
     fastest = _fastest(structure, system.stiffness_of([*system.springs, "rubber", "tmd"]))
     step = _accurate_step(structure, fastest)
-    valves, most = _valves_step(structure), _inerters_step(structure, step)
+    valves, most = _valves_step(structure), np.minimum(_inerters_step(structure, step), _base_step(structure))
     cowell_step = np.minimum(_cowell_step(structure, fastest, step), valves)
     least = np.minimum(step / 2, np.where(valves < step / AS_IF_RIGID, np.inf, LEAST_FOR_VALVES))
     numerov_step = np.minimum(np.clip(valves, least, step), _spikes_step(system, step))
@@ -76,6 +81,25 @@ def _accurate_step(structure: Structure, fastest: Floats) -> Floats:
     if "lead" in system.springs and (system.has_tangent_damping or structure.has_dampers):
         step = step / SLIPPING
     return np.asarray(step / (IN_SERIES if _in_series(system) else 1))
+
+
+def _base_step(structure: Structure) -> Floats:
+    """The ground drives a stiff basement, a foundation or the lowest damper, and no other fast part."""
+    system = structure.system
+    along = np.equal.outer(list({*system.axes} - {UNSHAKEN}), system.axes) * 1.0
+    # By axis, the sum over the modes of ω² times their share of the mass.
+    squares = ((along @ system.stiffness) * along).sum(axis=2) / (system.mass @ along.T)
+    rate = np.sqrt(np.maximum(squares.max(axis=1), 1e-30)) / BASE_PHASE
+    for sway in (each for each in structure.soil_unknowns if system.axes[each] != UNSHAKEN):
+        square, decay = (
+            each[:, sway, sway] / system.mass[:, sway] for each in (system.stiffness, system.damping)
+        )
+        rate = np.maximum(rate, np.maximum(np.sqrt(square) / SWAY_PHASE, decay / SWAY_DECAY))
+    step = np.clip(1 / rate, LEAST_FOR_BASE, MOST_FOR_DAMPERS if structure.has_dampers else np.inf)
+    for each in (each for each in system.dampers.values() if each.exponent is None):
+        is_quick = (each.coefficient > 0) & (each.coefficient * each.compliance < QUICK_RELAXATION)
+        step = np.minimum(step, np.where(is_quick.any(axis=1), MOST_FOR_DAMPERS / 2, np.inf))
+    return np.asarray(step)
 
 
 def _valves_step(structure: Structure) -> Floats:
