@@ -13,6 +13,7 @@ import xarray as xr
 from quakesweep.datasets import ResultsLike, dataset_of, results_of
 from quakesweep.studies import StudyLike, refuse_if_an_input
 from quakesweep_engine.common.errors import InputError
+from quakesweep_engine.common.paths import expanded
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import validated
 from quakesweep_engine.queries.registry import ask
@@ -72,7 +73,7 @@ def export(
     """Writes results as csv, xlsx or nc, by the suffix, or as "pelicun". A dimension's name selects on it."""
     from quakesweep_engine.exports import files
 
-    refuse_if_an_input(file := Path(path).expanduser())
+    refuse_if_an_input(file := expanded(path))
     for warning in files.export(results_of(results).select(selection), file, format):
         logging.getLogger(__name__).warning(warning)
 
@@ -83,7 +84,7 @@ def report(results: ResultsLike, path: str | os.PathLike[str] | None = None, /, 
 
     html = page.report(results_of(results), selection).html
     if path is not None:
-        Path(path).expanduser().write_text(html, "utf-8")
+        expanded(path).write_text(html, "utf-8")
     return html
 
 
@@ -92,7 +93,7 @@ def read_records(
 ) -> list[Record]:
     """A file's components, in its order and in m/s². `options` are a study's: unit, dt, name, trim, ..."""
     chosen = validated(ReadOptions, options)
-    return read_file(Path(path).expanduser(), chosen, Path(inventory) if inventory else None)
+    return read_file(expanded(path), chosen, Path(inventory) if inventory else None)
 
 
 def _temporary(stem: str) -> str:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, brief, located, unknown
+from quakesweep_engine.common.paths import expanded
 
 if TYPE_CHECKING:
     from quakesweep_engine.checking.check import Checked
@@ -43,7 +44,7 @@ def find_study(study: StudyLike) -> Written:
     if text.startswith("example:"):
         name = text.removeprefix("example:")
         return Written(load(example(name).encode()), Path(), name)
-    path = Path(text).expanduser()
+    path = expanded(text)
     data = file_bytes(path, limits.BODY_BYTES)
     with located(text):
         return Written(load(data), path.parent, path.stem)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from quakesweep_engine.common.errors import InputError
+from quakesweep_engine.common.paths import expanded
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -63,7 +64,7 @@ class Folder(ABC):
 def folder_at(location: str | os.PathLike[str], options: dict[str, object] | None = None) -> Folder:
     url = os.fspath(location)
     if "://" not in url or url.startswith("file://"):
-        return LocalFolder(Path(url.removeprefix("file://")).expanduser().absolute())
+        return LocalFolder(expanded(url.removeprefix("file://")).absolute())
     from quakesweep_storage.remote import RemoteFolder
 
     return RemoteFolder(url, options or {})

@@ -254,3 +254,13 @@ def test_a_crossing_does_not_pass_over_a_building_that_cannot_stand(dim, statist
     study["status"] = study.status.where(study.drift.notnull(), 4)
     keys = {"output": "drift", "over": "c", "equals": 3, "across": dim, "statistic": statistic}
     assert qs.query(study, "crossing", **keys).reason == reason
+    assert (
+        qs.query(study.assign(rival=6 - study.drift), "crossing", **keys | {"equals": "rival"}).reason
+        == reason
+    )
+
+
+def test_but_a_sweep_may_begin_where_one_cannot():
+    study = made_up([[4, np.nan], [1, 2]], c=[0, 1], case=[0, 1])
+    study["status"] = study.status.where(study.drift.notnull(), 4)
+    assert qs.query(study, "crossing", output="drift", over="c", equals=3, across="case").c == 1

@@ -374,3 +374,4 @@ def test_a_word_on_frequency_above_a_time_column_is_no_spectrum():
 def test_a_bare_header_over_a_handful_of_samples():
     (record,) = records(b"6\n0.02\n0\n0.1\n-0.2\n0.15\n-0.05\n0\n", unit="g")
     assert (record.npts, record.dt) == (6, 0.02)
+    assert records(b"0\n5\n0\n-5\n0\n2.5\n0\n", unit="m/s^2", dt=0.02)[0].npts == 7

@@ -251,4 +251,6 @@ def test_a_verdict_on_each_records_own_building_says_so(run):
     assert "at each run's own cy" in told(limits="max_drift_ratio <= 1")
     assert "at each run's own cy" not in told(limits="cy <= 1")
     assert "may miss it again" in told(limits="cy <= 1")
+    assert "Warning" not in told(limits="period <= 1")
+    assert told(limits="max_drift_ratio <= 1/20, max_drift_ratio >= 0").count("Warning") == 1
     assert "Warning" not in told(limits="max_drift_ratio <= 1/20", record=RECORDS[0])

@@ -692,6 +692,7 @@ def test_what_a_heading_leaves_in_doubt_is_told(above, options, doubt):
     [
         ("K1 (kN/mm),Qy (kN)\n200,1000\n400,2000\n600,3000", "storey", 3),
         ("K1 (kN/mm),Qy (kN)\n200,1000\n400,2000\n400,2000\n1000,5000", "total", 3),
+        ("W (kN),damper_c (kN*s/m)\n3127,1200\n4088,1500\n7215,2700", "total", 2),
         ("K1 (kN/mm),H (m)\n200,3\n400,4\n600,7", "total", 2),
         ("K1 (kN/mm),W (kN)\n200,3000\n400,4000\n,7000", "total", 2),
     ],
@@ -699,7 +700,7 @@ def test_what_a_heading_leaves_in_doubt_is_told(above, options, doubt):
 def test_an_unlabelled_row_of_sums_is_not_taken_either_way_in_silence(text, taken, storeys):
     table = read_table(TableEntry(text=text, order="top-first"), column_kinds(model_named("stick"), False))
     assert f"is the sum of those above, and is taken for a {taken}" in table.notes[0]
-    assert len(table.profiles["stiffness"]["profile"]) == storeys
+    assert {len(each["profile"]) for each in table.profiles.values()} == {storeys}
 
 
 @pytest.mark.parametrize("slope", [0.05, 0.1, 0.2, 0.3])

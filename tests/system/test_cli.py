@@ -89,6 +89,7 @@ def test_an_export_replaces_an_earlier_one_but_no_input(tmp_path):
         ({"parameter": {}}, "'parameters'"),
         ({"parameters": SMALL["parameters"] | {"T0": -1}}, "parameters.T0"),
         ({"records": [{"file": "absent.csv"}]}, "absent.csv"),
+        ({"records": [{"file": "~absent.csv"}]}, "~absent.csv: no such file"),
         ({"queries": [{"summary": {"output": "d_stif"}}]}, "d_stiff"),
     ],
 )

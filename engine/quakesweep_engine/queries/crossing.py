@@ -53,9 +53,16 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         slab = slab.isel({over: slice(None, None, way)})
         first, *other = (combined(ranked(slab, name), across, keys.statistic) for name in names)
+        is_part = _is_partly_invalid(slab, runs, keys.statistic != limit.worst_statistic)
+        if not other:  # where the valid runs alone break the limit, all that is unknown is by how much
+            is_broken = is_part & first.notnull() & ~limit.is_met(first)
+            first, is_part = (
+                first.where(~is_broken, np.inf if limit.is_upper else -np.inf),
+                is_part & ~is_broken,
+            )
         with np.errstate(invalid="ignore"):
             excess = (first - (other[0] if other else value)).transpose(..., over)
-        is_part = is_incomplete(slab, keys.output, across) | _is_partly_invalid(slab, runs, is_averaged)
+        is_part = is_part | is_incomplete(slab, keys.output, across)
         lacking = is_part.variable.set_dims(excess.sizes).values
         if keys.output in results.found and finding:
             # A value that was not found may lie anywhere beyond the way's end, which must decide as well.

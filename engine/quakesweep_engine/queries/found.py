@@ -1,6 +1,6 @@
 """Levels of shaking that were found for each run, in place of a grid: their spread, and a lognormal fit."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import xarray as xr
@@ -34,7 +34,7 @@ def ranked_for_limit(results: Results, slab: xr.Dataset, name: str, is_upper: bo
     return values.where(~breaks, breaking)
 
 
-def finding_notes(results: Results, unfound: int) -> list[str]:
+def finding_notes(results: Results, unfound: int, asked: Collection[str]) -> list[str]:
     finding, notes = results.outline.finding if "study" in results.dataset.attrs else None, []
     if finding and unfound and not finding.worsening:
         name = finding.watched.name
@@ -48,7 +48,8 @@ def finding_notes(results: Results, unfound: int) -> list[str]:
             f"Warning: each {finding.name} lies up to its tolerance, {100 * finding.find.tolerance:g}%, past "
             "the failure, which is the unsafe side."
         )
-    if finding and finding.worsening < 0 and results.dataset.sizes.get("record", 1) > 1:
+    is_pooled = results.dataset.sizes.get("record", 1) > 1
+    if finding and finding.worsening < 0 and finding.name in asked and is_pooled:
         notes.append(
             f"Warning: each {finding.name} is the first that meets the target under its own record, and one "
             "further on may miss it again. Run the one that you choose under all the records."

@@ -70,7 +70,7 @@ class Limit:
                 f"Warning: {name} has a sign, and goes below {-limit:g}. "
                 f"To limit its size, also ask for {name} >= {-limit:g}."
             )
-        if name in results.outputs and name not in results.found:
+        if name in results.outputs and name not in results.found and not is_static:
             notes += _own_value_notes(results, name)
         if places := [dim for dim in across if dim in results.own_dims(name) and dataset.sizes[dim] > 1]:
             notes.append(
@@ -103,7 +103,6 @@ def _own_value_notes(results: Results, name: str) -> list[str]:
         f"Warning: the limit on {name} was checked at each run's own {found}, and at no one {found} in all "
         f"the runs. Run the {found} that you choose, and check that."
         for found in results.found
-        if "record" in results.dataset[name].coords or found != results.outline.scale_key
     ]
 
 

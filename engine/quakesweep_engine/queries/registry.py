@@ -81,8 +81,10 @@ def ask(results: Results, name: str, written: Mapping[str, Any]) -> xr.Dataset:
         "reasons": {code: sentences[code] for code in codes if code in sentences},
         "notes": [
             *outcome_notes(outcomes, chosen.seeks_collapse),
-            *finding_notes(chosen, outcomes["not_reached"] + outcomes["reached_at_start"]),
-            *answer.attrs.get("notes", []),
+            *finding_notes(
+                chosen, outcomes["not_reached"] + outcomes["reached_at_start"], named or chosen.main_outputs
+            ),
+            *dict.fromkeys(answer.attrs.get("notes", [])),
             *(
                 f"Warning: by={dim} changed nothing, as the answer cannot keep it apart."
                 for dim in getattr(keys, "by", ())

@@ -13,6 +13,7 @@ import numpy as np
 
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, brief, located, unknown
+from quakesweep_engine.common.paths import expanded
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import validated
 from quakesweep_engine.records import pairing, suites
@@ -193,7 +194,7 @@ def _labelled(records: list[Record]) -> list[Record]:
 
 
 def paths_of(written: str, folder: Path) -> list[Path]:
-    pattern = Path(written.replace("\\", "/")).expanduser()
+    pattern = expanded(written.replace("\\", "/"))
     if (folder / pattern).exists() or not glob.has_magic(written):
         return [folder / pattern]
     matches = glob.glob(str(pattern), root_dir=folder, recursive=True)

@@ -14,6 +14,7 @@ from quakesweep_engine.records.formats.numbers import NUMBER, number
 from quakesweep_engine.records.formats.table import is_numeric, table
 
 _MOST_LINES, _MOST_A_LINE, _LEAST_COUNT, _LONGEST_STEP = 6, 4, 4, 0.1
+_SURE_COUNT = 8  # a toy record's sample may equal a smaller one, which so needs a step after it
 _FORTRAN_FORMAT = re.compile(r"\W*\([\d ]*[a-z][\w., ()]*\)\W*", re.IGNORECASE)
 
 
@@ -69,7 +70,8 @@ def _bare_header(file: File) -> Bare | None:
             and not any(_is_usual_step(number(word)) for word in lines[taken - 1])
         )
         is_step_next = not steps and under and len(under[0]) == 1 and _is_usual_step(number(under[0][0]))
-        if not is_sample and not is_step_next:
+        is_chance = numbers[at] < _SURE_COUNT and not any(map(_is_usual_step, numbers[at + 1 :]))
+        if not (is_sample or is_step_next or is_chance):
             return Bare(index + 1, int(numbers[at]), steps.pop() if len(steps) == 1 else None)
     return None
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, brief, located
+from quakesweep_engine.common.paths import expanded
 from quakesweep_engine.common.schema import validated
 from quakesweep_engine.common.text import decode
 from quakesweep_engine.common.units import is_unit
@@ -24,7 +25,7 @@ def as_text(entry: TableEntry, folder: Path | None) -> TableEntry:
             f"the service opens no file that a request names, such as {brief(entry.file)}: give the table as "
             "{text: ...}, or use `quakesweep run --server`, which does that for you"
         )
-    data = file_bytes(folder / Path(entry.file.replace("\\", "/")).expanduser(), limits.TABLE_BYTES)
+    data = file_bytes(folder / expanded(entry.file.replace("\\", "/")), limits.TABLE_BYTES)
     with located(entry.file):
         return entry.model_copy(update={"text": table_text(data, entry.sheet), "file": None, "sheet": None})
 

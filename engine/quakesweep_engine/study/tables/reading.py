@@ -203,7 +203,7 @@ def _without_bare_total(found: Layout, numeric: Sequence[Column], mark: str) -> 
     # Round numbers such as 1, 2, 3 add up by chance, and nobody adds up springs.
     summed = {each.name for each in filled}
     is_storey = len(others) == 2 and filled == numeric and "height" not in summed
-    is_storey &= not summed <= {"weight", "mass"}
+    is_storey &= not summed.isdisjoint(("stiffness", "yield_shear", "Q1", "Q2"))
     doubt = f"row {last.number} is the sum of those above, and is taken for"
     if is_storey:
         return found, [f"{doubt} a storey. If it is a total, delete it"]
