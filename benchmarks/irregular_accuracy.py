@@ -1,7 +1,7 @@
 """How often irregular sticks miss at the default step: python -m benchmarks.irregular_accuracy [KIND ...].
 
-Each kind draws 60 sticks of 2 to 9 storeys, and shakes them with 15 s of seven records at four intensities.
-Most of the records are chosen for their high frequencies.
+Each kind draws 60 sticks of 2 to 9 storeys, or 10 to 30, and shakes them with 15 s of seven records at
+four intensities. Most of the records are chosen for their high frequencies.
 """
 
 import logging
@@ -25,13 +25,13 @@ COLUMNS = {
 SUITES = ("classic", "p695-near-field", "p695-far-field")
 STIFFNESS, TANGENT = {"damping_model": "stiffness"}, {"damping_model": "tangent", "hysteresis": "takeda"}
 KINDS = {
-    "plain": STIFFNESS, "basement": STIFFNESS, "piles": {}, "half-space": {}, "slow oil": {},
-    "oil valves": {}, "tangent": TANGENT, "basement tangent": TANGENT,
+    "plain": STIFFNESS, "basement": STIFFNESS, "slow": STIFFNESS, "tall": STIFFNESS, "piles": {},
+    "half-space": {}, "slow oil": {}, "oil valves": {}, "tangent": TANGENT, "basement tangent": TANGENT,
 }  # fmt: skip
 
 
 def drawn(random: np.random.Generator, kind: str) -> dict:
-    between, storeys = random.uniform, int(random.choice([2, 3, 5, 9]))
+    between, storeys = random.uniform, int(random.choice([10, 20, 30] if kind == "tall" else [2, 3, 5, 9]))
     period, mass = between(0.08, 0.2) * storeys * (3 if "slow" in kind else 1), between(4e5, 7e5, storeys)
     for_even_drift = np.cumsum((mass * np.arange(1, storeys + 1))[::-1])[::-1] * (2 * np.pi / period) ** 2
     stiffness = for_even_drift * between(0.85, 1.15, storeys)

@@ -81,6 +81,8 @@ PILES = {"foundation_mass": 2e5, "foundation_inertia": 3e7, "k_rock": 5e11, "k_s
     [
         ({"stiffness": [2e9, 1e8, 1e8]}, "displacement"),
         ({"stiffness": [4e9, 1e8, 1e8]}, "total_overturning_moment"),
+        ({"storeys": 10, "T1": 3.0, "damping": 0.05}, "acceleration"),
+        ({"storeys": 30, "T1": 7.5, "damping": 0.05}, "acceleration"),
         ({"T1": 0.7} | PILES, "acceleration"),
         ({"T1": 3.0, "damper_c": 2e5, "damper_relaxation_time": 1e-3}, "damper_force"),
     ],
@@ -92,6 +94,15 @@ def test_what_the_ground_drives_directly_is_resolved(building, output):
             run(LOW | building, Record("", 0.02, noise), [output], **each) for each in ({}, {"dt": 1e-4})
         )
         assert found[output] == pytest.approx(exact[output], rel=0.01)
+
+
+def test_the_moment_of_one_storey_is_its_total_shear_times_its_height():
+    weak = {"storeys": 1, "mass": 5e5, "height": 5.0, "T1": 1.5, "damping": 0.05, "p_delta": True}
+    buildings = assemble(*(weak | {"cy": each} for each in np.linspace(0.05, 0.1, 8)))
+    found = buildings.respond(record(seconds=8), np.array([2.0]), ["total_shear", "total_overturning_moment"])
+    np.testing.assert_allclose(
+        found.values["total_overturning_moment"], 5 * found.values["total_shear"], 1e-9
+    )
 
 
 ELASTIC = {"storeys": 1, "mass": 1e5, "height": 4.0, "T1": 0.73, "hysteresis": "elastic"}

@@ -10,6 +10,8 @@ from quakesweep_engine.models.yielding.structure import Found, Reading, Structur
 from quakesweep_engine.solvers.compiler.inputs import take
 from quakesweep_engine.solvers.nonlinear.system import Gauge
 
+FEW_STOREYS = 5
+
 
 def _by_mode(name: str, unit: str, description: str, lower_is_worse: bool = True) -> Output:
     return Output(name, unit, description, ("mode",), of_building=True, lower_is_worse=lower_is_worse)
@@ -59,8 +61,9 @@ def watch_floors(structure: Structure, levels: Floats) -> None:
 def watch_shears(structure: Structure, storeys: Storeys, masses: Floats) -> None:
     """`masses` are those at each floor, as rows over the unknowns."""
     height, readings = storeys.height, structure.readings
-    # A damper's force is falling as its storey yields, so their sum peaks just there.
-    structure.watch(TOTAL_SHEAR, Gauge({"acceleration": -masses}, adds_row=1, sharp=structure.has_dampers))
+    # A dashpot's force is falling as its storey yields, so their sum peaks just there. Height blunts that.
+    sharp = structure.has_dampers or structure.storeys <= FEW_STOREYS
+    structure.watch(TOTAL_SHEAR, Gauge({"acceleration": -masses}, adds_row=1, sharp=sharp))
     for total in ("", "total_"):
         structure.gauges[f"{total}overturning_moment"] = Gauge({f"{total}shear": height}, adds_row=1)
         readings[f"{total}overturning_moment"] = peak_of(f"{total}shear", f"{total}overturning_moment")

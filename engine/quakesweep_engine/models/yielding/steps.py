@@ -22,8 +22,8 @@ AS_IF_RIGID = 64  # times the steps that the valves would ask for
 BASE_PHASE = 0.14  # rad a step, of the whole building as a block on what ties it to the ground
 SWAY_PHASE, SWAY_DECAY = 0.5, 0.9  # the most of ω h and of 2ζω h, of a foundation alone
 LEAST_FOR_BASE = 1.25e-3  # s: a stiffer base only follows the ground
-MOST_FOR_DAMPERS = 0.01  # s: the lowest one's force follows the ground's velocity
-QUICK_RELAXATION = 0.003  # s: a quicker damper overshoots at that step
+LONGEST = 0.01  # s: however slow the building, its lowest storey follows the ground's velocity
+TYING_DECAY, QUICK_RELAXATION = 16, 0.003  # 1/s and s: a dashpot to the ground, or a damper, that needs half
 DETUNING = 0.15  # the most of (ω h)² in an inerter's resonance, over its ζ + 1%
 UNDAMPED_INERTERS = 8  # times the steps: the floors ring on the inerters' springs if nothing damps them
 UNDRIVEN = 100  # times the building's highest frequency: nothing sets a resonance beyond it swinging
@@ -84,7 +84,7 @@ def _accurate_step(structure: Structure, fastest: Floats) -> Floats:
 
 
 def _base_step(structure: Structure) -> Floats:
-    """The ground drives a stiff basement, a foundation or the lowest damper, and no other fast part."""
+    """The ground drives a stiff basement, a foundation or the lowest dashpot, and no other fast part."""
     system = structure.system
     along = np.equal.outer(list({*system.axes} - {UNSHAKEN}), system.axes) * 1.0
     # By axis, the sum over the modes of ω² times their share of the mass.
@@ -95,11 +95,11 @@ def _base_step(structure: Structure) -> Floats:
             each[:, sway, sway] / system.mass[:, sway] for each in (system.stiffness, system.damping)
         )
         rate = np.maximum(rate, np.maximum(np.sqrt(square) / SWAY_PHASE, decay / SWAY_DECAY))
-    step = np.clip(1 / rate, LEAST_FOR_BASE, MOST_FOR_DAMPERS if structure.has_dampers else np.inf)
+    is_tied = (abs(along @ system.damping) > TYING_DECAY * system.mass[:, None]).any(axis=(1, 2))
     for each in (each for each in system.dampers.values() if each.exponent is None):
         is_quick = (each.coefficient > 0) & (each.coefficient * each.compliance < QUICK_RELAXATION)
-        step = np.minimum(step, np.where(is_quick.any(axis=1), MOST_FOR_DAMPERS / 2, np.inf))
-    return np.asarray(step)
+        is_tied = is_tied | is_quick.any(axis=1)
+    return np.asarray(np.clip(1 / rate, LEAST_FOR_BASE, np.where(is_tied, LONGEST / 2, LONGEST)))
 
 
 def _valves_step(structure: Structure) -> Floats:
