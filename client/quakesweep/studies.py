@@ -1,7 +1,7 @@
 """Finding a study: a file, a bundled example or a dict."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatch
@@ -60,24 +60,16 @@ def refuse_if_an_input(file: Path) -> None:
 
 def _files_named(study: Path, name: str) -> list[Path]:
     """Its files of this name, written out or by a pattern, if it is a study."""
-    from quakesweep_engine.study.loading import load
+    from quakesweep_engine.study.loading import load, words_in
     from quakesweep_engine.study.sources import file_bytes, paths_of
 
     with suppress(ValueError, OSError):
         data = load(file_bytes(study, limits.BODY_BYTES))
         if isinstance(data, dict) and "model" in data:
-            ends = {each: PureWindowsPath(each).name for each in _texts(data)}
+            ends = {each: PureWindowsPath(each).name for each in words_in(data)}
             written = (each for each, end in ends.items() if end == name or fnmatch(name, end))
             return [path.resolve() for each in written for path in paths_of(each, study.parent)]
     return []
-
-
-def _texts(data: Any) -> Iterator[str]:
-    if isinstance(data, str):
-        yield data
-    elif isinstance(data, dict | list):
-        for each in data.values() if isinstance(data, dict) else data:
-            yield from _texts(each)
 
 
 def examples() -> dict[str, str]:

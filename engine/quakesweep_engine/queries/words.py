@@ -12,7 +12,8 @@ REASONS = {
     "not_reached": "Runs did not reach the target on the way, so the value lies beyond its end. Extend 'to'.",
     "reached_at_start": "Runs were past the target at the start of the way. Move 'from' back.",
     "missing_runs": "Runs that could change the answer are pending, unconverged or invalid, or found no "
-    "value. Finish the study, give unconverged runs a smaller solver.dt, or lengthen the way of its find.",
+    "value. Finish the study, give unconverged runs a smaller solver.dt, mend or leave out invalid "
+    "buildings, or lengthen the way of its find.",
     "no_value": "No run has a value here. Finish the study, see its warnings for invalid buildings, "
     "lengthen the way of its find, or select only the cases that have this storey or part.",
 }

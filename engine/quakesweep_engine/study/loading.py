@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from os import PathLike, fspath
 from typing import Any
@@ -97,6 +97,14 @@ def plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, str) and re.search("[\0\ud800-\udfff]", value):
         raise InputError(f"{brief(value)} holds a character that is not text")
     return fspath(value) if isinstance(value, PathLike) else value
+
+
+def words_in(written: Any) -> Iterator[str]:
+    if isinstance(written, str):
+        yield written
+    elif isinstance(written, dict | list):
+        for each in written.values() if isinstance(written, dict) else written:
+            yield from words_in(each)
 
 
 def _refuse_unordered(profile: Any) -> None:

@@ -11,6 +11,7 @@ from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, located
 from quakesweep_engine.common.schema import validated
 from quakesweep_engine.models.registry import model_named
+from quakesweep_engine.study.loading import words_in
 from quakesweep_engine.study.schema import Study
 from quakesweep_engine.study.tables.entry import TableEntry
 from quakesweep_engine.study.tables.files import as_text
@@ -190,7 +191,7 @@ def _rule_warnings(uses: list[tuple[Layer, dict[str, Placed]]]) -> Iterator[str]
     for layer, tables in uses:
         for placed in tables.values():
             prefix = f"{placed.frame}_" if placed.frame else ""
-            rules = set(_words_in(layer.get(f"{prefix}hysteresis"))) - {"elastic"}
+            rules = set(words_in(layer.get(f"{prefix}hysteresis"))) - {"elastic"}
             others = sorted(rules - set(two_breaks))
             if placed.table.breaks == 2 and layer.get(f"{prefix}hysteresis") is None:
                 raise InputError(
@@ -204,11 +205,3 @@ def _rule_warnings(uses: list[tuple[Layer, dict[str, Placed]]]) -> Iterator[str]
                     f"{placed.field}: its skeleton is bilinear, but the rule has two breaks, "
                     "and takes the defaults of crack_ratio and yield_stiffness_ratio"
                 )
-
-
-def _words_in(written: Any) -> Iterator[str]:
-    if isinstance(written, str):
-        yield written
-    elif isinstance(written, dict | list):
-        for each in written.values() if isinstance(written, dict) else written:
-            yield from _words_in(each)
