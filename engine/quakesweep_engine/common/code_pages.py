@@ -57,11 +57,11 @@ def likely_texts(texts: Mapping[str, str]) -> list[str]:
 
 def as_meant(utf8: str) -> str:
     """A few Chinese characters in GBK can be sound UTF-8 too, but then they spell no language's words."""
-    runs = [match[2] for match in islice(_RUN.finditer(utf8), _MOST_RUNS)] if not utf8.isascii() else []
-    if runs and all(max(run) < "\u0800" and not _is_of_one_alphabet(run) for run in runs):
-        chinese = utf8.encode().decode("gbk", "replace")
-        return chinese if "\ufffd" not in chinese and _plausibility(chinese, "gbk") > 0.75 else utf8
-    return utf8
+    runs = (match[2] for match in islice(_RUN.finditer(utf8), _MOST_RUNS))  # as a rule the first decides
+    if utf8.isascii() or any(max(run) >= "\u0800" or _is_of_one_alphabet(run) for run in runs):
+        return utf8
+    chinese = utf8.encode().decode("gbk", "replace")
+    return chinese if "\ufffd" not in chinese and _plausibility(chinese, "gbk") > 0.75 else utf8
 
 
 def _is_of_one_alphabet(run: str) -> bool:

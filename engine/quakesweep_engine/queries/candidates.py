@@ -24,7 +24,7 @@ from quakesweep_engine.queries.limits import (
     worst_run_note,
 )
 from quakesweep_engine.queries.slabs import count_outcomes, reduced
-from quakesweep_engine.queries.statistics import combined, is_incomplete, is_lower_worse, ranked
+from quakesweep_engine.queries.statistics import combined, has_invalid, is_incomplete, is_lower_worse, ranked
 from quakesweep_engine.queries.words import combination
 from quakesweep_engine.results import Results
 
@@ -144,14 +144,10 @@ class Candidates:
             for name in self.names
         }
         # Runs with no answer could be the worst ones, so a point that has any is not judged.
-        ended, valid = (
-            ~slab["status"].isin([Status.PENDING, Status.NOT_CONVERGED]),
-            slab["status"] != Status.INVALID,
-        )
-        of_runs = [each for each in self.limits if each.name in self.outputs]
-        if "sample" in {*self.runs} & {*ended.dims} and len(self.averaged) == len(of_runs):
-            valid = valid.any("sample")  # a statistic may do without an invalid draw, but a worst run cannot
-        known = [(ended & valid).all([dim for dim in self.runs if dim in ended.dims]).variable]
+        ended = ~slab["status"].isin([Status.PENDING, Status.NOT_CONVERGED])
+        is_averaged = len(self.averaged) == sum(each.name in self.outputs for each in self.limits)
+        known = [ended.all([dim for dim in self.runs if dim in ended.dims]).variable]
+        known += [~has_invalid(slab["status"], self.runs, is_averaged).variable]
         known += [~is_incomplete(slab, name, self.across).variable for name in self.outputs]
         lows = {each.name for each in self.results.declared_outputs if each.lower_is_worse}
         columns = {name: combined(found[name], bound, "min" if name in lows else "max") for name in self.aims}

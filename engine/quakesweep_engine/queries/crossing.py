@@ -14,7 +14,7 @@ from quakesweep_engine.queries.candidates import has_choices
 from quakesweep_engine.queries.limits import Limit, worst_run_note
 from quakesweep_engine.queries.roots import first_root
 from quakesweep_engine.queries.slabs import reduced
-from quakesweep_engine.queries.statistics import combined, is_incomplete, is_lower_worse, ranked
+from quakesweep_engine.queries.statistics import combined, has_invalid, is_incomplete, is_lower_worse, ranked
 from quakesweep_engine.queries.summary import run_counts
 from quakesweep_engine.queries.words import combination
 from quakesweep_engine.results import Results
@@ -53,13 +53,13 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
     def of_slab(slab: xr.Dataset) -> xr.Dataset:
         slab = slab.isel({over: slice(None, None, way)})
         first, *other = (combined(ranked(slab, name), across, keys.statistic) for name in names)
-        is_part = _is_partly_invalid(slab, runs, keys.statistic != limit.worst_statistic)
+        status = slab["status"].reset_coords(drop=True)
+        is_part = has_invalid(status, runs, keys.statistic != limit.worst_statistic)
+        is_part = is_part & (status != Status.INVALID).any(runs)
         if not other:  # where the valid runs alone break the limit, all that is unknown is by how much
             is_broken = is_part & first.notnull() & ~limit.is_met(first)
-            first, is_part = (
-                first.where(~is_broken, np.inf if limit.is_upper else -np.inf),
-                is_part & ~is_broken,
-            )
+            first = first.where(~is_broken, np.inf if limit.is_upper else -np.inf)
+            is_part = is_part & ~is_broken
         with np.errstate(invalid="ignore"):
             excess = (first - (other[0] if other else value)).transpose(..., over)
         is_part = is_part | is_incomplete(slab, keys.output, across)
@@ -121,13 +121,6 @@ def crossing(results: Results, keys: CrossingKeys) -> xr.Dataset:
         answer["worst"] = like(finite(answer["worst"]), output, "the worst run there")
         answer["passing"] = labelled(answer["passing"], "1", f"Runs within the limit there, of {count:,}")
     return answer.assign_attrs(combined=words, notes=notes)
-
-
-def _is_partly_invalid(slab: xr.Dataset, runs: list[str], is_averaged: bool) -> xr.DataArray:
-    """A statistic may do without an invalid draw, but not without a case, and a worst run without neither."""
-    invalid = slab["status"].reset_coords(drop=True) == Status.INVALID
-    some = invalid.all("sample") if is_averaged and "sample" in runs else invalid
-    return some.any([dim for dim in runs if dim in some.dims]) & ~invalid.all(runs)
 
 
 def _between(start: xr.DataArray, end: xr.DataArray, share: xr.DataArray) -> xr.DataArray:

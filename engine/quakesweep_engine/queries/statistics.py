@@ -62,5 +62,13 @@ def is_incomplete(slab: xr.Dataset, name: str, across: Sequence[str]) -> xr.Data
     return status.isin(lacking).any([dim for dim in across if dim in status.dims])
 
 
+def has_invalid(status: xr.DataArray, runs: Sequence[str], is_averaged: bool) -> xr.DataArray:
+    """A statistic may do without an invalid draw, but not without a case. A worst run needs both."""
+    invalid = status.reset_coords(drop=True) == Status.INVALID
+    if is_averaged and "sample" in {*runs} & {*invalid.dims}:
+        invalid = invalid.all("sample")
+    return invalid.any([dim for dim in runs if dim in invalid.dims])
+
+
 def _beyond(values: xr.DataArray) -> float:
     return {"upward": np.inf, "downward": -np.inf}.get(values.attrs.get("found", ""), 0.0)
