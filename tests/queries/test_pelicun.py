@@ -63,6 +63,17 @@ def test_demands_are_of_one_building_with_every_run_known(study, tmp_path):
     assert pd.read_csv(path, index_col=0).index.tolist() == ["Units", "0", "1"]
 
 
+def test_demands_converted_to_other_units_are_written_as_their_heading_says(study, tmp_path):
+    converted = study.assign(
+        acceleration=(100 * study.acceleration).assign_attrs(units="gal"),
+        drift_ratio=(100 * study.drift_ratio).assign_attrs(units="%"),
+    )
+    for name, each in {"si.csv": study, "other.csv": converted}.items():
+        qs.export(each, tmp_path / name, format="pelicun", storeys=2)
+    si, other = (pd.read_csv(tmp_path / name, index_col=0, skiprows=[1]) for name in ("si.csv", "other.csv"))
+    pd.testing.assert_frame_equal(other, si)
+
+
 def test_a_direction_takes_its_worst_frame_and_point(tmp_path):
     labels = {"record": ["a"], "frame": ["w", "s", "e"], "storey": [1], "floor": [1], "component": ["x", "y"]}
     dataset = xr.Dataset(

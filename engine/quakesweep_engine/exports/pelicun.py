@@ -16,7 +16,7 @@ from quakesweep_engine.study.releases import corrections
 
 
 class Demand(NamedTuple):
-    kind: str  # as pelicun names it, and its unit
+    kind: str  # as pelicun names it
     unit: str
     place: str  # the output's dimensions up the building, and in plan
     way: str
@@ -25,7 +25,7 @@ class Demand(NamedTuple):
 DEMANDS = {
     "drift_ratio": Demand("PID", "rad", "storey", "frame"),
     "residual_drift_ratio": Demand("RID", "rad", "storey", "frame"),
-    "acceleration": Demand("PFA", "mps2", "floor", "component"),
+    "acceleration": Demand("PFA", "m/s^2", "floor", "component"),
     "displacement": Demand("PFD", "m", "floor", "component"),
 }
 _DIRECTIONS = {"x": 1, "y": 2}
@@ -67,11 +67,11 @@ def write_pelicun(results: Results, path: Path) -> list[str]:
         kind, unit, place, _ = DEMANDS[name]
         for direction, values in _by_direction(results, dataset, name, runs).items():
             by_place = values.transpose(place, *runs).values.reshape(values.sizes[place], -1)[:, is_kept]
-            for number, each in zip(values[place].values, by_place, strict=True):
+            for number, each in zip(values[place].values, by_place / results.one(unit, name), strict=True):
                 is_still = kind != "RID" and (each < _NIL).all()  # and would stop pelicun's fit
                 if not (is_still or np.isnan(each).all()):  # or a storey that this building lacks
                     heading = f"1-{kind}-{number}-{direction}"
-                    columns[heading], units[heading] = each, unit
+                    columns[heading], units[heading] = each, unit.replace("/s^", "ps")
     moving = {heading[-1] for heading, each in columns.items() if (each >= _NIL).any()}
     if not (directions := moving or {heading[-1] for heading in columns}):
         raise InputError("nothing that is selected moves, so there are no demands")

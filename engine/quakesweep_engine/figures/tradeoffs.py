@@ -79,7 +79,7 @@ def _usual_aims(results: Results) -> dict[str, list[str]]:
 def _all_points(choice: Candidates) -> xr.Dataset:
     """Each aim, and whether the limits are met, along one dimension."""
     results = choice.results
-    bound = list({dim for name in choice.names for dim in results.own_dims(name)})
+    bound = results.own_dims(*choice.names)
 
     def of_slab(slab: xr.Dataset, judged: Judged) -> xr.Dataset:
         columns, _, passes = judged

@@ -61,6 +61,7 @@ def collapse_margin(results: Results, keys: CollapseMarginKeys) -> xr.Dataset:
     if stray := set(across) - (set(results.run_dims) - {intensity}):
         raise InputError(f"across: {stray.pop()} cannot be pooled")
     smt, notes = _demand(keys, scale.period)
+    smt *= results.one("m/s^2", "sa")
     found = capacities(results)
     lower, upper = (combined(found[end], across, "median") for end in ("lower", "upper"))
     reason = reasons(

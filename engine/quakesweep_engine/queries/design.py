@@ -92,7 +92,8 @@ def _lucky_notes(results: Results, goal: Goal) -> list[str]:
             "Warning: this takes the most favourable angle too, which no design can choose. Run the design "
             "over a sweep of angle, and ask criteria."
         )
-    if seeks_worst and "energy" not in aim.text and not results.outline.model.exact:
+    is_wanted = aim.unit == "J"  # a designer does seek the most dissipation
+    if seeks_worst and not is_wanted and not results.outline.model.exact:
         notes.append(
             f"Warning: the search passes over trials that collapse, so this is the greatest {aim.text} of "
             "those that stand. For the worst case, sweep and ask optimum."

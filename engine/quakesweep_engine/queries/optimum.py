@@ -44,9 +44,7 @@ def optimum(results: Results, keys: OptimumKeys) -> xr.Dataset:
     if still == over or not set(still) <= set(results.run_dims):
         raise InputError(f"over: {aim} does not vary along {' or '.join(still)}")
     # A constraint on an output by storey or point binds all of them, unless they are rows or are searched.
-    bound = list(
-        {dim for name in choice.names for dim in results.own_dims(name)} - {*dataset[aim].dims, *over}
-    )
+    bound = [dim for dim in results.own_dims(*choice.names) if dim not in (*dataset[aim].dims, *over)]
     rows = set(dataset.dims) - {*over, *choice.across, *bound}
 
     def of_slab(slab: xr.Dataset, judged: Judged) -> xr.Dataset:

@@ -37,7 +37,7 @@ def pareto(results: Results, keys: ParetoKeys) -> xr.Dataset:
     choice = Candidates.of(results, signs, keys)
     if places := set(choice.over) - set(results.run_dims):
         raise InputError(f"over: an aim takes its worst {places.pop()}, so that cannot be searched")
-    bound = list({dim for name in choice.names for dim in results.own_dims(name)})
+    bound = results.own_dims(*choice.names)
 
     def of_slab(slab: xr.Dataset, judged: Judged) -> xr.Dataset:
         columns, is_known, passes = judged

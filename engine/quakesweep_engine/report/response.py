@@ -98,7 +98,7 @@ def _by_storey(results: Results, of_level: str) -> list[Table | str]:
         columns.append(
             [shown.heading(title(dataset, name)), *(_COLLAPSE if down else cell for down, cell in cells)]
         )
-    others = " or ".join(sorted({dim for name in found for dim in results.own_dims(name)} - set(UPRIGHT)))
+    others = " or ".join(sorted({*results.own_dims(*found)} - {*UPRIGHT}))
     notes = [f"The greatest of {runs_counted(results)}{others and f', at any {others}'}."]
     if (cases := dataset.sizes.get("case", 1)) > 1:
         notes.append(f"It pools {cases:,} cases. {governs(results, next(iter(found)))}")

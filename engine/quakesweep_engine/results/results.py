@@ -13,7 +13,7 @@ import xarray as xr
 from quakesweep_engine.common.arrays import Integers
 from quakesweep_engine.common.errors import InputError, unknown
 from quakesweep_engine.common.schema import validated
-from quakesweep_engine.common.units import quantity
+from quakesweep_engine.common.units import conversion, quantity
 from quakesweep_engine.models.base import Output
 from quakesweep_engine.results import replay
 from quakesweep_engine.results.selection import is_fixed, require_coordinate, selected
@@ -159,9 +159,14 @@ class Results:
         """A value to compare an output or parameter with."""
         return quantity(written, self.dataset[name].attrs.get("units", "1"))
 
-    def own_dims(self, name: str) -> list[str]:
-        """Those along which one run has several values, such as storey."""
-        return [str(dim) for dim in self.dataset[name].dims if dim not in self.run_dims]
+    def one(self, unit: str, name: str) -> float:
+        """One of the variable's SI unit, in any other that the user has converted it to."""
+        return conversion(unit, self.dataset[name].attrs.get("units", unit))
+
+    def own_dims(self, *names: str) -> list[str]:
+        """Those along which one run has several values of any of these, such as storey."""
+        dims = dict.fromkeys(str(dim) for name in names for dim in self.dataset[name].dims)
+        return [dim for dim in dims if dim not in self.run_dims]
 
     def whole_size(self, dim: str) -> int:
         """Of such a dimension, before any selection."""
