@@ -380,6 +380,79 @@ def test_labels_that_only_look_like_several_storeys_or_a_gap(labels):
     assert_is_the_tables_building(checked(relabelled(*labels.split()), **BOTTOM_FIRST).plan.resolved)
 
 
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "P1 L1 L2 L3 L4 L5",  # parking
+        "P2 P1 1 2 3 PH1",
+        "P1 P2 P3 P4 P5 Roof",  # piso
+        "P 1 2 3 4 5",  # parter
+        "R 1 2 3 4 5",  # rez-de-chaussée
+        "Story-1 Story-2 Story-3 Story-4 Story-5 Story-6",
+        "G L-1 L-2 L-3 L-4 Roof",
+        "B1 B2 B3 B4 B5 B6",
+    ],
+)
+def test_labels_that_can_be_read_two_ways_need_the_order(labels):
+    heading, *rows = relabelled(*labels.split()).splitlines()
+    for order, own in {"bottom-first": rows, "top-first": rows[::-1]}.items():
+        with pytest.raises(InputError, match="may lie above the others or below them; add order"):
+            checked(text := "\n".join([heading, *own]))
+        assert_is_the_tables_building(checked(text, order=order).plan.resolved)
+    with pytest.raises(InputError, match="lists the bottom storey first"):
+        check(study_of(None, mass={"profile": pd.Series(1e5, labels.split()[::-1])}))
+
+
+@pytest.mark.parametrize("labels", ["2 3 4 5 R P1", "L-2 L-1 L0 L1 L2 L3", "1F 2F 3F RF P1F PRF"])
+def test_unless_the_rows_bear_them_out(labels):
+    heading, *rows = relabelled(*labels.split()).splitlines()
+    assert_is_the_tables_building(checked("\n".join([heading, *rows[::-1]])).plan.resolved)
+    with pytest.raises(InputError, match="say otherwise"):
+        checked("\n".join([heading, *rows]), order="top-first")
+
+
+def test_basements_among_unknown_labels_still_check_the_order():
+    with pytest.raises(InputError, match="say otherwise"):
+        checked(relabelled("B2", "B1", "Lobby", "Shops", "Offices", "Flats"), order="top-first")
+
+
+@pytest.mark.parametrize(
+    ("heading", "name", "size"),
+    [
+        ("K (t/cm)", "stiffness", 980665),
+        ("K (Ton/m)", "stiffness", 9806.65),
+        ("K (kg/cm)", "stiffness", 980.665),
+        ("K (lb/in)", "stiffness", 175.126835),
+        ("Qy (tonne)", "yield_shear", 9806.65),
+        ("Mass (lb-s²/ft)", "mass", 14.593903),
+        ("Mass (t)", "mass", 1000),
+    ],
+)
+def test_a_unit_of_weight_is_a_force_where_one_is_wanted(heading, name, size):
+    entry = TableEntry(text=f"Storey,{heading}\n1,1")
+    (column,) = read_table(entry, column_kinds(model_named("stick"), False)).columns
+    assert (column["name"], column["values"]) == (name, pytest.approx([size]))
+
+
+@pytest.mark.parametrize(
+    ("weight", "height", "is_warned"), [("ton", "ft", True), ("t", "ft", False), ("ton", "m", False)]
+)
+def test_a_ton_beside_american_units_is_warned_of(weight, height, is_warned):
+    table = {"text": f"Storey,W ({weight}),K (kN/mm)\n1,100,100"}
+    for study in (
+        study_of(table, height=f"12 {height}"),
+        study_of(None, storeys=1, mass=f"100 {weight}", height=f"12 {height}", T1=0.3),
+    ):
+        assert any("short tons" in each for each in check(study).warnings) == is_warned
+
+
+@pytest.mark.parametrize("number_format", ['#,##0"トン"', '0" k"', '0.0"\'"'])
+def test_an_unknown_unit_in_a_cells_format_is_refused(tmp_path, number_format):
+    small_workbook(tmp_path / "t.xlsx", {"E": number_format})
+    with pytest.raises(InputError, match=r"cell E3 .*expected a number, found .900 "):
+        check(study_of("t.xlsx"), tmp_path)
+
+
 @pytest.mark.parametrize("name", ["mass", "weight"])
 def test_a_cases_own_weights_replace_the_factor_on_the_tables(name):
     def study(case):

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from quakesweep_engine.common.units import numeral_and_unit
+from quakesweep_engine.common.units import is_unit, numeral_and_unit
+from quakesweep_engine.study.loading import words_in
 from quakesweep_engine.study.plan import Plan
 from quakesweep_engine.study.schema import Study
 from quakesweep_engine.study.tables.reading import FAR_APART, STRUCTURAL
@@ -14,7 +15,7 @@ _KEY = re.compile(rf"^ *({'|'.join(Study.model_fields)}): *(?:[\[{{]|$)", re.MUL
 
 
 def writing_warnings(plan: Plan, written: Any) -> list[str]:
-    warnings = list(_joined_groups(plan.groups))
+    warnings = [*_joined_groups(plan.groups), *_american_tons(plan.study)]
     for path, value in _values(written, ()):
         if path[-1] in ("description", "text") and (keys := {*_KEY.findall(str(value))} - {*written}):
             warnings.append(
@@ -37,6 +38,16 @@ def _joined_groups(groups: Collection[str]) -> Iterator[str]:
                 f"records: '{name}' is the name of one group, which is not {other}. For several groups, "
                 f"write group: [{', '.join(parts)}]"
             )
+
+
+def _american_tons(study: Study) -> Iterator[str]:
+    texts = words_in(study.model_dump(include={"parameters", "cases"}))
+    units = " ".join(unit for each in texts if is_unit(unit := re.sub(r"^[\d\s.,/eE+-]+", "", each)))
+    if re.search(r"\btonf?\b", units) and re.search(r"\b(?:in|ft|kips?|lb[fs]?)\b", units):
+        yield (
+            "parameters: a ton is read as 1,000 kg, though other units are American. For short tons, give a "
+            "weight in kip, at 2 to the ton. If it is metric, write t or tf"
+        )
 
 
 def _values(written: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:

@@ -16,6 +16,7 @@ _TESTS = RELATIONS | {"=": operator.eq, "<>": operator.ne}
 # Quoted or escaped text; padding, a colour or a locale; the digits; and any other character.
 _PART = re.compile(r'(?i)"([^"]*)"|\\(.)|[_*].|\[[^]]*]|(General|[\d#?.][\d#?.,]*(?:E[+-]\d+)?)|(.)')
 _MULTIPLIER = re.compile(r"[x×*]\s?10|[千万]")
+_LIKE_A_UNIT = re.compile(r"(?i)(?!fl?$|[階層层楼층])[^\W\d]|['\"′]")
 _TELLING_PREFIX = re.compile(r"(?i)b|地下|ph?|塔屋|1/")
 
 
@@ -54,7 +55,8 @@ def _number(value: float, number_format: str) -> str:
         value /= 1000**thousands
     text = f"{value:.15g}"
     is_like_thousands = len(text.partition(".")[2]) == 3 and "e" not in text
-    unit = "%" if "%" in after else f" {after}" * has_unit
+    may_be_unit = has_unit or (not thousands and bool(_LIKE_A_UNIT.match(after)))  # if unknown, it is refused
+    unit = "%" if "%" in after else f" {after}" * may_be_unit
     return before * bool(_TELLING_PREFIX.fullmatch(before)) + text + "0" * is_like_thousands + unit
 
 

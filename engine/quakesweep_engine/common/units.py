@@ -27,7 +27,7 @@ _SIZES: dict[Dimension, dict[str, float]] = {
     (1, 1, -2): {
         "N": 1, "kN": 1e3, "MN": 1e6, "GN": 1e9,
         "kgf": GRAVITY, "tf": 1e3 * GRAVITY, "tonf": 1e3 * GRAVITY, "kip": _KIP, "kips": _KIP,
-        "lbf": _KIP / 1e3,
+        "lbf": _KIP / 1e3, "lb": _KIP / 1e3, "lbs": _KIP / 1e3,
     },
     (1, 2, -2): {"J": 1, "kJ": 1e3, "Nm": 1, "kNm": 1e3, "MNm": 1e6},
     (1, 1, -1): {"Ns": 1, "kNs": 1e3, "MNs": 1e6},

@@ -13,7 +13,7 @@ import yaml
 from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, brief, located
 from quakesweep_engine.common.text import half_width, readings
-from quakesweep_engine.study.tables.labels import rank
+from quakesweep_engine.study.tables.labels import doubted, rank
 
 _VERBATIM_KEYS = {
     "name",
@@ -111,8 +111,9 @@ def _refuse_unordered(profile: Any) -> None:
     """A Series or a DataArray, by its labels. Bare numbers with no name only count its rows."""
     index: Any = next(iter(getattr(profile, "indexes", {}).values()), getattr(profile, "index", None))
     if hasattr(index, "dtype") and (index.name or index.dtype.kind not in "iu"):
-        ranks = [each for label in index if (each := rank(str(label)))]
-        if ranks != sorted(ranks):
+        labels = list(map(str, index))
+        ranks = list(filter(None, map(rank, labels)))
+        if ranks != sorted(ranks) or doubted(labels):
             raise InputError(
                 "a profile lists the bottom storey first, but this one's index does not seem to: put it in "
                 "order, and give its .to_numpy()"

@@ -1,5 +1,7 @@
 """The step of a time column, whose stamps may be rounded."""
 
+from functools import partial
+
 import numpy as np
 
 from quakesweep_engine.common.arrays import Floats, Integers
@@ -17,10 +19,11 @@ def time_step(time: Floats, lines: Integers, stated: float | None) -> tuple[floa
     place = _last_place(time[-20:])
     if stated and _confirm(time, stated, place):
         return stated, 1e-6
+    uneven = partial(_uneven, time, lines, place, stated)
     steps, elapsed = np.diff(time), time - time[0]
     mean = float(elapsed[-1]) / len(steps)
     if not mean > 1e-30:
-        raise _uneven(time, lines, int((steps <= 0).argmax()), place)
+        raise uneven(int((steps <= 0).argmax()))
     off_line = elapsed - mean * np.arange(len(time))
     open_by = (1.5 * float(np.ptp(off_line)) + 4 * float(np.spacing(np.abs(time).max()))) / len(steps)
     dt = _simplest(mean, open_by)
@@ -28,9 +31,9 @@ def time_step(time: Floats, lines: Integers, stated: float | None) -> tuple[floa
     noise = 0.02 * dt + 2e-7 * float(elapsed[-1])  # as of single precision
     if np.abs(steps - dt).max() > min(rounding + noise, 0.45 * dt):
         departure = np.abs(steps - np.median(steps))
-        raise _uneven(time, lines, int((departure > 0.4 * departure.max()).argmax()), place)
+        raise uneven(int((departure > 0.4 * departure.max()).argmax()))
     if np.ptp(off_line) > 2 * rounding + noise + 1e-4 * elapsed[-1]:
-        raise _uneven(time, lines, min(int(np.abs(off_line).argmax()), len(steps) - 1), place)
+        raise uneven(min(int(np.abs(off_line).argmax()), len(steps) - 1))
     return dt, max(1e-6, 2 * open_by / dt)
 
 
@@ -63,10 +66,11 @@ def _simplest(step: float, open_by: float) -> float:
     return step
 
 
-def _uneven(time: Floats, lines: Integers, at: int, place: float) -> InputError:
+def _uneven(time: Floats, lines: Integers, place: float, stated: float | None, at: int) -> InputError:
     steps = np.diff(time)
     coarse = np.ptp(steps) < 1.5 * place and (np.abs(steps - np.median(steps)) > place / 2).mean() > 0.1
-    hint = "; if the stamps are only rounded, add the option 'dt'" if coarse else ""
+    mend = "save them with more digits" if stated else "add the option 'dt'"
+    hint = f"; if the stamps are only rounded, {mend}" if coarse else ""
     return InputError(
         f"line {lines[at + 1]}: uneven time steps: from {time[at]:.12g} to {time[at + 1]:.12g} s, "
         f"where the usual step is {np.median(steps):.4g} s{hint}"

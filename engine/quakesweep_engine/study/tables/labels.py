@@ -17,6 +17,8 @@ _FORMS = {
     _PENTHOUSE: r"(?:ph?|penthouse|塔屋)(\d?)",
     _PENTHOUSE_ROOF: r"ph?r",
 }
+# P is also parking, piso or parter, R rez-de-chaussée, and a hyphen no minus.
+_TWO_WAYS = re.compile(rf"{_WORD}?(?:p[r\d]?{_WORD}?|r)|{_WORD}-\d.*")
 _TO = r"(?:[-‐–—ー~〜]|\.\.+|\b(?:to|thru|through)\b|から)"
 _BETWEEN = re.compile(rf"(?<=[^bp])(?<!ph)(?:{_TO}|[・,、&]|/(?=\d)|\band\b)")  # B-1 is one storey
 _NUMBERED = r"(b?)(?<![\d.+])(\d{1,3})(?!\d|\.\d)"
@@ -45,12 +47,27 @@ class _Known(NamedTuple):
 
 def rank(label: str) -> Rank | None:
     """Greater for a higher storey; None for what is no label."""
-    text = re.sub(r"\.0+$|(?<=.)\(.*\)|[\s_]|(?<!\d)\.|\.(?!\d)", "", label[:40].lower())
     for zone, form in _FORMS.items():
-        if found := re.fullmatch(rf"{_WORD}?(?:{form}){_WORD}{{0,2}}", text):
+        if found := re.fullmatch(rf"{_WORD}?(?:{form}){_WORD}{{0,2}}", _bare(label)):
             number = int((found.groups() or [""])[0] or zone in (_BASEMENT, _PENTHOUSE))
             return zone, -number if zone == _BASEMENT else number
     return None
+
+
+def doubted(labels: Sequence[str]) -> list[str]:
+    """Those that can be read two ways, unless two others and the order of the rows bear out their ranks."""
+    ranked = [(label, each) for label in labels if (each := rank(label))]
+    ranks = [each for _, each in ranked]
+    is_buried = [zone for zone, _ in ranks] == [_BASEMENT] * len(labels)  # as no building is
+    two_ways = [label for label, _ in ranked if is_buried or _TWO_WAYS.fullmatch(_bare(label))]
+    is_borne_out = len(ranked) - len(two_ways) > 1 and sorted(ranks) in (ranks, ranks[::-1])
+    return [] if is_borne_out or len(labels) < 2 else two_ways
+
+
+def sure_ranks(labels: Sequence[str]) -> dict[int, Rank]:
+    """By position."""
+    unsure = doubted(labels)
+    return {row: each for row, label in enumerate(labels) if label not in unsure and (each := rank(label))}
 
 
 def is_span(label: str) -> bool:
@@ -85,7 +102,8 @@ def is_total(cell: str) -> bool:
 def bottom_first(labels: Sequence[tuple[str, str]], order: str | None) -> list[int]:
     """The positions of the rows, from the lowest. `labels` are each one's cell and text."""
     seen: dict[object, str] = {}
-    for cell, label in labels:
+    ranks = sure_ranks([label for _, label in labels])
+    for row, (cell, label) in enumerate(labels):
         if not label:
             raise InputError(f"{cell}: the storey's label is blank")
         if _DATE.match(label):
@@ -93,19 +111,20 @@ def bottom_first(labels: Sequence[tuple[str, str]], order: str | None) -> list[i
                 f"{cell}: {brief(label)} is a date, which a spreadsheet makes of a label such as 2-9; "
                 "give each storey a row of its own, labelled as 2F is"
             )
-        if (key := rank(label) or label) in seen:
+        if (key := ranks.get(row, label)) in seen:
             raise InputError(f"{cell}: the storey {label} is repeated (it is also in {seen[key]})")
         seen[key] = cell
     _refuse_spans(labels)
-    ranks = {row: each for row, (_, label) in enumerate(labels) if (each := rank(label))}
     rising = sorted(ranks, key=ranks.__getitem__)
     if len(ranks) < len(labels) and not order:
         cell, label = next(each for row, each in enumerate(labels) if row not in ranks)
-        raise InputError(
-            f"{cell}: {brief(label)} is no storey's label, such as 3, 3F, RF or B1F; "
-            "remove the row, or if it is a storey, add order: top-first or order: bottom-first"
+        cause = (
+            "may lie above the others or below them;"
+            if rank(label)
+            else "is no storey's label, such as 3, 3F, RF or B1F; remove the row, or if it is a storey,"
         )
-    known = [each for _, label in labels if (each := rank(_ends(label)[0] if is_span(label) else label))]
+        raise InputError(f"{cell}: {brief(label)} {cause} add order: top-first or order: bottom-first")
+    known = [*sure_ranks([_ends(label)[0] if is_span(label) else label for _, label in labels]).values()]
     if order and known != sorted(known, reverse=order == "top-first"):
         raise InputError(f"order is {order}, but the labels, from {labels[0][0]} down, say otherwise")
     if len(ranks) < len(labels):
@@ -125,6 +144,10 @@ def in_order(rows: int, order: str | None) -> list[int]:
             "add one headed Storey, or order: top-first or order: bottom-first"
         )
     return list(range(rows))[:: -1 if order == "top-first" else 1]
+
+
+def _bare(label: str) -> str:
+    return re.sub(r"\.0+$|(?<=.)\(.*\)|[\s_]|(?<!\d)\.|\.(?!\d)", "", label[:40].lower())
 
 
 def _ends(label: str) -> list[str]:

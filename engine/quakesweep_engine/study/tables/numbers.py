@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from quakesweep_engine.common.errors import InputError, brief
 
-_NUMERAL = re.compile(r"[+-]?[.,]?\d(?:[\d.,'’]|\s(?=\d{3}(?!\d)))*")
+_NUMERAL = re.compile(r"[+-]?[.,]?\d(?:[\d.,]|['’\s](?=\d{3}(?!\d)))*")
 _MARKS = {"point": ".", "comma": ","}
 _FORMS = {
     "point": re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}(?:[,'’\s]\d{3})+)(?:\.\d*)?"),
@@ -55,7 +55,7 @@ def ungrouped(cell: str, mark: str) -> str:
     """As a study would write it."""
     found = _NUMERAL.match(cell)
     if not cell:
-        raise InputError("it is blank")
+        raise InputError("it is blank, or merged into another: each storey needs its own value")
     if cell.startswith("="):
         raise InputError(
             "it is a formula with no stored value: open the workbook in a spreadsheet, and save it"

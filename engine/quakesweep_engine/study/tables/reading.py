@@ -72,6 +72,7 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
     parameters_of, breaks = skeleton.converted(numbers, cell)
     units = {name: each.unit for name, each in by_name.items()}
     units.setdefault("yield_shear", units.get("Q2") or units.get("Q1", ""))
+    units.setdefault("mass", "ton" * (units.get("weight") == "tonf"))  # the study may warn of that word
     for name in [name for name in parameters_of if kinds[name].stands_for]:
         meant, factor = kinds[name].stands_for or ("", 1.0)
         profile = parameters_of.pop(name) * factor
@@ -124,20 +125,20 @@ def read_table(entry: TableEntry, kinds: Mapping[str, Parameter]) -> Table:
 def _with_checked_unit(column: Column, kinds: Mapping[str, Parameter]) -> Column:
     if not isinstance(kinds[column.name], Number) or not column.unit:
         return column
-    unit = _spelt(column.unit, column)
+    unit = _spelt(column.unit, kinds[column.name])
     with located(str(column)):
         try:
             conversion(unit, kinds[column.name].unit)
         except InputError as error:
-            is_force = column.name == "mass" and is_unit(unit) and unit.endswith(("N", "f", "kip"))
+            is_force = column.name == "mass" and is_unit(unit) and unit.endswith(("N", "f", "kip", "lb"))
             raise InputError(f"{error}{'; a force is headed Weight' * is_force}") from None
     return replace(column, unit=unit)
 
 
-def _spelt(unit: str, column: Column) -> str:
-    """A weight in tonnes is the same as a force or as a mass."""
+def _spelt(unit: str, kind: Parameter) -> str:
+    """Where a force is wanted, as in t/cm, a tonne or a kilogram can only be its weight."""
     unit = respelled(unit)
-    return "tf" if column.name == "weight" and unit in ("t", "ton", "tonne") else unit
+    return re.sub(r"^(t|ton|kg)\b", r"\1f", unit.replace("tonne", "t")) if "N" in kind.unit else unit
 
 
 def _value(row: Row, column: Column, kind: Parameter, mark: str) -> Any:
@@ -148,7 +149,7 @@ def _value(row: Row, column: Column, kind: Parameter, mark: str) -> Any:
         numeral, own = numeral_and_unit(text)
         if own and not is_unit(own):
             raise InputError(f"expected a number, found {brief(row[column])}")
-        if not (unit := _spelt(own, column) or column.unit) and kind.unit != "1":
+        if not (unit := _spelt(own, kind) or column.unit) and kind.unit != "1":
             raise InputError(
                 "it has no unit: put one in brackets in the heading or in the row under it, "
                 f"or add units: {{{column.name}: ...}}"
@@ -172,7 +173,7 @@ def _bottom_first(found: Layout, order: str | None) -> tuple[list[Row], list[str
         ]
     rising = labels.bottom_first([(row.cell(labelling[0]), row[labelling[0]]) for row in rows], order)
     for other in labelling[1:]:
-        ranks = [rank for each in rising if (rank := labels.rank(rows[each][other]))]
+        ranks = [*labels.sure_ranks([rows[each][other] for each in rising]).values()]
         if ranks != sorted(ranks):
             raise InputError(f"{labelling[0]} and {other} put the storeys in different orders")
     return [rows[each] for each in rising], [rows[each][labelling[0]] for each in rising]
