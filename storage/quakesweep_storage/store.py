@@ -95,9 +95,9 @@ class Store:
         else:
             is_same = set(plan.study.outputs) == set(stored)
         is_same |= plan.resolved["outputs"] == stored
-        if is_same and any(record.synthetic for record in plan.records):
-            plan = self._with_stored_motions(plan)
-        if not is_same or plan.fingerprint_with(stored) != self.attributes["fingerprint"]:
+        if is_same and plan.fingerprint_with(stored) != (fingerprint := self.attributes["fingerprint"]):
+            is_same = self._with_stored_motions(plan).fingerprint_with(stored) == fingerprint
+        if not is_same:
             return False
         # The fingerprint has each entry's own scale, but not which records were scaled as one suite.
         factors = [each.get("factor") or 0 for each in self._described]
@@ -245,15 +245,11 @@ class Store:
             vars(self).pop("study", None)  # which may be cached
 
     def _with_stored_motions(self, plan: Plan) -> Plan:
-        """A synthetic motion is fitted anew each time, and another release or processor rounds otherwise."""
+        """A motion is fitted or filtered anew each time, and another machine may round otherwise."""
 
         def as_stored(record: Record) -> Record:
             kept = stored.get(record.name)
-            if (
-                record.synthetic
-                and kept
-                and (kept.dt, kept.samples.shape) == (record.dt, record.samples.shape)
-            ):
+            if kept and (kept.dt, kept.samples.shape) == (record.dt, record.samples.shape):
                 is_same = abs(kept.samples - record.samples).max() <= _ROUNDING * abs(kept.samples).max()
                 return (
                     replace(record, acceleration=kept.acceleration, second=kept.second) if is_same else record

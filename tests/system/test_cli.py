@@ -1,12 +1,16 @@
 """The command line, as real processes."""
 
+import io
 import json
+import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import xarray as xr
 
+from quakesweep.cli.display import print_table
 from tests.support.processes import cli, free_port
 from tests.support.studies import REAL_RECORDS, SMALL, assert_reference_optima, finished, wave_csv, written
 
@@ -151,3 +155,19 @@ def test_plot_gives_a_figure_its_own_damping_and_tells_of_figures_that_it_did_no
     assert "4% damping" in (tmp_path / "a-figures" / "floor-spectra.svg").read_text()
     (tmp_path / "a-figures" / "pareto.png").touch()
     assert "of other results: pareto.png\n" in cli("plot", "a.zarr", cwd=tmp_path).stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems keep file names as text")
+def test_a_record_whose_files_name_is_in_an_old_code_page(tmp_path, run):
+    name = os.fsdecode("告示波.txt".encode("cp932"))
+    np.savetxt(tmp_path / name, 100 * np.sin(np.arange(500) / 10) * np.hanning(500))
+    record = {"file": str(tmp_path / "*.txt"), "unit": "gal", "dt": 0.01}
+    results = run({"model": "sdof", "parameters": {"period": 1}, "records": [record]})
+    assert results["record"].values.tolist() == ["告示波"]
+
+
+def test_columns_stay_in_line_where_the_terminal_lacks_a_character(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), "cp1252", "backslashreplace"))
+    print_table(["case", "δ"], [["標準", 1.5], ["b", 20.5]])
+    stream.seek(0)
+    assert len(set(map(len, stream.read().splitlines()))) == 1

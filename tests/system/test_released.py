@@ -99,14 +99,19 @@ def test_an_eccentric_store_of_the_first_release_resumes(tmp_path, run):
     xr.testing.assert_equal(run(tmp_path / "study.yaml", out=tmp_path / "study.zarr"), stored)
 
 
-def test_a_synthetic_motion_that_rounds_otherwise_is_the_same_study(tmp_path):
+@pytest.mark.parametrize("kind", ["synthetic", "filtered"])
+def test_a_motion_that_rounds_otherwise_is_the_same_study(tmp_path, kind):
     def study(scale):
         synthetic = {"spectrum": "notification", "duration": 20, "dt": 0.02, "scale": scale}
-        return check(SMALL | {"records": [{"synthetic": synthetic}]})
+        filtered = {"file": "wave.txt", "unit": "gal", "dt": 0.01, "bandpass": [0.1, 20 * scale]}
+        entry = {"synthetic": synthetic} if kind == "synthetic" else filtered
+        return check(SMALL | {"records": [entry]}, tmp_path)
+
+    np.savetxt(tmp_path / "wave.txt", np.random.default_rng(0).normal(0, 50, 2000))
 
     first, rounded = study(1), study(1 + 1e-13).plan
     assert rounded.fingerprint != first.plan.fingerprint
-    with Store.claimed(folder_at(tmp_path), first, first.plan.run_sizes) as store:
+    with Store.claimed(folder_at(tmp_path / "s"), first, first.plan.run_sizes) as store:
         assert store.holds(rounded)
         assert not store.holds(study(1.0001).plan)
 

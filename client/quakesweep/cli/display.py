@@ -96,7 +96,7 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     """Never wrapped or cut, so that no digit is lost in a narrow terminal."""
     from rich.cells import cell_len
 
-    lines = [list(headings), *([_text(value) for value in row] for row in rows)]
+    lines = [[_as_printed(_text(value)) for value in row] for row in (headings, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     is_text = [any(_is_words(row[column]) for row in rows) for column in range(len(headings))]
     for line in [lines[0], ["-" * width for width in widths], *lines[1:]]:
@@ -107,6 +107,11 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
                 for text, gap, left in zip(line, gaps, is_text, strict=True)
             ).rstrip()
         )
+
+
+def _as_printed(text: str) -> str:
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def _is_words(value: Any) -> bool:

@@ -1,6 +1,7 @@
 """Bytes to text, for files as people save them."""
 
 import codecs
+import os
 import re
 from contextlib import suppress
 
@@ -38,6 +39,16 @@ def readings(data: bytes) -> list[str]:
     if not texts:
         raise InputError(f"this is not text in {_KNOWN}")
     return likely_texts(texts)
+
+
+def readable(filename: str) -> str:
+    """One that was unpacked from another system may still be in its code page."""
+    if not re.search("[\udc80-\udcff]", filename):
+        return filename
+    data = os.fsencode(filename)
+    with suppress(InputError):
+        return decode(data)
+    return data.decode(errors="replace")
 
 
 def half_width(text: str) -> str:

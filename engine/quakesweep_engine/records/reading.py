@@ -13,7 +13,7 @@ from quakesweep_engine.common import limits
 from quakesweep_engine.common.errors import InputError, located, unknown
 from quakesweep_engine.common.pausing import checkpoint
 from quakesweep_engine.common.record import Record
-from quakesweep_engine.common.text import half_width
+from quakesweep_engine.common.text import half_width, readable
 from quakesweep_engine.common.units import conversion
 from quakesweep_engine.records.archive import Archive, is_archive, is_wanted
 from quakesweep_engine.records.counting import refuse_if_too_long
@@ -37,7 +37,7 @@ def read(
 
     `inventory` is StationXML, for miniSEED and SAC.
     """
-    path = PureWindowsPath(filename)  # which splits at either kind of slash
+    path = PureWindowsPath(readable(filename))  # which splits at either kind of slash
     with located(filename):
         limits.UPLOAD_BYTES.check(max(len(data), len(inventory or b"")))
         if is_archive(data):

@@ -16,6 +16,7 @@ from quakesweep_engine.common.errors import InputError, brief, located, unknown
 from quakesweep_engine.common.paths import expanded
 from quakesweep_engine.common.record import Record
 from quakesweep_engine.common.schema import validated
+from quakesweep_engine.common.text import readable
 from quakesweep_engine.records import pairing, suites
 from quakesweep_engine.records.counting import refuse_if_too_long
 from quakesweep_engine.records.formats.labels import is_vertical
@@ -218,7 +219,7 @@ def _from_files(entry: FileEntry, folder: Path) -> list[Record]:
                 return records
         raise InputError(f"{entry.file} holds vertical motion only; add component: all to use it anyway")
     left = [path for path, own in zip(paths, by_file, strict=True) if not (own or is_vertical(path.stem))]
-    if names := ", ".join([path.name for path in left if path.suffix.lower() in _FREE_TEXT][:10]):
+    if names := ", ".join([readable(path.name) for path in left if path.suffix.lower() in _FREE_TEXT][:10]):
         doubt = f"files left out as vertical, by their headers: {names}; component: all takes them too"
         records[0] = replace(records[0], warnings=(*records[0].warnings, doubt))
     return records

@@ -48,7 +48,7 @@ def compiled(source: str, label: str, arguments: list[Any]) -> Callable[..., Non
     path = folder and folder / name
     code = _kept(path) if path else None
     if code is None:
-        log.info("Compiling %s. Later studies will reuse it.", label)
+        log.info("Compiling %s.%s", label, " Later studies will reuse it." * bool(path))
         code = _machine_code(source)
         if path:
             _keep(path, code)
