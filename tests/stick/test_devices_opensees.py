@@ -92,6 +92,12 @@ def in_opensees(building, motion, factor, step=STEP):
     return Frame(building).histories(motion.dt, list(motion.acceleration), factor, Setup(step))
 
 
+def at_rest_in_opensees(building, motion, factor, seconds, step=0.002):
+    """The drifts over the last 3 s of so much free vibration."""
+    still = replace(motion, acceleration=np.append(motion.acceleration, np.zeros(round(seconds / motion.dt))))
+    return np.abs(in_opensees(building, still, factor, step)["drift_ratio"][-round(3 / step) :].mean(axis=0))
+
+
 def compare(building, motion, factor, step=STEP):
     theirs = {
         name: np.abs(each).max(axis=0) for name, each in in_opensees(building, motion, factor, step).items()
@@ -154,9 +160,27 @@ def test_residual_drift_is_what_a_long_free_vibration_leaves(ops, case):
     name, _, cut = case.partition(", ")
     building, motion = BUILDING | LEFT_LEANING[name], record(seconds=5 if cut else None)
     step = STEP if case == "imk-pinching, 5 s" else 0.002  # OpenSees has not converged there at the longer
-    at_rest = replace(motion, acceleration=np.append(motion.acceleration, np.zeros(round(30 / motion.dt))))
-    theirs = np.abs(in_opensees(building, at_rest, 1.5, step)["drift_ratio"][-round(3 / step) :].mean(axis=0))
+    theirs = at_rest_in_opensees(building, motion, 1.5, 30, step)
     ours = solved(building, motion, ["residual_drift_ratio", "ductility"], 1.5)
     print(ours["residual_drift_ratio"], theirs)
     assert ours["ductility"].max() > 1.1
     assert ours["residual_drift_ratio"] == pytest.approx(theirs, rel=0.05, abs=1e-4)
+
+
+def test_a_storey_that_has_failed_stays_where_it_stopped(ops):
+    building = BUILDING | {"mass": 5e5, "damping": 0.03, "hysteresis": "imk-peak-oriented", "r": 0.03}
+    building |= {"plastic_drift": 0.004, "post_cap_drift": 0.05, "residual_strength": 0.2}
+    building |= {"ultimate_drift": 0.015, "collapse_drift": 0.5}
+    ours = solved(building, record(), ["residual_drift_ratio"], 2.6)["residual_drift_ratio"]
+    assert ours.max() > building["ultimate_drift"]
+    assert ours == pytest.approx(at_rest_in_opensees(building, record(), 2.6, 30, STEP), rel=0.02, abs=1e-4)
+
+
+def test_residual_drift_takes_in_the_creep_that_a_power_law_damper_holds_back(ops):
+    building = {"storeys": 1, "mass": 5e5, "height": 3.6, "T1": 0.8, "cy": 0.15, "r": 0.001, "p_delta": True}
+    building |= {"hysteresis": "peak-oriented", "damper_c": 1e6, "damper_k": 1e8, "damper_exponent": 0.3}
+    motion = record("pacoima-1971-164")
+    soon, later = (at_rest_in_opensees(building, motion, 0.96, seconds, 0.005) for seconds in (20, 600))
+    ours = [solved(building, motion, ["residual_drift_ratio"], 0.96, tail=tail) for tail in (0, 600)]
+    assert ours[0]["residual_drift_ratio"] == pytest.approx(ours[1]["residual_drift_ratio"], rel=1e-3)
+    assert 1.02 * soon < later < ours[0]["residual_drift_ratio"] < 1.1 * later

@@ -5,12 +5,12 @@ speed if the dashpot were absent, and G the give of the spring. Each law of the 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from quakesweep_engine.common.arrays import Floats
-from quakesweep_engine.solvers.compiler.flow import cells, repeated, when
+from quakesweep_engine.solvers.compiler.flow import Cell, cells, holding, repeated, when
 from quakesweep_engine.solvers.compiler.ordering import interleave
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, clip, fused, power
 
@@ -44,11 +44,12 @@ class Valved:
 class PowerLaw:
     """Solves (a |x|^n + b) x = S by Newton's method. x is whichever of Q/c and s makes that convex."""
 
-    a: Lanes
+    a: Lanes  # in a kernel, cells
     b: Lanes
     n: Lanes
     by_x: Lanes  # Q is a sum of x and S
     by_free: Lanes
+    easing: Lanes  # the factor on a that halves c; or 1 for an exponent above 1, which does not creep
 
     def solver(self) -> Callable[[Vector], Vector]:
         x, last_free, rate = (cells(len(self.a)) for _ in range(3))
@@ -74,7 +75,7 @@ class PowerLaw:
 
     def _improved(self, i: int, guess: Lanes, free: Lanes) -> tuple[Lanes, Lanes, Mask]:
         """A better x, its rate with S, and where it is still in doubt."""
-        secant = self.a[i] * power(abs(guess), self.n[i], digits=6)
+        secant = self.a[i].value * power(abs(guess), self.n[i], digits=6)
         curving, whole = self.n[i] * secant, secant + self.b[i]
         rate = 1 / (whole + curving)
         change = fused(-whole, guess, free) * rate
@@ -139,7 +140,8 @@ class Dampers:
             of_force, by_free = exponent <= 1, 1 / np.maximum(give, 1e-300)
             a, b = np.where(of_force, 1, give * c), np.where(of_force, give * c, 1)
             n = np.maximum(exponent, 1 / exponent) - 1
-            dashpot = PowerLaw(a, b, n, np.where(of_force, c, -by_free), np.where(of_force, 0, by_free))
+            shares = np.where(of_force, c, -by_free), np.where(of_force, 0, by_free)
+            dashpot = PowerLaw(a, b, n, *shares, easing=np.where(of_force, 2 ** (n + 1), 1))
         rigid = None
         if inertia is not None and self.exponent is None:
             rigid = 1.0 * (self.compliance * (c + inertia) < NO_GIVE * half_step)
@@ -150,7 +152,12 @@ class Stroking:
     """Inside a kernel."""
 
     def __init__(self, step: DamperStep) -> None:
-        self._step, self._dashpot_forces = step, step.dashpot.solver()
+        dashpot = step.dashpot
+        self.creeping: list[tuple[Cell, Lanes]] = []  # each power law's a, and its easing
+        if isinstance(dashpot, PowerLaw):
+            dashpot = replace(dashpot, a=list(map(holding, dashpot.a)))
+            self.creeping = list(zip(dashpot.a, dashpot.easing, strict=True))
+        self._step, self._dashpot_forces = step, dashpot.solver()
         # From the last step: what is carried, as a deformation; and the inerter's momentum, as a force.
         self._carried, self._momentum, self.forces = (cells(len(step.give)) for _ in range(3))
 

@@ -1,7 +1,8 @@
 """Where a structure comes to rest, once the ground is still.
 
 It vibrates freely until its springs keep to their branches, or it hardly moves. What remains is linear,
-and dies away to the static balance of those branches.
+and dies away to the static balance of those branches. A power-law damper would hold a force for hours, while
+the springs creep on to other branches. So once all is calm, it is weakened by stages.
 """
 
 from collections.abc import Mapping
@@ -13,11 +14,13 @@ from quakesweep_engine.solvers.compiler.flow import cells, only, when
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, maximum, minimum, where
 from quakesweep_engine.solvers.nonlinear.matrices import diagonal, on_unknowns, per_unit_mass
 from quakesweep_engine.solvers.nonlinear.motion import Motion, State
+from quakesweep_engine.solvers.nonlinear.springs import Spring
 from quakesweep_engine.solvers.nonlinear.system import System
 
 WINDOW = 2  # periods over which it must be calm
 MOST_WINDOWS, MOST_STEPS = 30, 2e5  # the latter of one window, so that no run is endless
 STILL = 5e-5  # a range of drift ratio
+HALVINGS = 6  # of a power-law damper, one to a window
 
 
 def window_seconds(system: System) -> Floats:
@@ -31,7 +34,7 @@ class Settling:
 
     def __init__(self, motion: Motion, window: Lanes) -> None:
         self._motion, self._window = motion, minimum(window / motion.equations.step, MOST_STEPS)
-        self._opened, self._windows, self.is_settled = cells(3)
+        self._opened, self._windows, self._halvings, self.is_settled = cells(4)
         self._ranges = {rows: [cells(2) for _ in each] for rows, each in motion.equations.heights.items()}
 
     def begin(self, state: State, time: Lanes) -> None:
@@ -48,32 +51,42 @@ class Settling:
             self._windows.value += 1
             last_turn, widest = self._opened.value - 2, 0.0
             for spring in (spring for group in self._motion.springs.values() for spring in group):
-                last_turn = maximum(
-                    where(abs(spring.way.value) > 0, time, spring.corner_time.value), last_turn
-                )
+                last_turn = maximum(where(_is_loose(spring), time, spring.corner_time.value), last_turn)
             for rows, ranges in self._ranges.items():
                 for (least, most), height in zip(ranges, self._motion.equations.heights[rows], strict=True):
                     widest = maximum((most.value - least.value) / height, widest)
             is_calm: Mask = (last_turn < self._opened.value) | (widest < STILL)
-            with only(is_calm | (self._windows.value >= MOST_WINDOWS)):
+            with only(self._once_eased(is_calm | (self._windows.value >= MOST_WINDOWS))):
                 self.is_settled.value = 1.0
             self.begin(state, time)
 
+    def _once_eased(self, is_over: Mask) -> Mask:
+        if not (creeping := [each for group in self._motion.dampers.values() for each in group.creeping]):
+            return is_over
+        halvings = self._halvings.value
+        with only((is_over | (halvings > 0)) & (halvings < HALVINGS)):
+            self._halvings.value = halvings + 1
+            for a, easing in creeping:
+                a.value *= easing
+        is_eased: Mask = halvings >= HALVINGS
+        return is_over & is_eased
+
     def branches(self, state: State) -> dict[str, Vector]:
-        """Each spring's slope and offset. One that is on a one-way branch would unload."""
+        """Each spring's slope and offset. A loose one is taken to be elastic from where it has stopped."""
         found: dict[str, Vector] = {}
         for name, springs in self._motion.springs.items():
             response, lines = state.responses[name], []
-            for i, spring in enumerate(springs):
-                initial, is_one_way = (
-                    self._motion.equations.elements[name].slope[i],
-                    abs(spring.way.value) > 0,
-                )
-                unloading = response.force[i] - initial * response.deformation[i]
-                lines += [where(is_one_way, initial, spring.slope.value)]
-                lines += [where(is_one_way, unloading, spring.offset.value)]
+            for spring, force, deformation in zip(springs, response.force, response.deformation, strict=True):
+                slope = where(_is_loose(spring), spring.rule.stiffness, spring.slope.value)
+                lines += [slope, force - slope * deformation]
             found[f"{name}.branches"] = lines
         return found
+
+
+def _is_loose(spring: Spring) -> Mask:
+    """It is on a one-way branch, or has failed. So its branch does not tell where it will stop."""
+    loose: Mask = (abs(spring.way.value) > 0) | (spring.slope.value < 1e-9 * spring.rule.stiffness)
+    return loose
 
 
 def at_rest(system: System, branches: Mapping[str, Floats]) -> Floats:
@@ -82,7 +95,6 @@ def at_rest(system: System, branches: Mapping[str, Floats]) -> Floats:
     load = np.zeros((len(next(iter(branches.values()))), stiffness.shape[1], 1))
     for name, springs in system.springs.items():
         slope, offset = branches[f"{name}.branches"][:, ::2], branches[f"{name}.branches"][:, 1::2, None]
-        slope = np.maximum(slope, 1e-9 * springs.stiffness)
         if springs.in_series is not None:
             softened = np.eye(slope.shape[1]) + slope[..., None] * springs.in_series
             slope, offset = (
