@@ -35,11 +35,13 @@ def spectrum(motion, damping):
     ids=["bilinear", "peak-oriented", "dampers", "soil"],
 )
 def test_they_agree_with_opensees(run, ops, more):
+    """The record is cut short, so the building rings on."""
     from benchmarks.stick_opensees import Frame, Setup
 
-    motion, frame, floors = record(seconds=8), Frame(BUILDING | more), []
+    motion, frame, floors = record(seconds=3), Frame(BUILDING | more), []
     frame.build(Setup(STEP))
-    for _ in range(frame.shake(motion.dt, list(motion.acceleration), 1.5, Setup(STEP))):
+    then_still = [*motion.acceleration, *np.zeros(round(12 / motion.dt))]
+    for _ in range(frame.shake(motion.dt, then_still, 1.5, Setup(STEP))):
         assert ops.analyze(1, STEP) == 0
         floors.append([ops.nodeAccel(floor, 1) + ops.getLoadFactor(1) for floor in (1, 4)])
     study = {"model": "stick", "parameters": BUILDING | more, "records": [motion], "scale": {"factor": 1.5}}

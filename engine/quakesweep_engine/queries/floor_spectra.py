@@ -26,6 +26,7 @@ from quakesweep_engine.study.loading import load
 from quakesweep_engine.study.sweeps import Fixed, Listing, Range, sweep
 
 STEP = 0.002  # s: a floor's motion is taken as straight between steps, which loses 0.5% at 0.05 s
+TAIL = 60.0  # s: the building rings on after the record, and an oscillator in tune with it goes on growing
 MOST_PERIODS, MOST_RUNS = 2000, 5000
 _PERIOD = Number("periods", "Period of the oscillator", unit="s", at_least=0, at_most=100)
 
@@ -71,7 +72,7 @@ def floor_spectra(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
     for run in map(tuple, np.argwhere(status.values == Status.OK)):
         checkpoint()
         one = results.dataset.isel({dim: [each] for dim, each in zip(status.dims, run, strict=True)})
-        spectra[run] = _of_run(replay.history(results.plan, one, STEP), places, periods, keys.damping)
+        spectra[run] = _of_run(replay.history(results.plan, one, STEP, TAIL), places, periods, keys.damping)
 
     values = xr.DataArray(spectra, dims=list(sizes))
     found = combined(values, across, keys.statistic)
@@ -133,7 +134,7 @@ def _usual_periods(results: Results) -> list[float]:
 
 
 def _of_run(history: xr.Dataset, places: xr.Dataset, periods: Floats, damping: float) -> Floats | float:
-    if (outcome := history.attrs.get("status", "ok")) != "ok":  # it stood by a hair at the study's step
+    if (outcome := history.attrs.get("status", "ok")) != "ok":  # it stood by a hair, or falls in the tail
         return np.inf if outcome == "collapsed" else np.nan
     motions = history["acceleration"].reindex_like(places).transpose(*places.dims, "time").values
     step = float(history["time"][1])

@@ -81,8 +81,8 @@ def properties(plan: Plan, one: xr.Dataset, names: Sequence[str]) -> xr.Dataset:
     return found
 
 
-def history(plan: Plan, one: xr.Dataset, step: float = np.inf) -> xr.Dataset:
-    """A dataset's only run, by time, at no more than this step."""
+def history(plan: Plan, one: xr.Dataset, step: float = np.inf, tail: float = 0.0) -> xr.Dataset:
+    """A dataset's only run, by time, at no more than this step and with at least this tail."""
     for dim, size in one["status"].sizes.items():
         if size > 1:
             raise InputError(f"a history is of one run: choose {dim}, from {some(one[dim].values)}")
@@ -92,7 +92,7 @@ def history(plan: Plan, one: xr.Dataset, step: float = np.inf) -> xr.Dataset:
     level = plan.level_values[positions(plan, one, plan.scale_key)[0] if plan.scale_sizes else 0]
     if plan.finding and plan.finding.is_level:
         (level,) = _searched(plan, one, plan.scale_key)
-    shaking = _divided(plan.shaking(record), step)
+    shaking = _divided(plan.shaking(record, tail), step)
     by_time = assembled(plan, one).buildings.history(shaking, float(plan.factor(level, record)))
     run = one["status"].squeeze().coords
     labels = {name: each.variable for name, each in run.items() if name not in by_time.variables}

@@ -115,11 +115,11 @@ class Plan(Outline):
             return self.study.scale
         return validated(Scale, record.scale) if record.scale else None
 
-    def shaking(self, position: int) -> Record:
+    def shaking(self, position: int, least_tail: float = 0.0) -> Record:
         """A record as the model gets it, with the free vibration that follows."""
         record = self.records[position]
         with located("solver.tail"):
-            tail = np.ceil(self.study.solver.tail / record.dt - 1e-9)
+            tail = np.ceil(max(self.study.solver.tail, least_tail) / record.dt - 1e-9)
             limits.RECORD_POINTS.check(record.npts + tail)
         return record.mapped(lambda values: np.pad(values, (0, int(tail)))) if tail else record
 
