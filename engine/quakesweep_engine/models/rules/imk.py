@@ -173,7 +173,7 @@ class Imk(Hysteresis):
         least = 0.5 * at.force * at.force / maximum(at.work - ahead.work_before, slight * self.hair)
         slope = clip(least, self.unloading_stiffness(ahead), self.stiffness)
         unloading = Branch(slope, here - at.force / slope, back=here)
-        branch = unloading.where(unloads, self.loading(at, crosses, ahead, behind))
+        branch = unloading.unless(~unloads, lambda: self.loading(at, crosses, ahead, behind))
 
         has_no_aim = crosses & (branch.slope < FLAT * self.stiffness)
         self._fail(has_no_aim | (here > self.ultimate - self.hair), ahead)

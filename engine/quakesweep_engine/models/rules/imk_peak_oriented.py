@@ -47,4 +47,4 @@ class ImkPeakOriented(Imk):
         here, peak, skeleton = at.deformation, self.peak(ahead), self.skeleton(ahead)
         direct = Branch((skeleton.force(peak) - at.force) / (peak - here), peak)
         reloading = self.reloading(at, crosses, ahead, direct)
-        return reloading.where(here < peak - self.hair, skeleton.onward(at, self.hair))
+        return reloading.unless(here >= peak - self.hair, lambda: skeleton.onward(at, self.hair))

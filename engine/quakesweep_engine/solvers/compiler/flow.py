@@ -3,12 +3,21 @@
 A value that is made inside a branch or a loop does not outlive it: put it in a cell.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from quakesweep_engine.solvers.compiler.listing import FLAGS, LANES, MASK, NUMBERS, current
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Value, blended, broadcast, text
+from quakesweep_engine.solvers.compiler.values import (
+    Lanes,
+    Mask,
+    Value,
+    Vector,
+    blended,
+    broadcast,
+    text,
+    where,
+)
 
 Index = int | str  # a whole number, or the name of one that the kernel works out
 
@@ -121,6 +130,18 @@ def whole(value: Lanes) -> str:
     return emit(f"fptosi double {emit(f'extractelement {NUMBERS} {text(value)}, i32 0')} to i64")
 
 
+class Position(Cell):
+    """Holds one index for all lanes."""
+
+    @property
+    def index(self) -> Index:
+        return current().emit(f"load i64, {self.place}")
+
+    @index.setter
+    def index(self, new: Index) -> None:
+        current().lines.append(f"store i64 {new}, {self.place}")
+
+
 @contextmanager
 def remembered() -> Iterator[list[Cell]]:
     """Afterwards, the list holds every cell that was made inside."""
@@ -168,6 +189,19 @@ def when(mask: Mask) -> Iterator[None]:
     listing.begin(after)
 
 
+def instead(mask: Mask, chosen: Callable[[], Vector], otherwise: Vector) -> list[Lanes]:
+    """As `where`, but those that are chosen are worked out only `when` some lane needs them."""
+    listing = current()
+    usual, skipping = list(map(text, otherwise)), listing.block
+    with when(mask):
+        mixed, working = (
+            [text(where(mask, *each)) for each in zip(chosen(), otherwise, strict=True)],
+            listing.block,
+        )
+    pairs = zip(usual, mixed, strict=True)
+    return [Value(f"phi {NUMBERS} [{a}, %{skipping}], [{b}, %{working}]") for a, b in pairs]
+
+
 @contextmanager
 def if_any(mask: Mask) -> Iterator[None]:
     """Skipped unless some lane needs it, and then done in all. It must do no harm in the others."""
@@ -184,19 +218,25 @@ def if_any(mask: Mask) -> Iterator[None]:
 class Loop:
     index: str
     lanes: Mask | None  # those that are still in it
+    carried: Vector  # set this to the next round's. Each round would wait longer for a cell
     again: Mask | None = None  # set this to the lanes that need another round
 
 
 @contextmanager
-def loop(most: Index, lanes: Mask | None = None) -> Iterator[Loop]:
+def loop(most: Index, lanes: Mask | None = None, carried: Vector = ()) -> Iterator[Loop]:
     """At least one round, and at most so many. With `lanes`, it ends once none asks to go `again`."""
     listing = current()
     entered_from, inside, after = listing.block, listing.name(), listing.name()
+    firsts = list(map(text, carried))
     listing.lines.append(f"br label %{inside}")
     listing.begin(inside)
     top = len(listing.lines)
-    rounds = Loop(listing.emit("phi i64"), None if lanes is None else Mask(f"phi {MASK}"))
+    values = [Value(f"phi {NUMBERS}") for _ in carried]
+    rounds = Loop(listing.emit("phi i64"), None if lanes is None else Mask(f"phi {MASK}"), values)
     yield rounds
+    for first, later in zip(firsts, map(text, rounds.carried), strict=True):
+        listing.lines[top] += f" [{first}, %{entered_from}], [{later}, %{listing.block}]"
+        top += 1
     following = index("add", rounds.index, 1)
     goes_on = index("icmp slt", following, most)
     listing.lines[top] += f" [0, %{entered_from}], [{following}, %{listing.block}]"
@@ -211,10 +251,10 @@ def loop(most: Index, lanes: Mask | None = None) -> Iterator[Loop]:
 
 
 @contextmanager
-def repeated(most: int, lanes: Mask) -> Iterator[Loop]:
+def repeated(most: int, lanes: Mask, carried: Vector = ()) -> Iterator[Loop]:
     """A loop in which cells change only in the lanes that are still in it."""
     listing = current()
-    with loop(most, _within_active(lanes)) as rounds:
+    with loop(most, _within_active(lanes), carried) as rounds:
         before, listing.active = listing.active, rounds.lanes
         yield rounds
         listing.active = before

@@ -148,9 +148,8 @@ def where(mask: Mask, chosen: Lanes, otherwise: Lanes) -> Lanes:
 
 
 def blended(mask: Mask, new: Lanes, old: Lanes) -> Lanes:
-    """`where`, for a store. LLVM would make a masked store of it, which AVX2 does slowly."""
-    chosen = where(mask, new, old)
-    return chosen if HAS_MASK_REGISTERS else _call("arithmetic.fence", chosen)
+    """`where`, for a store. LLVM would make a masked store of it, which is slower."""
+    return _call("arithmetic.fence", where(mask, new, old))
 
 
 def _pick(relation: str, a: Lanes, b: Lanes) -> Lanes:

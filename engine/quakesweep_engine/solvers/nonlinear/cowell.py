@@ -20,7 +20,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
 
-from quakesweep_engine.solvers.compiler.flow import Cell, Ring, cells, holding, read, when, whole, write
+from quakesweep_engine.solvers.compiler.flow import Cell, Position, Ring, cells, holding, read, when, write
 from quakesweep_engine.solvers.compiler.listing import in_every_lane
 from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen, copied
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero
@@ -52,7 +52,7 @@ class _Joined:
 
     watch: Watch
     limit: Cell
-    unknowns: list[Cell]  # their positions
+    unknowns: list[Position]
     weights: list[Cell]
     shaken: list[Cell]  # B ι, by axis
     owed: list[Cell]  # by this step's corners to y, w, v, the guess and A₁, for a unit of `give`
@@ -160,7 +160,7 @@ class Cowell(Motion):
             write(joined.owed, plus(1, owed, read(joined.owed)))
             self._last_corner.value = time
 
-        joined.watch.spring.move(deformation, fused(-0.5, bend, speed), time, bend, owe)
+        joined.watch.spring.move(deformation, speed, time, bend, owe)
         joined.watch.coast(deformation, speed, joined.limit.value)
         self._last_stirred.value = time
 
@@ -173,7 +173,7 @@ class Cowell(Motion):
             write(joined.owed, [0.0] * len(owed))
 
     def _ends(self, joined: _Joined) -> list[_Unknown]:
-        return [chosen(self._unknowns, whole(each.value)) for each in joined.unknowns]
+        return [chosen(self._unknowns, each.index) for each in joined.unknowns]
 
     def _joined(self, some: Sequence[tuple[int, str]], limits: Mapping[str, list[Cell]]) -> list[_Joined]:
         axes, rows = self.equations.axes, [self.equations.elements[name].rows for _, name in some]
@@ -184,9 +184,16 @@ class Cowell(Motion):
             spring = copy(self.springs[name][row])
             spring.rule, spring.damping = copied(spring.rule), copied(spring.damping)
             limit = holding(limits[rows[i]][row].value if rows[i] in limits else math.inf)
-            joined = _Joined(Watch(spring), limit, cells(width), cells(width), cells(max(axes) + 1), cells(5))
+            joined = _Joined(
+                Watch(spring),
+                limit,
+                [Position() for _ in range(width)],
+                cells(width),
+                cells(max(axes) + 1),
+                cells(5),
+            )
             for place, unknown, weight in zip(used[i], joined.unknowns, joined.weights, strict=False):
-                unknown.value, weight.value = float(place), weights[i][place]
+                unknown.index, weight.value = place, weights[i][place]
             for axis, shaken in enumerate(joined.shaken):
                 shaken.value = sum(weights[i][place] for place in used[i] if axes[place] == axis)
             found.append(joined)

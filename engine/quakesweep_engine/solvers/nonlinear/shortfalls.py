@@ -36,7 +36,10 @@ class Withholding:
     def advance(self, deformation: Lanes, stretch: Lanes, bend: Lanes, time: Lanes) -> None:
         """In an explicit step, for a spring that is stirred."""
         spring = self.spring
-        spring.move(deformation, stretch, time, None if spring.damping is None else bend, self._note)
+        if spring.damping is None:
+            spring.move(deformation, stretch, time, None, self._note)
+        else:
+            spring.move(deformation, fused(0.5, bend, stretch), time, bend, self._note)
         now = self._withhold(deformation, stretch, spring.softening.value * (0.5 * (stretch + bend)))
         self._net_offset.value = spring.offset.value - now
         self.watch.stir(deformation)

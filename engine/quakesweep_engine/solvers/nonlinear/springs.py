@@ -17,17 +17,15 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.solvers.compiler.flow import (
     Cell,
     cells,
-    holding,
+    instead,
     loop,
     only,
     read,
     repeated,
     when,
-    write,
 )
 from quakesweep_engine.solvers.compiler.inputs import Derived, Shared, mapped
 from quakesweep_engine.solvers.compiler.kernels import Named, Series, run
-from quakesweep_engine.solvers.compiler.listing import in_every_lane
 from quakesweep_engine.solvers.compiler.values import (
     Lanes,
     Mask,
@@ -63,6 +61,10 @@ class Branch:
     def where(self, mask: Mask, otherwise: "Branch") -> "Branch":
         pairs = ((getattr(self, each.name), getattr(otherwise, each.name)) for each in fields(self))
         return Branch(*(a if a is b else where(mask, a, b) for a, b in pairs))
+
+    def unless(self, mask: Mask, other: Callable[[], "Branch"]) -> "Branch":
+        """For another that is costly to work out, and often not needed."""
+        return Branch(*instead(mask, lambda: [*vars(other()).values()], [*vars(self).values()]))
 
 
 class Side:
@@ -139,7 +141,7 @@ class _Leg:
 
 
 class Spring:
-    """Time is in steps. `stretch` is the last step's change of deformation, and `bend` that of stretch."""
+    """Time is in steps. `speed` is that at the end of the last step, and `bend` its change over that step."""
 
     def __init__(self, rule: Rule, damping: Lanes = None) -> None:
         """`damping` times its initial stiffness is a dashpot beside it, which follows its tangent."""
@@ -169,52 +171,58 @@ class Spring:
     def move(
         self,
         deformation: Lanes,
-        stretch: Lanes,
+        speed: Lanes,
         time: Lanes,
         bend: Lanes = None,
         turned: Callable[[Corner], None] = lambda corner: None,
     ) -> None:
         """With `bend` its path is a parabola, and has two legs if it turns back within the step."""
+        curve = 0.0 if bend is None else bend
 
         def note(corner: Lanes, share: Lanes, last_slope: Lanes, jump: Lanes) -> None:
-            earlier, curve = self.corner_time.value, 0.0 if bend is None else bend
+            earlier = self.corner_time.value
             self.earlier_corner_time.value, self.corner_time.value = earlier, time - 1 + share
-            turned(self._noted(corner, share, earlier - (time - 1), last_slope, jump, stretch, curve))
+            turned(self._noted(corner, share, earlier - (time - 1), last_slope, jump, speed, curve))
 
-        start = deformation - stretch
+        start = fused(0.5, curve, deformation - speed)
         if bend is None:
-            self._walk(_Leg(start, deformation, stretch, 0.0, 1.0), note)
+            self._walk(_Leg(start, deformation, speed, 0.0, 1.0), note)
             return
-        self.raise_peaks(clip(start, self.least.value, self.most.value))  # it may have turned just there
-        speed = fused(0.5, bend, stretch)
-        with in_every_lane():
-            leg = [holding(each) for each in (start, deformation, speed, 0.0, 1.0)]
-        with when(speed * (speed - bend) < 0):
-            share = 1 - speed / bend
-            with only(time - 1 + share > self._turn_time.value + 0.5):  # or the last step saw this turn too
-                self._turn_time.value = time - 1 + share
-                write(leg, [start, fused(0.5 * share, speed - bend, start), -speed, 0.0, share])
-        with repeated(2, everywhere()) as legs:
-            own = _Leg(*read(leg))
-            self._walk(own, note)
-            legs.again = own.heading * speed < 0
+        least, most = self.least.value, self.most.value
+        self.raise_peaks(clip(start, least, most))  # it may have turned just there
+        ago = speed / bend
+        apex, turns = fused(-0.5 * speed, ago, deformation), speed * (speed - bend) < 0
+        turns &= time - ago > self._turn_time.value + 0.5  # or the last step saw this turn too
+        last = [where(turns, apex, start), deformation, speed, where(turns, 1 - ago, 0.0), 1.0]
+        # The leg up to a turn seldom has a corner, and is otherwise skipped.
+        has_two = turns & ((self.way.value * speed > 0) | (apex < least) | (apex > most))
+        with only(turns):
+            self._turn_time.value = time - ago
+        with only(turns & ~has_two):
+            self.raise_peaks(apex)
+        first = instead(has_two, lambda: [start, apex, -speed, 0.0, 1 - ago], last)
+        with repeated(2, everywhere(), first) as legs:
+            leg = _Leg(*legs.carried)
+            self._walk(leg, note)
+            legs.again, legs.carried = leg.heading * speed < 0, [leg.end, deformation, speed, leg.until, 1.0]
             with when(legs.again):
-                self.raise_peaks(own.end)
-                write(leg, [own.end, deformation, speed, own.until, 1.0])
+                self.raise_peaks(leg.end)
 
     def _walk(self, leg: _Leg, note: Callable[[Lanes, Lanes, Lanes, Lanes], None]) -> None:
-        reverses = self.way.value * leg.heading < 0
-        is_beyond = (leg.end < self.least.value) | (leg.end > self.most.value)
+        least, most = self.least.value, self.most.value
+        reverses, is_beyond = self.way.value * leg.heading < 0, (leg.end < least) | (leg.end > most)
         with when(reverses | is_beyond):
-            turn = clip(leg.start, self.least.value, self.most.value)
+            turn = clip(leg.start, least, most)
             reverses &= self.way.value * (turn - leg.end) >= 0
-            forwards = where(reverses, leg.heading, leg.end - self.most.value) > 0
-            with only(reverses):
-                self.least.value = self.most.value = turn
-            with repeated(MOST_CORNERS, reverses | is_beyond) as walk:
-                corner, slope = clip(leg.end, self.least.value, self.most.value), self.slope.value
+            forwards = where(reverses, leg.heading, leg.end - most) > 0
+            first = where(reverses, turn, clip(leg.end, least, most))
+            with repeated(MOST_CORNERS, reverses | is_beyond, [first]) as walk:
+                (corner,), slope = walk.carried, self.slope.value
                 end, jump = self._turn(corner, forwards)
-                walk.again = where(forwards, leg.end, -leg.end) > end
+                walk.again, walk.carried = (
+                    where(forwards, leg.end, -leg.end) > end,
+                    [where(forwards, end, -end)],
+                )
                 part = clip((corner - leg.start) / (leg.end - leg.start), 0.0, 1.0)
                 note(corner, fused(part, leg.until - leg.since, leg.since), slope, jump)
 
@@ -225,11 +233,11 @@ class Spring:
         earlier: Lanes,
         slope: Lanes,
         jump: Lanes,
-        stretch: Lanes,
+        final_speed: Lanes,
         bend: Lanes,
     ) -> Corner:
         """`earlier` is the share of the corner before, and `slope` that of the branch between them."""
-        speed = fused(share - 0.5, bend, stretch)
+        speed = fused(share - 1, bend, final_speed)
         softening = self.rule.stiffness - maximum(self.slope.value, 0.0)
         gained, self.softening.value = softening - self.softening.value, softening
         kink = (slope - self.slope.value) * speed
