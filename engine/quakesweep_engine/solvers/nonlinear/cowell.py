@@ -17,7 +17,7 @@ import math
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
 
 from quakesweep_engine.solvers.compiler.flow import Cell, Position, Ring, cells, holding, read, when, write
@@ -55,7 +55,7 @@ class _Joined:
     unknowns: list[Position]
     weights: list[Cell]
     shaken: list[Cell]  # B ι, by axis
-    owed: list[Cell]  # by this step's corners to y, w, v, the guess and A₁, for a unit of `give`
+    path: list[Cell]  # its deformation, speed and bend
 
 
 class Cowell(Motion):
@@ -71,7 +71,7 @@ class Cowell(Motion):
             _Unknown(ring.cells(), holding(squared / mass), holding(12 * mass / squared), *cells(4))
             for mass in equations.mass
         ]
-        self._to_acceleration, self._last_corner = holding(12 / squared), Cell()
+        self._to_acceleration = holding(12 / squared)
         self._gangs = [  # each is served by one copy of its rule's code
             (some, self._joined(some, limits))
             for alike in self.alike
@@ -136,41 +136,36 @@ class Cowell(Motion):
             ]
             stirred.append((joined, Marks(margins, running)))
         with when(reduce(or_, (marks.lanes for _, marks in stirred))), in_every_lane():
-            for joined, marks in stirred:
-                with marks.each() as position:
-                    self._move(chosen(joined, position), push, time)
-            with when(self._last_corner.value >= time):  # afterwards, so the springs' order does not matter
+            # All paths are read before any past is rewritten, so the springs' order does not matter.
+            for work in (partial(self._read_path, push), partial(self._move, time)):
                 for joined, marks in stirred:
                     with marks.each() as position:
-                        self._rewrite(chosen(joined, position))
+                        work(chosen(joined, position))
 
-    def _move(self, joined: _Joined, push: Vector, time: Lanes) -> None:
+    def _read_path(self, push: Vector, joined: _Joined) -> None:
         weights, ends = read(joined.weights), self._ends(joined)
         deformation = dot(weights, [end.x for end in ends])
         speed = dot(weights, [end.v.value for end in ends])
         sums = [end.a[1].value + end.guess.value for end in ends]
         bend = 6 * dot(weights, sums) - dot(read(joined.shaken), push)  # in the middle of the last step
+        with in_every_lane():
+            write(joined.path, [deformation, speed, bend])
 
-        def owe(corner: Corner) -> None:
-            drop, kink, since = corner.drop, corner.kink, 1 - corner.share
-            x = 0.5 * since * since * fused(since * (1 / 3), kink, drop)
-            v, now = since * fused(0.5 * since, kink, drop), fused(kink, since, drop)
-            guess, last = now * (1 / 12), (now - kink) * (1 / 12)
-            owed = [x - guess, fused(-5, guess, v - last), v, guess, last]
-            write(joined.owed, plus(1, owed, read(joined.owed)))
-            self._last_corner.value = time
-
-        joined.watch.spring.move(deformation, speed, time, bend, owe)
+    def _move(self, time: Lanes, joined: _Joined) -> None:
+        deformation, speed, bend = read(joined.path)
+        joined.watch.spring.move(deformation, speed, time, bend, partial(self._rewrite, joined))
         joined.watch.coast(deformation, speed, joined.limit.value)
         self._last_stirred.value = time
 
-    def _rewrite(self, joined: _Joined) -> None:
-        owed = read(joined.owed)
-        with in_every_lane():
-            for end, weight in zip(self._ends(joined), joined.weights, strict=True):
-                past = [end.y, end.w, end.v, end.guess, end.a[1]]
-                write(past, plus(weight.value * end.give.value, owed, read(past)))
-            write(joined.owed, [0.0] * len(owed))
+    def _rewrite(self, joined: _Joined, corner: Corner) -> None:
+        drop, kink, since = corner.drop, corner.kink, 1 - corner.share
+        x = 0.5 * since * since * fused(since * (1 / 3), kink, drop)
+        v, now = since * fused(0.5 * since, kink, drop), fused(kink, since, drop)
+        guess, last = now * (1 / 12), (now - kink) * (1 / 12)
+        owed = [x - guess, fused(-5, guess, v - last), v, guess, last]  # for a unit of `give`
+        for end, weight in zip(self._ends(joined), joined.weights, strict=True):
+            past = [end.y, end.w, end.v, end.guess, end.a[1]]
+            write(past, plus(weight.value * end.give.value, owed, read(past)))
 
     def _ends(self, joined: _Joined) -> list[_Unknown]:
         return [chosen(self._unknowns, each.index) for each in joined.unknowns]
@@ -190,7 +185,7 @@ class Cowell(Motion):
                 [Position() for _ in range(width)],
                 cells(width),
                 cells(max(axes) + 1),
-                cells(5),
+                cells(3),
             )
             for place, unknown, weight in zip(used[i], joined.unknowns, joined.weights, strict=False):
                 unknown.index, weight.value = place, weights[i][place]
