@@ -3,10 +3,12 @@
 import math
 
 from quakesweep_engine.checking.check import Checked
-from quakesweep_engine.common.tiling import box_shape
+from quakesweep_engine.common.tiling import Tiling, box_shape
+from quakesweep_engine.study.plan import Plan
 
-SECONDS = 1.0  # a block costs the scheduler milliseconds, and a second is little to lose or to wait for
-LEAST_SECONDS = 0.15
+SECONDS = 1.0  # little to lose or to wait for
+OVERHEAD = 0.01  # s, to prepare a block and to store it
+LEAST_SECONDS = 0.15, 0.2, 0.25, 0.3  # whichever shares a short study out best
 BLOCKS_A_WORKER = 16  # so that the workers end together
 MOST_BLOCKS = 100_000
 MOST_BYTES = 16e6
@@ -16,12 +18,20 @@ LEAST_RUNS = 16  # fewer cost a kernel just as much
 
 
 def block_shape(checked: Checked, workers: int) -> dict[str, int]:
-    plan = checked.plan
-    seconds_per_run = max(checked.seconds_per_run, 1e-9)
-    share = seconds_per_run * plan.runs / max(workers, 1)
-    seconds = min(SECONDS, share, max(share / BLOCKS_A_WORKER, LEAST_SECONDS))
-    runs = max(math.ceil(seconds / seconds_per_run - 1e-9), plan.runs / MOST_BLOCKS)
-    runs = min(runs, MOST_RUNS, MOST_BYTES * plan.runs / plan.result_bytes)
+    plan, workers, seconds_per_run = checked.plan, max(workers, 1), max(checked.seconds_per_run, 1e-9)
+    share = seconds_per_run * plan.runs / workers
+
+    def duration(shape: dict[str, int]) -> float:
+        rounds = math.ceil(len(Tiling(plan.run_sizes, shape)) / workers)
+        return rounds * (math.prod(shape.values()) * seconds_per_run + OVERHEAD)
+
+    lengths = (min(SECONDS, share, max(share / BLOCKS_A_WORKER, least)) for least in LEAST_SECONDS)
+    return min((_holding(plan, math.ceil(each / seconds_per_run - 1e-9)) for each in lengths), key=duration)
+
+
+def _holding(plan: Plan, runs: float) -> dict[str, int]:
+    """The shape of a block of about so many runs."""
+    runs = min(max(runs, plan.runs / MOST_BLOCKS), MOST_RUNS, MOST_BYTES * plan.runs / plan.result_bytes)
 
     # The last dimensions stay whole longest: those along which runs share their work.
     order = sorted(plan.grid.sizes, key=lambda axis: axis in plan.grid.sharing)
