@@ -35,9 +35,11 @@ class Chunks:
 
     def write(self, number: int, values: Mapping[str, NDArray[Any]]) -> None:
         place = self.blocks.place(number)
-        for name in sorted(values, key=lambda name: name == "status"):
-            key = self.key(name, place)
-            self._folder.write(key, self._fixed.encoded(name, key, values[name]))
+        keys = {name: self.key(name, place) for name in values}
+        files = {key: self._fixed.encoded(name, key, values[name]) for name, key in keys.items()}
+        status = files.pop(keys["status"])
+        self._folder.write_all(files)
+        self._folder.write(keys["status"], status)
 
     def read(self, name: str, place: Place) -> NDArray[Any] | None:
         """With its padding; nothing while its block is pending."""

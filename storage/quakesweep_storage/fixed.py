@@ -7,7 +7,6 @@ import io
 import json
 import zipfile
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -22,7 +21,6 @@ from quakesweep_storage.zarr_format import METADATA, Node
 
 SPARE = f"{layout.INPUTS}/spare.zip"
 _CREATING = f"{layout.INPUTS}/creating"
-WRITES_AT_ONCE = 8  # each waits for the disk, or the bucket
 
 
 class FixedPart:
@@ -202,8 +200,7 @@ def create(folder: Folder, files: Mapping[str, bytes]) -> None:
     for key in sorted(old, key=lambda key: key not in (METADATA, SPARE)):
         folder.delete(key)
     folder.make(sorted(members))
-    with ThreadPoolExecutor(WRITES_AT_ONCE) as pool:
-        list(pool.map(lambda key: folder.write(key, files[key]), files.keys() - {METADATA}))
+    folder.write_all({key: data for key, data in files.items() if key != METADATA})
     folder.write(METADATA, files[METADATA])
     folder.write(
         SPARE, _zipped({key: data for key, data in files.items() if not key.endswith(f"/{METADATA}")})

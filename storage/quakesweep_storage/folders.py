@@ -5,13 +5,16 @@ import shutil
 import time
 import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
 from quakesweep_engine.common.errors import InputError
 from quakesweep_engine.common.paths import expanded
+
+WRITES_AT_ONCE = 8  # each waits for the disk, or the bucket
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -55,6 +58,11 @@ class Folder(ABC):
     @abstractmethod
     def lock(self, key: str) -> AbstractContextManager[None]:
         """Raises InUse while another holds it. A killed holder's lock lapses by itself."""
+
+    def write_all(self, files: Mapping[str, bytes]) -> None:
+        """In no set order."""
+        with ThreadPoolExecutor(WRITES_AT_ONCE) as pool:
+            list(pool.map(self.write, files, files.values()))
 
     def map(self, use: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
         """For a function that uses the folder: several at once, where that is quicker."""

@@ -110,6 +110,7 @@ def _shaken(
                 bool(traced),
             )
             members = np.flatnonzero(np.isin(form_of_run, forms))
+            members = members[np.argsort(form_of_run[members], kind="stable")]  # like ones turn at like times
             for some in np.split(members, range(traced, len(members), traced)) if traced else [members]:
                 buildings, building = np.unique(runs.building[some], return_inverse=True)
                 inputs = (
