@@ -103,6 +103,11 @@ class Imk(Hysteresis):
     def ultimate(self) -> Lanes:
         return self.height * (math.inf if self.ultimate_drift is None else self.ultimate_drift)
 
+    @cached_property
+    def slight(self) -> Lanes:
+        """A force that is beyond rounding, and too small to matter."""
+        return self.stiffness * self.hair
+
     def requirements(self) -> Iterator[tuple[Flags, str]]:
         is_absent = self.stiffness == 0  # as above a set-back
         yield is_absent | (self.r < 1), "an IMK rule needs r below 1"
@@ -154,33 +159,39 @@ class Imk(Hysteresis):
         ahead.weakening = 1 - (1 - ahead.weakening) * (1 - share)
 
     def branch(self, at: Point, ahead: Side, behind: Side) -> Branch:
-        here, slight = at.deformation, self.stiffness * self.hair
-        unloads, crosses = at.force < -slight, abs(at.force) <= slight
-        with when(unloads):
-            self.reverse(at, behind)
-            if self.cyclic_capacity is not None:
-                stored = 0.5 * at.force * at.force / self.unloading_stiffness(ahead)
-                share = self._share(at.work - stored, ahead)
-                ahead.softening = 1 - (1 - ahead.softening) * (1 - share)
-        with when(crosses):
-            self._fail(self.skeleton(ahead).force(maximum(here, 0.0)) <= slight, ahead)
-            if self.cyclic_capacity is not None:
-                self.weaken(ahead, self._share(at.work, ahead))
-            ahead.work_before = at.work
-            self.cross(at, ahead, behind)
+        unloads, crosses = at.force < -self.slight, abs(at.force) <= self.slight
 
-        # Any flatter would give back more than the excursion took.
-        least = 0.5 * at.force * at.force / maximum(at.work - ahead.work_before, slight * self.hair)
-        slope = clip(least, self.unloading_stiffness(ahead), self.stiffness)
-        unloading = Branch(slope, here - at.force / slope, back=here)
-        branch = unloading.unless(~unloads, lambda: self.loading(at, crosses, ahead, behind))
+        def onwards() -> Branch:
+            with when(crosses):
+                self._start_excursion(at, ahead, behind)
+            return self.loading(at, crosses, ahead, behind)
 
+        unloading = Branch(0.0).unless(unloads, lambda: self._unloading(at, ahead, behind))
+        branch = unloading.unless(~unloads, onwards)
         has_no_aim = crosses & (branch.slope < FLAT * self.stiffness)
-        self._fail(has_no_aim | (here > self.ultimate - self.hair), ahead)
+        self._fail(has_no_aim | (at.deformation > self.ultimate - self.hair), ahead)
         whole = replace(
             branch, end=minimum(branch.end, self.ultimate), back=maximum(branch.back, -self.ultimate)
         )
-        return Branch(0.0, back=-math.inf, jump=-at.force).where(ahead.failed > 0, whole)
+        return whole.unless(ahead.failed > 0, lambda: Branch(0.0, back=-math.inf, jump=-at.force))
+
+    def _unloading(self, at: Point, ahead: Side, behind: Side) -> Branch:
+        self.reverse(at, behind)
+        half_square = 0.5 * at.force * at.force
+        if self.cyclic_capacity is not None:
+            share = self._share(at.work - half_square / self.unloading_stiffness(ahead), ahead)
+            ahead.softening = 1 - (1 - ahead.softening) * (1 - share)
+        # Any flatter would give back more than the excursion took.
+        least = half_square / maximum(at.work - ahead.work_before, self.slight * self.hair)
+        slope = clip(least, self.unloading_stiffness(ahead), self.stiffness)
+        return Branch(slope, at.deformation - at.force / slope, back=at.deformation)
+
+    def _start_excursion(self, at: Point, ahead: Side, behind: Side) -> None:
+        self._fail(self.skeleton(ahead).force(maximum(at.deformation, 0.0)) <= self.slight, ahead)
+        if self.cyclic_capacity is not None:
+            self.weaken(ahead, self._share(at.work, ahead))
+        ahead.work_before = at.work
+        self.cross(at, ahead, behind)
 
     def _share(self, dissipated: Lanes, ahead: Side) -> Lanes:
         """β, for the energy dissipated so far. The spring fails if that is 1 or more."""

@@ -33,6 +33,6 @@ class ImkBilinear(Imk):
         here, slope, skeleton = at.deformation, self.unloading_stiffness(ahead), self.skeleton(ahead)
         end, back = skeleton.meeting(here, slope), -self.skeleton(behind).meeting(-here, slope)
         is_elastic, yielding = crosses & (end > here + self.hair), skeleton.onward(at, self.hair)
-        with only(~is_elastic & (at.force > -self.stiffness * self.hair) & (yielding.slope > 0)):
+        with only(~is_elastic & (at.force > -self.slight) & (yielding.slope > 0)):
             ahead.next_flattening = self.hardening - yielding.slope / (1 - ahead.weakening)
         return Branch(slope, end, back).where(is_elastic, yielding)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from quakesweep_engine.models.rules.imk import Imk
+from quakesweep_engine.solvers.compiler.flow import when
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, maximum, minimum, where
 from quakesweep_engine.solvers.nonlinear.springs import Branch, Point, Side
 
@@ -28,8 +29,9 @@ class ImkPeakOriented(Imk):
 
     def cross(self, at: Point, ahead: Side, behind: Side) -> None:
         if self.cyclic_capacity is not None:  # soft unloading may end too near the peak to reach it
-            nearest = self.skeleton(ahead).meeting(at.deformation, self.stiffness)
-            ahead.farthest = maximum(ahead.farthest, nearest)
+            skeleton, farthest = self.skeleton(ahead), ahead.farthest
+            with when(skeleton.force(farthest) > self.stiffness * (farthest - at.deformation)):
+                ahead.farthest = maximum(farthest, skeleton.meeting(at.deformation, self.stiffness))
 
     def reloading(self, at: Point, crosses: Mask, ahead: Side, direct: Branch) -> Branch:
         """`direct` runs straight to the peak. The last turn comes first if above it, and below the peak."""
