@@ -9,7 +9,15 @@ import pytest
 
 from quakesweep_engine.models.base import Status
 from tests.stick.support import record
-from tests.support.comparing import RULES_OF_OPENSEES, about, assert_agree, of_rules, slow_after, solved
+from tests.support.comparing import (
+    RULES_OF_OPENSEES,
+    about,
+    assert_agree,
+    history,
+    of_rules,
+    slow_after,
+    solved,
+)
 
 STORED = json.loads(Path(__file__).with_name("devices.json").read_text())["stick"]["cases"]
 NAMES = (
@@ -174,6 +182,28 @@ def test_a_storey_that_has_failed_stays_where_it_stopped(ops):
     ours = solved(building, record(), ["residual_drift_ratio"], 2.6)["residual_drift_ratio"]
     assert ours.max() > building["ultimate_drift"]
     assert ours == pytest.approx(at_rest_in_opensees(building, record(), 2.6, 30, STEP), rel=0.02, abs=1e-4)
+
+
+def test_a_column_pulls_back_a_storey_that_has_failed():
+    building = BUILDING | of_rules("imk-peak-oriented") | {"ultimate_drift": 0.004, "damper_c": 2e7}
+    building |= {"alpha_cc": 0.002, "column_base": "fixed"}
+    motion, outputs = record("pacoima-1971-164"), ["residual_drift_ratio", "drift_ratio"]
+    ours, at_last = solved(building, motion, outputs, 2.0), history(building, motion, 2.0, tail=2400)
+    assert ours["drift_ratio"].min() > building["ultimate_drift"]
+    assert ours["residual_drift_ratio"] == pytest.approx(abs(at_last["drift_ratio"][-1].values), abs=1e-5)
+
+
+def test_a_storey_that_is_slowly_falling_is_not_put_at_its_unstable_balance():
+    building = BUILDING | of_rules("imk-peak-oriented") | {"storeys": 1, "p_delta": True}
+    building |= {"damper_c": 4e7, "collapse_drift": 0.3, "ultimate_drift": 0.005}
+    motion = record("pacoima-1971-164")
+    at_the_end = abs(history(building, motion, 4.0)["drift_ratio"][-1].item())
+    assert (
+        1e-4
+        < at_the_end
+        < solved(building, motion, ["residual_drift_ratio"], 4.0)["residual_drift_ratio"]
+        < 0.3
+    )
 
 
 def test_residual_drift_takes_in_the_creep_that_a_power_law_damper_holds_back(ops):

@@ -20,6 +20,7 @@ from quakesweep_engine.solvers.nonlinear.system import System
 WINDOW = 2  # periods over which it must be calm
 MOST_WINDOWS, MOST_STEPS = 30, 2e5  # the latter of one window, so that no run is endless
 STILL = 5e-5  # a range of drift ratio
+SLACK = 1e-9  # of the initial stiffness, and as good as none
 HALVINGS = 6  # of a power-law damper, one to a window
 
 
@@ -72,12 +73,16 @@ class Settling:
         return is_over & is_eased
 
     def branches(self, state: State) -> dict[str, Vector]:
-        """Each spring's slope and offset. A loose one is taken to be elastic from where it has stopped."""
+        """Each spring's slope and offset. A loose one is taken to be elastic from where it has stopped.
+
+        One that has failed stays there only if nothing else holds its storey.
+        """
         found: dict[str, Vector] = {}
         for name, springs in self._motion.springs.items():
             response, lines = state.responses[name], []
             for spring, force, deformation in zip(springs, response.force, response.deformation, strict=True):
-                slope = where(_is_loose(spring), spring.rule.stiffness, spring.slope.value)
+                held = where(abs(force) + abs(spring.slope.value) > 0, 1.0, SLACK) * spring.rule.stiffness
+                slope = where(_is_loose(spring), held, spring.slope.value)
                 lines += [slope, force - slope * deformation]
             found[f"{name}.branches"] = lines
         return found
@@ -85,12 +90,15 @@ class Settling:
 
 def _is_loose(spring: Spring) -> Mask:
     """It is on a one-way branch, or has failed. So its branch does not tell where it will stop."""
-    loose: Mask = (abs(spring.way.value) > 0) | (spring.slope.value < 1e-9 * spring.rule.stiffness)
+    loose: Mask = (abs(spring.way.value) > 0) | (spring.slope.value < SLACK * spring.rule.stiffness)
     return loose
 
 
-def at_rest(system: System, branches: Mapping[str, Floats]) -> Floats:
-    """The displacement, where `system` has a form for each run. Dampers have relaxed."""
+def at_rest(system: System, branches: Mapping[str, Floats], last: Floats) -> Floats:
+    """The displacement, where `system` has a form for each run. Dampers have relaxed.
+
+    Where the balance is unstable the building is leaving it, so the `last` displacement stands.
+    """
     stiffness = system.stiffness_of(system.links)
     load = np.zeros((len(next(iter(branches.values()))), stiffness.shape[1], 1))
     for name, springs in system.springs.items():
@@ -102,4 +110,6 @@ def at_rest(system: System, branches: Mapping[str, Floats]) -> Floats:
             )
         stiffness = stiffness + on_unknowns(slope, system.rows[springs.rows])
         load -= system.rows[springs.rows].mT @ offset
-    return np.asarray(np.linalg.solve(stiffness, load))
+    may_lean = "p_delta" in system.links
+    is_stable = np.linalg.eigvalsh(stiffness)[:, :1] > 0 if may_lean else True
+    return np.where(is_stable, np.linalg.solve(stiffness, load)[..., 0], last)

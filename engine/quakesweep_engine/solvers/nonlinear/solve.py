@@ -130,7 +130,7 @@ def _rest(system: System, form: Integers, found: dict[str, Floats], stood: Float
         some = np.arange(first, min(first + at_once, len(form)))
         if len(stands := np.intersect1d(some, standing, assume_unique=True)):
             branches = {f"{name}.branches": found[f"{name}.branches"][stands] for name in system.springs}
-            displacement[stands] = at_rest(take(system, form[stands]), branches)[..., 0]
+            displacement[stands] = at_rest(take(system, form[stands]), branches, displacement[stands])
         for rows, drifts in rest.items():
             drifts[some] = (take(system.rows[rows], form[some]) @ displacement[some, :, None])[..., 0]
     return rest
