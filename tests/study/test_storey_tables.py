@@ -420,6 +420,8 @@ def test_basements_among_unknown_labels_still_check_the_order():
     ("heading", "name", "size"),
     [
         ("K (t/cm)", "stiffness", 980665),
+        ("K (t/s2)", "stiffness", 1000),
+        ("Qy (tonnes)", "yield_shear", 9806.65),
         ("K (Ton/m)", "stiffness", 9806.65),
         ("K (kg/cm)", "stiffness", 980.665),
         ("K (lb/in)", "stiffness", 175.126835),

@@ -16,7 +16,7 @@ _TESTS = RELATIONS | {"=": operator.eq, "<>": operator.ne}
 # Quoted or escaped text; padding, a colour or a locale; the digits; and any other character.
 _PART = re.compile(r'(?i)"([^"]*)"|\\(.)|[_*].|\[[^]]*]|(General|[\d#?.][\d#?.,]*(?:E[+-]\d+)?)|(.)')
 _MULTIPLIER = re.compile(r"[x×*]\s?10|[千万]")
-_LIKE_A_UNIT = re.compile(r"(?i)(?!fl?$|[階層层楼층])[^\W\d]|['\"′]")
+_LIKE_A_UNIT = re.compile(r"(?i)(?!fl?$|[階層层楼樓층])[^\W\d]|['\"′]")
 _TELLING_PREFIX = re.compile(r"(?i)b|地下|ph?|塔屋|1/")
 
 

@@ -138,7 +138,10 @@ def _with_checked_unit(column: Column, kinds: Mapping[str, Parameter]) -> Column
 def _spelt(unit: str, kind: Parameter) -> str:
     """Where a force is wanted, as in t/cm, a tonne or a kilogram can only be its weight."""
     unit = respelled(unit)
-    return re.sub(r"^(t|ton|kg)\b", r"\1f", unit.replace("tonne", "t")) if "N" in kind.unit else unit
+    with suppress(InputError):
+        conversion(as_force := re.sub(r"^(t|ton|kg)\b", r"\1f", re.sub(r"^tonnes?", "t", unit)), kind.unit)
+        return as_force
+    return unit
 
 
 def _value(row: Row, column: Column, kind: Parameter, mark: str) -> Any:
