@@ -102,3 +102,22 @@ def test_storeys_may_have_names(run):
         return qs.query(results, "floor-spectra", periods=[0.3]).pSa.values
 
     np.testing.assert_array_equal(spectra({"cases": {"low": 1, "tall": 2}}), spectra([1, 2]))
+
+
+def test_a_step_too_short_for_a_whole_history_still_gives_them(run):
+    def spectra(dt):
+        study = {"model": "stick", "parameters": BUILDING | {"storeys": 8}, "records": ["elcentro-1940-ns"]}
+        return qs.query(run(study | {"solver": {"dt": dt}}), "floor-spectra", periods=[0.2, 0.6]).pSa.values
+
+    np.testing.assert_allclose(spectra(1e-4), spectra(None), rtol=0.005)
+
+
+def test_a_collapse_after_the_record_is_explained(run):
+    parameters = BUILDING | {"cy": 0.05, "r": 0, "p_delta": True, "collapse_drift": 0.1}
+    results = run(
+        {"model": "stick", "parameters": parameters, "records": [record(seconds=3)], "scale": {"factor": 3}}
+    )
+    answer = qs.query(results, "floor-spectra", periods=[0.5])
+    assert results["status"].item() == 1
+    assert answer["reason"].item() == "collapsed"
+    assert "stood in the study" in " ".join(answer.attrs["notes"])

@@ -1,7 +1,7 @@
 """The response spectrum of a floor's motion, for what stands on it or hangs from it."""
 
 import math
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import numpy as np
 import xarray as xr
@@ -23,7 +23,11 @@ from quakesweep_engine.results import Results, replay
 from quakesweep_engine.results.selection import selected
 from quakesweep_engine.solvers.linear.spectra import response_spectra
 from quakesweep_engine.study.loading import load
+from quakesweep_engine.study.plan import Plan
 from quakesweep_engine.study.sweeps import Fixed, Listing, Range, sweep
+
+if TYPE_CHECKING:
+    from quakesweep_engine.models.yielding.buildings import YieldingBuildings
 
 STEP = 0.002  # s: a floor's motion is taken as straight between steps, which loses 0.5% at 0.05 s
 TAIL = 60.0  # s: the building rings on after the record, and an oscillator in tune with it goes on growing
@@ -72,7 +76,7 @@ def floor_spectra(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
     for run in map(tuple, np.argwhere(status.values == Status.OK)):
         checkpoint()
         one = results.dataset.isel({dim: [each] for dim, each in zip(status.dims, run, strict=True)})
-        spectra[run] = _of_run(replay.history(results.plan, one, STEP, TAIL), places, periods, keys.damping)
+        spectra[run] = _of_run(results.plan, one, places, periods, keys.damping)
 
     values = xr.DataArray(spectra, dims=list(sizes))
     found = combined(values, across, keys.statistic)
@@ -93,6 +97,11 @@ def floor_spectra(results: Results, keys: FloorSpectraKeys) -> xr.Dataset:
         answer = answer.squeeze("floor")
     floors = ", ".join(map(str, places["floor"].values))
     notes = [f"Floor {floors}, at {100 * keys.damping:g}% damping. The peaks are not broadened."]
+    if np.isinf(spectra[status.values == Status.OK]).any():
+        notes.append(
+            "Warning: a run that stood in the study falls here, where free vibration follows the record. "
+            f"To count such a collapse in the study too, add solver: {{tail: {TAIL:g} s}}."
+        )
     if "damping" in keys.model_fields_set and "damping" in status.dims:
         notes.append("Warning: the key damping is the oscillator's, and selects none of the buildings.")
     if "storeys" in status.coords and (results.numbers("storeys") < places["floor"].max()).any():
@@ -133,7 +142,11 @@ def _usual_periods(results: Results) -> list[float]:
     return sorted(set(periods))
 
 
-def _of_run(history: xr.Dataset, places: xr.Dataset, periods: Floats, damping: float) -> Floats | float:
+def _of_run(
+    plan: Plan, one: xr.Dataset, places: xr.Dataset, periods: Floats, damping: float
+) -> Floats | float:
+    building = cast("YieldingBuildings", replay.assembled(plan, one).buildings)
+    history = building.floor_motions(*replay.shaking(plan, one, STEP, TAIL))
     if (outcome := history.attrs.get("status", "ok")) != "ok":  # it stood by a hair, or falls in the tail
         return np.inf if outcome == "collapsed" else np.nan
     motions = history["acceleration"].reindex_like(places).transpose(*places.dims, "time").values

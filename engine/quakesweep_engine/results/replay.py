@@ -81,8 +81,8 @@ def properties(plan: Plan, one: xr.Dataset, names: Sequence[str]) -> xr.Dataset:
     return found
 
 
-def history(plan: Plan, one: xr.Dataset, step: float = np.inf, tail: float = 0.0) -> xr.Dataset:
-    """A dataset's only run, by time, at no more than this step and with at least this tail."""
+def shaking(plan: Plan, one: xr.Dataset, step: float = np.inf, tail: float = 0.0) -> tuple[Record, float]:
+    """A dataset's only run's record, with at most this step and at least this tail; and its factor."""
     for dim, size in one["status"].sizes.items():
         if size > 1:
             raise InputError(f"a history is of one run: choose {dim}, from {some(one[dim].values)}")
@@ -92,12 +92,17 @@ def history(plan: Plan, one: xr.Dataset, step: float = np.inf, tail: float = 0.0
     level = plan.level_values[positions(plan, one, plan.scale_key)[0] if plan.scale_sizes else 0]
     if plan.finding and plan.finding.is_level:
         (level,) = _searched(plan, one, plan.scale_key)
-    shaking = _divided(plan.shaking(record, tail), step)
-    by_time = assembled(plan, one).buildings.history(shaking, float(plan.factor(level, record)))
+    return _divided(plan.shaking(record, tail), step), float(plan.factor(level, record))
+
+
+def history(plan: Plan, one: xr.Dataset) -> xr.Dataset:
+    """A dataset's only run, by time."""
+    record, factor = shaking(plan, one)
+    by_time = assembled(plan, one).buildings.history(record, factor)
     run = one["status"].squeeze().coords
     labels = {name: each.variable for name, each in run.items() if name not in by_time.variables}
     labels |= {name: one[name].squeeze().variable for name in one.data_vars if "found" in one[name].attrs}
-    if plan.records[record].factor is not None:  # the study's level is not this run's
+    if record.factor is not None:  # the study's level is not this run's
         labels.pop(plan.scale_key, None)
     return by_time.assign_coords(labels).load()
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
@@ -104,11 +105,21 @@ class YieldingBuildings(ABC):
         return Response(by_building, status.reshape(shape))
 
     def history(self, record: Record, factor: float) -> "xr.Dataset":
+        return self._history(self.structure, record, factor)
+
+    def floor_motions(self, record: Record, factor: float) -> "xr.Dataset":
+        """A history of the accelerations alone, which may be far longer."""
+        key = "", "acceleration"
+        structure = copy(self.structure)
+        structure.traces = {key: structure.traces[key]}
+        return self._history(structure, record, factor)
+
+    def _history(self, structure: Structure, record: Record, factor: float) -> "xr.Dataset":
         from quakesweep_engine.models.yielding.history import history_of
 
         runs = self.runs(record, np.array([factor]))
         first = replace(runs, building=runs.building[:1], factors=runs.factors[:1])
-        return history_of(self.structure, first, self.stepping, record)
+        return history_of(structure, first, self.stepping, record)
 
     def effort(self, record: Record, levels: int, outputs: Collection[str]) -> Effort:
         self._refuse_no_strength()

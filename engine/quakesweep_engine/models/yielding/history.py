@@ -20,8 +20,10 @@ _LEADING = ("ground_acceleration", "displacement", "acceleration", "drift_ratio"
 def history_of(structure: Structure, run: Runs, stepping: Stepping, record: Record) -> xr.Dataset:
     """At the run's own steps, up to its end or its collapse."""
     form, storeys, traces = run.form[run.building[0]], structure.storeys, structure.traces
-    limits.ANSWER_VALUES.check(float(stepping.steps(record)[form]) * len(traces) * (storeys + 1))
-    traced = {each.gauge for each in traces.values()} | {f"{frame}tangent" for frame in structure.frames}
+    columns = max(len(traces), 3 * len(structure.frames)) * (storeys + 1)  # the drifts are always traced
+    limits.ANSWER_VALUES.check(float(stepping.steps(record)[form]) * columns)
+    traced = {each.gauge for each in traces.values()}
+    traced |= {f"{frame}tangent" for frame, name in traces if name == "spring_force"}
     wanted = Wanted({name: gauge for name, gauge in structure.gauges.items() if name in traced})
     (found,) = histories(structure.system, run, record, stepping, wanted)
 
