@@ -188,7 +188,7 @@ def test_a_column_pulls_back_a_storey_that_has_failed():
     building = BUILDING | of_rules("imk-peak-oriented") | {"ultimate_drift": 0.004, "damper_c": 2e7}
     building |= {"alpha_cc": 0.002, "column_base": "fixed"}
     motion, outputs = record("pacoima-1971-164"), ["residual_drift_ratio", "drift_ratio"]
-    ours, at_last = solved(building, motion, outputs, 2.0), history(building, motion, 2.0, tail=2400)
+    ours, at_last = solved(building, motion, outputs, 2.0), history(building, motion, 2.0, tail=1800)
     assert ours["drift_ratio"].min() > building["ultimate_drift"]
     assert ours["residual_drift_ratio"] == pytest.approx(abs(at_last["drift_ratio"][-1].values), abs=1e-5)
 
