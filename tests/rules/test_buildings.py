@@ -66,20 +66,28 @@ def opensees(building, motion, factor, step):
     return dict(zip(OUTPUTS, np.abs(rows).max(axis=0), strict=True))
 
 
-def compare(building, step, tolerance):
+def compare(building, step, tolerance, factor=1.6):
     motion = record(seconds=6)
-    found, expected = run(building, motion, OUTPUTS, 1.6), opensees(building, motion, 1.6, step)
+    found, expected = run(building, motion, OUTPUTS, factor), opensees(building, motion, factor, step)
     found["acceleration"] = found["acceleration"][1:]
     yields_at = building["yield_shear"] / building["stiffness"] / building["height"]
     assert (found["drift_ratio"] > 1.3 * (yields_at + building.get("plastic_drift", 0))).any()
     for name in OUTPUTS:
         np.testing.assert_allclose(found[name], expected[name], rtol=tolerance, err_msg=name)
+    print(max(abs(found[name] / expected[name] - 1).max() for name in OUTPUTS))
+    return found
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(each, marks=pytest.mark.slow) for each in range(1, 6))])
 @pytest.mark.parametrize("rule", IMK)
 def test_peaks_agree_at_the_default_step_past_the_cap(rule, seed):
     compare(random_building(rule, seed), 5e-4, 0.03)
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(each, marks=pytest.mark.slow) for each in range(1, 6))])
+def test_peaks_agree_on_imk_bilinear_at_its_residual_strength(seed):
+    building = random_building("imk-bilinear", seed) | {"post_cap_drift": 0.015, "residual_strength": 0.6}
+    assert compare(building | {"collapse_drift": 0.2}, 5e-4, 0.03, 2.0)["drift_ratio"].max() > 0.015
 
 
 @pytest.mark.slow

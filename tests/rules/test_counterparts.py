@@ -62,6 +62,14 @@ def test_an_imk_spring_follows_opensees_to_its_ultimate_drift_and_stays_broken(r
 
 
 @pytest.mark.parametrize("rule", IMK)
+@pytest.mark.parametrize("more", [{}, {"cyclic_capacity": 0.4}])
+def test_an_imk_spring_follows_opensees_back_from_its_residual_strength(rule, more):
+    path = between([0, 0.1, 0, 0.17, 0.1, 0.25, 0.249, 0.26, 0.1, -0.02, 0.02, -0.01, 0], 600)
+    expected = opensees(rule, path, **CAPPED | more)
+    np.testing.assert_allclose(ours(rule, path, **CAPPED | more), expected, rtol=0, atol=1e-3)
+
+
+@pytest.mark.parametrize("rule", IMK)
 def test_an_imk_spring_breaks_once_its_energy_is_spent(rule):
     path, parameters = between([0, 0.02, -0.05, 0.02], 400), CAPPED | {"cyclic_capacity": 0.02}
     found = ours(rule, path, **parameters)

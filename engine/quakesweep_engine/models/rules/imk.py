@@ -74,7 +74,7 @@ class Imk(Hysteresis):
     parameters: ClassVar[tuple[Number, ...]] = PARAMETERS
     optional: ClassVar[tuple[str, ...]] = ("ultimate_drift", "cyclic_capacity")
     memory: ClassVar[tuple[str, ...]] = ("weakening",)  # the share of strength lost
-    shared_memory = ("softening", "work_before", "failed")
+    shared_memory: ClassVar[tuple[str, ...]] = ("softening", "work_before", "failed")
 
     height: Lanes
     plastic_drift: Lanes

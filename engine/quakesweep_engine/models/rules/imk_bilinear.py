@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from quakesweep_engine.models.rules.imk import FLAT, Imk, Skeleton
 from quakesweep_engine.solvers.compiler.flow import only
-from quakesweep_engine.solvers.compiler.values import Lanes, Mask, maximum
+from quakesweep_engine.solvers.compiler.values import Lanes, Mask, maximum, where
 from quakesweep_engine.solvers.nonlinear.springs import Branch, Point, Side
 
 
@@ -12,11 +12,20 @@ from quakesweep_engine.solvers.nonlinear.springs import Branch, Point, Side
 class ImkBilinear(Imk):
     """It yields at no less than the residual strength, and from there rises straight to the cap.
 
-    That flatter rise is the side's hardening from the next excursion on.
+    That flatter rise is the side's hardening from the next excursion on. Once it has turned back from the
+    residual strength, it unloads at half its initial stiffness.
     """
 
     name = "imk-bilinear"
     memory = (*Imk.memory, "flattening", "next_flattening")
+    shared_memory = (*Imk.shared_memory, "is_spent")
+
+    def reverse(self, at: Point, behind: Side) -> None:
+        with only(-at.force <= self.residual + self.slight):
+            behind.is_spent = 1.0
+
+    def unloading_stiffness(self, side: Side) -> Lanes:
+        return where(side.is_spent > 0, 0.5 * self.stiffness, super().unloading_stiffness(side))
 
     def rise(self, side: Side) -> Lanes:
         return self.hardening - side.flattening
