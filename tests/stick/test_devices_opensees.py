@@ -17,6 +17,7 @@ from tests.support.comparing import (
     of_rules,
     slow_after,
     solved,
+    swept,
 )
 
 STORED = json.loads(Path(__file__).with_name("devices.json").read_text())["stick"]["cases"]
@@ -150,6 +151,14 @@ def test_a_storey_past_its_cap(ops, rule):
     ours = compare(building, record(seconds=6), 2.0)
     beyond_yield = ours["drift_ratio"] * (1 - 1 / ours["ductility"])
     assert beyond_yield.max() > 2 * building["plastic_drift"]
+
+
+def test_braces_hold_up_a_frame_that_could_not_bear_its_weight_alone(ops):
+    frame = {"storeys": 3, "mass": 4e5, "height": 3.6, "stiffness": 2e6, "yield_shear": 2e5, "p_delta": True}
+    braces = {"hysteretic_damper_k": 3e8, "hysteretic_damper_yield": 4e6, "hysteretic_damper_r": 0.03}
+    compare(frame | braces, record(seconds=6), 1.0, 2e-4)
+    sizes = swept(frame | braces | {"hysteretic_damper_k": (0, 3e8)}, record(seconds=6))
+    assert sizes["status"].tolist() == [Status.INVALID, Status.OK]
 
 
 LEFT_LEANING = {rule: of_rules(rule) for rule in RULES_OF_OPENSEES} | {

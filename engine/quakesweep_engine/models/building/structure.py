@@ -48,7 +48,7 @@ def structure_of(batch: Batch, plan: FloorPlan) -> Structure:
         braces.add(structure, name, frame_of(batch, name), plan.total(frame.axis))
     watch_floors(structure, compact(np.column_stack([batch["lx"], batch["ly"]])))
     if batch["p_delta"]:
-        structure.require_standing("")
+        structure.require_bearing_its_weight()
     return structure
 
 

@@ -60,8 +60,10 @@ def structure_of(batch: Batch, storeys: Storeys) -> Structure:
     carried[-1] += of_tuned.sum(axis=0)
     watch_floors(structure, levels)
     watch_shears(structure, storeys, carried * mass[:, None, :])
-    if batch["p_delta"] or soil:  # otherwise its periods have shown that it stands
-        structure.require_standing("the soil is too soft beside the storeys to compute with")
+    if soil:  # otherwise its periods have shown that the bare frame stands
+        structure.require_standing(structure.bare, "the soil is too soft beside the storeys to compute with")
+    if batch["p_delta"]:
+        structure.require_bearing_its_weight()
     return structure
 
 

@@ -1,6 +1,6 @@
 """A building being put together: its system, what to watch in it, and how each output is read."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -110,10 +110,13 @@ class Structure:
         values = [zeros if reading is None else reading.value(found) for reading in own]
         return values[0] if self.frames == ("",) else np.stack(values, axis=1)
 
-    def require_standing(self, otherwise: str) -> None:
-        """It must stand with its devices yielded. `otherwise` is the cause without P-Δ."""
+    def require_standing(self, names: Collection[str], otherwise: str) -> None:
+        """On these links and springs alone."""
         system, own = self.system, slice(self.system.mass.shape[1] - self.device_unknowns)
-        scale = np.diagonal(system.stiffness_of(self.bare), axis1=1, axis2=2)[:, own]
-        scaled = per_unit_mass(system.stiffness_of([*self.bare, "p_delta"])[:, own, own], scale)
+        scale = np.diagonal(system.stiffness_of({*names} - {"p_delta"}), axis1=1, axis2=2)[:, own]
+        scaled = per_unit_mass(system.stiffness_of(names)[:, own, own], scale)
+        require(np.linalg.eigvalsh(scaled)[:, 0] > 1e-13, otherwise)
+
+    def require_bearing_its_weight(self) -> None:
         cause = "the building is unstable under its own weight: p_delta takes away more stiffness than it has"
-        require(np.linalg.eigvalsh(scaled)[:, 0] > 1e-13, cause if "p_delta" in system.links else otherwise)
+        self.require_standing([*self.bare, *self.system.springs, "p_delta"], cause)
