@@ -81,6 +81,17 @@ def test_history_and_loops_are_of_the_run_that_governs(dampers):
     np.testing.assert_array_equal(line(ax, "Storey 1").get_ydata(), history["damper_force"].sel(storey=1))
 
 
+def test_a_tuned_mass_has_a_loop_whose_area_is_its_dashpots_work(run):
+    tuned = {"tmd_mass": 3e4, "tmd_period": 0.5, "tmd_damping": 0.1}
+    parameters = {"storeys": 2, "mass": 3e5, "height": 3.6, "T1": 0.5, "cy": 0.3} | tuned
+    results = run({"model": "stick", "parameters": parameters, "records": ["elcentro-1940-ns"]})
+    (ax,) = (each for each in drawn(results, "loops").axes if "tuned" in each.get_ylabel())
+    stroke, force = ax.lines[0].get_data()
+    time, dashpot = qs.history(results)["time"].values, 2 * 0.1 * 3e4 * 2 * np.pi / 0.5
+    work = np.trapezoid(dashpot * np.gradient(stroke, time) ** 2, time)
+    assert np.trapezoid(force, stroke) == pytest.approx(work, rel=0.01)
+
+
 def test_ticks_are_in_engineers_units(dampers):
     sheet = drawn(dampers, "response", output="shear", x="damper_c")
     sheet.draw_without_rendering()

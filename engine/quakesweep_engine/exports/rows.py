@@ -58,7 +58,10 @@ def answer_json(answer: xr.Dataset, most_rows: int | None = None) -> dict[str, A
 
 def dataset_json(dataset: xr.Dataset) -> dict[str, Any]:
     """As xarray's `Dataset.from_dict` reads it."""
-    limits.ANSWER_VALUES.check(_BYTES_A_JSON_VALUE * sum(each.size for each in dataset.variables.values()))
+    with located(f"as JSON, where a value counts {_BYTES_A_JSON_VALUE} times as much as with format=csv"):
+        limits.ANSWER_VALUES.check(
+            _BYTES_A_JSON_VALUE * sum(each.size for each in dataset.variables.values())
+        )
 
     def described(variables: Any) -> dict[str, Any]:
         return {

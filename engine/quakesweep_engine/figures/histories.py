@@ -33,9 +33,10 @@ _LOOPS = {
     "spring_force": "spring_deformation",
     "damper_force": "drift_ratio",
     "hysteretic_damper_force": "drift_ratio",
+    "tmd_force": "tmd_stroke",
     "shear": "drift_ratio",
 }
-_SIGNALS = ("isolator_displacement", "displacement", "acceleration", "drift_ratio", "shear")
+_SIGNALS = ("isolator_displacement", "tmd_stroke", "displacement", "acceleration", "drift_ratio", "shear")
 
 
 class HistoryKeys(Schema):
@@ -172,9 +173,9 @@ def _scale_eigenvalues(sheet: Sheet, column: Sequence[Axes], labels: Labels, sig
         ax.set(ylim=(low, 3 * top), yticks=ticks)
         ax.yaxis.set(major_formatter=formatter, minor_locator=NullLocator())
         sheet.note(
-            "The least eigenvalue is of the tangent stiffness, on a "
+            "The least eigenvalue is of the bare frame's tangent stiffness, on a "
             f"scale that is linear within ±{labels.text(signal, linear)} and logarithmic beyond. Below zero "
-            "(red), the building is unstable for that moment."
+            "(red), the frame without its devices is unstable for that moment."
         )
 
 

@@ -6,7 +6,7 @@ from quakesweep_engine.common.arrays import Floats
 from quakesweep_engine.models.base import Batch, Output
 from quakesweep_engine.models.parameters import USUAL_SHARE, Number, Usual
 from quakesweep_engine.models.parts.base import Part, optional
-from quakesweep_engine.models.yielding.structure import Structure
+from quakesweep_engine.models.yielding.structure import Structure, Trace
 from quakesweep_engine.solvers.nonlinear.system import Gauge, Link
 
 LEAST = 1e-12  # of the roof's mass: one of no mass still has a stroke, and does nothing
@@ -41,9 +41,10 @@ def add(structure: Structure, batch: Batch, row: Floats) -> None:
     system, frequency = structure.system, 2 * np.pi / batch["tmd_period"][:, None]
     mass = system.mass[:, -1:]
     system.rows["stroke"] = row
-    system.links["tmd"] = Link(
-        "stroke", mass * frequency**2, 2 * batch["tmd_damping"][:, None] * mass * frequency
-    )
+    damping = 2 * batch["tmd_damping"][:, None] * mass * frequency
+    system.links["tmd"] = Link("stroke", mass * frequency**2, damping)
     structure.fitted.append("tmd")
     structure.device_unknowns = 1
     structure.watch(STROKE, Gauge({"stroke": None}))
+    structure.gauges["tmd_force"] = Gauge({"tmd.force": None, "stroke.speed": damping})
+    structure.traces["", "tmd_force"] = Trace("tmd_force", (), "N", "Force on the tuned mass's supports")
