@@ -60,8 +60,9 @@ def structure_of(batch: Batch, storeys: Storeys) -> Structure:
     carried[-1] += of_tuned.sum(axis=0)
     watch_floors(structure, levels)
     watch_shears(structure, storeys, carried * mass[:, None, :])
-    if soil:  # otherwise its periods have shown that the bare frame stands
-        structure.require_standing(structure.bare, "the soil is too soft beside the storeys to compute with")
+    if soil or len(of_slab):  # otherwise its periods have shown that the bare frame stands
+        cause = "the soil or the isolators' rubber is too soft beside the storeys to compute with"
+        structure.require_standing(structure.bare, cause)
     if batch["p_delta"]:
         structure.require_bearing_its_weight()
     return structure
