@@ -62,7 +62,8 @@ def structure_of(batch: Batch, storeys: Storeys) -> Structure:
     watch_shears(structure, storeys, carried * mass[:, None, :])
     if soil or len(of_slab):  # otherwise its periods have shown that the bare frame stands
         cause = "the soil or the isolators' rubber is too soft beside the storeys to compute with"
-        structure.require_standing(structure.bare, cause)
+        advice = "; a flat slider can take isolator_period: 1000" * len(of_slab)
+        structure.require_standing(structure.bare, cause + advice)
     if batch["p_delta"]:
         structure.require_bearing_its_weight()
     return structure
