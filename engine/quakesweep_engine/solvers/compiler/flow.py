@@ -1,6 +1,6 @@
 """Memory, branches and loops inside a kernel.
 
-A value that is made inside a branch or a loop does not outlive it: put it in a cell.
+A value that is made inside a branch or a loop does not outlive it: put it in a cell, or use `instead`.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -194,10 +194,8 @@ def instead(mask: Mask, chosen: Callable[[], Vector], otherwise: Vector) -> list
     listing = current()
     usual, skipping = list(map(text, otherwise)), listing.block
     with when(mask):
-        mixed, working = (
-            [text(where(mask, *each)) for each in zip(chosen(), otherwise, strict=True)],
-            listing.block,
-        )
+        mixed = [text(where(mask, *each)) for each in zip(chosen(), otherwise, strict=True)]
+        working = listing.block
     pairs = zip(usual, mixed, strict=True)
     return [Value(f"phi {NUMBERS} [{a}, %{skipping}], [{b}, %{working}]") for a, b in pairs]
 
