@@ -6,6 +6,7 @@ import pytest
 from benchmarks.opensees_materials import IMK, material
 from quakesweep_engine.common.units import GRAVITY
 from tests.stick.support import record, run
+from tests.support.comparing import assert_agree
 
 STOREYS = 3
 OUTPUTS = "drift_ratio", "shear", "acceleration"
@@ -72,9 +73,7 @@ def compare(building, step, tolerance, factor=1.6):
     found["acceleration"] = found["acceleration"][1:]
     yields_at = building["yield_shear"] / building["stiffness"] / building["height"]
     assert (found["drift_ratio"] > 1.3 * (yields_at + building.get("plastic_drift", 0))).any()
-    for name in OUTPUTS:
-        np.testing.assert_allclose(found[name], expected[name], rtol=tolerance, err_msg=name)
-    print(max(abs(found[name] / expected[name] - 1).max() for name in OUTPUTS))
+    assert_agree(found, expected, tolerance)
     return found
 
 

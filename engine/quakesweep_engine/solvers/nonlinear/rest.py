@@ -89,7 +89,7 @@ class Settling:
 
 
 def _is_loose(spring: Spring) -> Mask:
-    """It is on a one-way branch, or has failed. So its branch does not tell where it will stop."""
+    """Its branch is one-way or does not rise, as after failure, and so does not tell where it will stop."""
     loose: Mask = (abs(spring.way.value) > 0) | (spring.slope.value < SLACK * spring.rule.stiffness)
     return loose
 

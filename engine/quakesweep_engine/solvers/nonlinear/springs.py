@@ -219,10 +219,8 @@ class Spring:
             with repeated(MOST_CORNERS, reverses | is_beyond, [first]) as walk:
                 (corner,), slope = walk.carried, self.slope.value
                 end, jump = self._turn(corner, forwards)
-                walk.again, walk.carried = (
-                    where(forwards, leg.end, -leg.end) > end,
-                    [where(forwards, end, -end)],
-                )
+                walk.again = where(forwards, leg.end, -leg.end) > end
+                walk.carried = [where(forwards, end, -end)]
                 part = clip((corner - leg.start) / (leg.end - leg.start), 0.0, 1.0)
                 note(corner, fused(part, leg.until - leg.since, leg.since), slope, jump)
 
