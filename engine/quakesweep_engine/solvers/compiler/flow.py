@@ -52,6 +52,17 @@ class Constant(Value):
         return current().emit(f"load {NUMBERS}, {self.place}")
 
 
+class Uniform(Value):
+    """An input that is the same for all runs. It takes less of the processor's cache than a Constant."""
+
+    def __init__(self, position: int) -> None:
+        self._position = position
+
+    @property
+    def name(self) -> str:
+        return text(shared("%uniform", self._position))
+
+
 class Cell:
     """A number that a run remembers. It starts at zero."""
 
@@ -191,12 +202,18 @@ def when(mask: Mask) -> Iterator[None]:
 
 def instead(mask: Mask, chosen: Callable[[], Vector], otherwise: Vector) -> list[Lanes]:
     """As `where`, but those that are chosen are worked out only `when` some lane needs them."""
+    return afresh(
+        mask, lambda: [where(mask, *each) for each in zip(chosen(), otherwise, strict=True)], otherwise
+    )
+
+
+def afresh(mask: Mask, anew: Callable[[], Vector], values: Vector) -> list[Lanes]:
+    """The values, or else `when` some lane needs it, those worked out anew in every lane."""
     listing = current()
-    usual, skipping = list(map(text, otherwise)), listing.block
+    usual, skipping = list(map(text, values)), listing.block
     with when(mask):
-        mixed = [text(where(mask, *each)) for each in zip(chosen(), otherwise, strict=True)]
-        working = listing.block
-    pairs = zip(usual, mixed, strict=True)
+        new, working = list(map(text, anew())), listing.block
+    pairs = zip(usual, new, strict=True)
     return [Value(f"phi {NUMBERS} [{a}, %{skipping}], [{b}, %{working}]") for a, b in pairs]
 
 

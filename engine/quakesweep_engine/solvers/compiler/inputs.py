@@ -4,16 +4,17 @@ The numbers in the arrays are read at run time. All else is the tree's *shape*, 
 compiled; so is where a matrix holds 0, 1 or −1 in every row, and whether it is symmetric.
 """
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cache, cached_property
+from itertools import count
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quakesweep_engine.common.arrays import Floats, Integers
-from quakesweep_engine.solvers.compiler.flow import Constant
+from quakesweep_engine.solvers.compiler.flow import Constant, Uniform
 from quakesweep_engine.solvers.compiler.listing import current
 
 T = TypeVar("T")
@@ -30,7 +31,7 @@ class Shared:
     """A tree whose rows serve several runs each. In the kernel, the tree stands in its place."""
 
     tree: Any
-    rows: Integers  # by run
+    rows: Integers | None  # by run. None if it has one row, which the kernel then holds once for all lanes
 
     @cached_property
     def packing(self) -> "_Packing":
@@ -98,29 +99,35 @@ class _Packing:
 class Inputs:
     def __init__(self, *trees: Shared) -> None:
         self._trees = trees
-        self.shape: Hashable = tuple(each.packing.shape for each in trees)
-        self.runs, self.slots = len(trees[0].rows), sum(each.packing.table.shape[1] for each in trees)
+        self.shape: Hashable = tuple((each.packing.shape, each.rows is None) for each in trees)
+        self._by_run = [(each.packing.table, each.rows) for each in trees if each.rows is not None]
+        self.runs, self.slots = len(self._by_run[0][1]), sum(table.shape[1] for table, _ in self._by_run)
+        self.uniform = np.hstack([[], *(each.packing.table[0] for each in trees if each.rows is None)])
 
     def symbols(self) -> list[Any]:
         """The trees, as the kernel sees them: an array's row is a symbol, or an array of them."""
-        patterns = (pattern for each in self._trees for pattern in each.packing.patterns)
-
-        def symbolic(_: Floats) -> Any:
-            pattern = next(patterns)
-            symbols = pattern.astype(np.float64).astype(object)
-            for place in map(tuple, np.argwhere(pattern == _VARIES)):
-                symbols[place] = Constant(current().reserve(1))
-            for row, column in np.argwhere(pattern == _MIRRORS) if pattern.ndim == 2 else ():
-                symbols[row, column] = symbols[column, row]
-            return symbols if pattern.ndim else symbols.item()
-
-        return [mapped(each.tree, symbolic) for each in self._trees]
+        uniforms, constants = map(Uniform, count()), (Constant(current().reserve(1)) for _ in count())
+        return [_symbolic(each, uniforms if each.rows is None else constants) for each in self._trees]
 
     def fill(self, tiles: Floats, runs: Integers) -> None:
         """`tiles` is (tiles, slots, LANES), and `runs` (tiles, LANES)."""
         start = 0
-        for each in self._trees:
-            table, rows = each.packing.table, each.rows
+        for table, rows in self._by_run:
             stop = start + table.shape[1]
             tiles[:, start:stop] = table[rows[runs]].mT if len(table) > 1 else table.T
             start = stop
+
+
+def _symbolic(shared: Shared, numbers: Iterator[Any]) -> Any:
+    patterns = iter(shared.packing.patterns)
+
+    def symbolic(_: Floats) -> Any:
+        pattern = next(patterns)
+        symbols = pattern.astype(np.float64).astype(object)
+        for place in map(tuple, np.argwhere(pattern == _VARIES)):
+            symbols[place] = next(numbers)
+        for row, column in np.argwhere(pattern == _MIRRORS) if pattern.ndim == 2 else ():
+            symbols[row, column] = symbols[column, row]
+        return symbols if pattern.ndim else symbols.item()
+
+    return mapped(shared.tree, symbolic)

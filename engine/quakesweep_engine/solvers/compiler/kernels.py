@@ -18,7 +18,10 @@ from quakesweep_engine.solvers.compiler.values import Lanes, text
 TILE_BYTES = 4e6  # of inputs laid out at once
 
 Named = Mapping[str, Sequence[Lanes]]
-_ARGUMENTS = "ptr noalias %work, ptr %inputs, ptr %results, ptr %series, ptr %trace, i64 %tiles, i64 %length"
+_ARGUMENTS = (
+    "ptr noalias %work, ptr %inputs, ptr %uniform, ptr %results, ptr %series, ptr %trace, "
+    "i64 %tiles, i64 %length, i64 %traced"
+)
 _ATTRIBUTES = (
     f'nounwind alignstack=64 "frame-pointer"="all" "min-legal-vector-width"="{64 * LANES}" '
     '"probe-stack"="inline-asm"'
@@ -101,7 +104,7 @@ def run(function: Callable[..., Named], label: str, series: Floats, *trees: Shar
     for first in range(0, len(runs), at_once):
         some = runs[first : first + at_once]
         inputs.fill(tiles[: len(some)], some)
-        arrays = work, tiles, results[first:], series, trace
+        arrays = work, tiles, inputs.uniform, results[first:], series, trace
         kernel.call(*(each.ctypes.data for each in arrays), len(some), len(series), count)
     by_run = results.mT.reshape(runs.size, -1)[:count]
     by_row = np.moveaxis(trace[:-LANES].reshape(traced), 2, 0)
@@ -124,12 +127,12 @@ def _compile(function: Callable[..., Named], label: str, inputs: Inputs, series:
                 listing.lines.append(f"store {NUMBERS} {text(value)}, ptr {address(own, position)}")
         listing.lines.insert(1, f"%slots = add i64 0, {listing.slots}")
     source = "\n".join([
-        f"define void @kernel({_ARGUMENTS}, i64 %traced) #0 {{", *listing.lines, "ret void", "}",
+        f"define void @kernel({_ARGUMENTS}) #0 {{", *listing.lines, "ret void", "}",
         *sorted(listing.declarations),
         f"attributes #0 = {{ {_ATTRIBUTES} }}",
         '!0 = !{!"branch_weights", i32 1, i32 30}',
     ])  # fmt: skip
-    call = machine.compiled(source, label, [ctypes.c_void_p] * 5 + [ctypes.c_int64] * 3)
+    call = machine.compiled(source, label, [ctypes.c_void_p] * 6 + [ctypes.c_int64] * 3)
     counts = {name: len(each) for name, each in results.items()}
     return _Compiled(call, listing.slots, series.spare, counts, series.traced)
 

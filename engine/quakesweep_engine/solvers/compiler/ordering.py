@@ -15,7 +15,7 @@ FEW_USES = 12  # a value with more, such as the ground's motion, draws none of t
 
 _INTERLEAVE = "; interleave"
 _NAME = re.compile(r"%v\d+")
-_FIXED_PLACE = re.compile(r"ptr %(work|ring\w+), i64 \d+$")
+_FIXED_PLACE = re.compile(r"ptr %(work|uniform|ring\w+), i64 \d+$")
 
 
 def interleave() -> None:
@@ -54,8 +54,8 @@ def _fixed_place(line: str, made: Mapping[str, str]) -> str | None:
 
 
 def _guarded(line: str, made: Mapping[str, str]) -> str:
-    is_fixed = " = load <" in line and _fixed_place(line, made)
-    return line.replace(" = load <", " = load volatile <") if is_fixed else line
+    is_fixed = " = load " in line and _fixed_place(line, made)
+    return line.replace(" = load ", " = load volatile ") if is_fixed else line
 
 
 class _Block:

@@ -20,12 +20,22 @@ from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import or_
 
-from quakesweep_engine.solvers.compiler.flow import Cell, Position, Ring, cells, holding, read, when, write
+from quakesweep_engine.solvers.compiler.flow import (
+    Cell,
+    Position,
+    Ring,
+    afresh,
+    cells,
+    holding,
+    read,
+    write,
+)
 from quakesweep_engine.solvers.compiler.listing import in_every_lane
 from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen, copied
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero
 from quakesweep_engine.solvers.nonlinear.equations import Equations
-from quakesweep_engine.solvers.nonlinear.motion import Motion, State, plus
+from quakesweep_engine.solvers.nonlinear.matrices import applied
+from quakesweep_engine.solvers.nonlinear.motion import ByRows, Motion, State, add, plus
 from quakesweep_engine.solvers.nonlinear.springs import Corner
 from quakesweep_engine.solvers.nonlinear.system import Rules
 from quakesweep_engine.solvers.nonlinear.watches import Watch
@@ -80,40 +90,42 @@ class Cowell(Motion):
 
     def step(self, ground: Sequence[Vector], time: Lanes, running: Mask) -> State:
         acceleration, _, push, moment = ground
-        self._move_springs(*self._predict(push, moment), push, time, running)
-        self._move_dampers(lambda: [each.x for each in self._unknowns])
-        state, travel = self._now(), [each.v.value for each in self._unknowns]
-        responses, speeds = dict(state.responses), self.on_rows(travel)
-        forces = {name: each.force for name, each in responses.items()}
-        for name, springs in self.springs.items():
-            elements = self.equations.elements[name]
-            if elements.tangent_damping is not None:
-                lost = [
-                    each.softening.value * by for each, by in zip(springs, speeds[elements.rows], strict=True)
-                ]
-                responses[name] = replace(
-                    responses[name], withheld=[elements.tangent_damping * each for each in lost]
-                )
-                forces[name] = plus(-elements.tangent_damping, lost, forces[name])
-        guesses, resisting = [each.guess for each in self._unknowns], self._resisting(state, forces, travel)
-        inertias = [each.inertia.value for each in self._unknowns]
-        errors = self._solve(list(map(fused, inertias, read(guesses), resisting)))
-        write([each.a[0] for each in self._unknowns], found := plus(1, errors, read(guesses)))
-        scale = self._to_acceleration.value
+        predicted, guesses = self._predict(push, moment)
+        speeds = self.on_rows(predicted.travel)
+        marks = self._marks(predicted.deformation, speeds, running)
+        stirred = reduce(or_, (each.lanes for each in marks))
+
+        def once_moved() -> Vector:
+            self._move_springs(marks, push, time)
+            now = self._now()
+            return self._opposing(now, self.on_rows(now.travel), self._guesses())
+
+        # Most steps stir no spring, so the forces are found at once, while the predictor is in registers.
+        forces = afresh(stirred, once_moved, self._opposing(predicted, speeds, guesses))
+        found = plus(1, self._solve(self._with_dampers(forces)), self._guesses())
+        write([each.a[0] for each in self._unknowns], found)
+        state, scale = self._now(), self._to_acceleration.value
+        speeds, responses = self.on_rows(state.travel), dict(state.responses)
+        for name in self.springs:
+            responses[name] = replace(responses[name], withheld=self._withheld(name, speeds))
         absolute, shaking = [scale * each for each in found], self._shaking(acceleration)
-        return replace(state, responses=responses, travel=travel, acceleration=absolute, shaking=shaking)
+        return replace(state, responses=responses, acceleration=absolute, shaking=shaking)
 
     def recalled(self, state: State) -> State:
-        return replace(self._now(), travel=[each.v.value for each in self._unknowns])
+        return self._now()
 
     def felt(self, corner: Lanes) -> Lanes:
         return 1 - corner
 
     def _now(self) -> State:
-        return self._at([each.x for each in self._unknowns])
+        state = self._at([each.x for each in self._unknowns])
+        return replace(state, travel=[each.v.value for each in self._unknowns])
 
-    def _predict(self, push: Vector, moment: Vector) -> tuple[Vector, Vector]:
-        x, v = [], []
+    def _guesses(self) -> Vector:
+        return [each.guess.value for each in self._unknowns]
+
+    def _predict(self, push: Vector, moment: Vector) -> tuple[State, Vector]:
+        x, v, guesses = [], [], []
         for unknown, pushed, turned in zip(
             self._unknowns, self._shaking(push), self._shaking(moment), strict=True
         ):
@@ -122,24 +134,52 @@ class Cowell(Motion):
             w = fused(12, last, unknown.w.value - pushed)
             y = unknown.y.value + turned + w
             x.append(y + guess)
+            guesses.append(guess)
             v.append(fused(5, guess, w + last))
             write([unknown.y, unknown.w, unknown.v, unknown.guess], [y, w, v[-1], guess])
-        return x, v
+        return replace(self._at(x), travel=v), guesses
 
-    def _move_springs(self, x: Vector, v: Vector, push: Vector, time: Lanes, running: Mask) -> None:
-        deformation, speed, stirred = self.on_rows(x), self.on_rows(v), []
+    def _marks(self, deformation: ByRows, speeds: ByRows, running: Mask) -> list[Marks]:
+        """By gang: the springs that are stirred."""
+        marks = []
         for some, joined in self._gangs:
             places = [(self.equations.elements[name].rows, row) for row, name in some]
             margins = [
-                each.watch.margins(deformation[rows][row], speed[rows][row])
+                each.watch.margins(deformation[rows][row], speeds[rows][row])
                 for each, (rows, row) in zip(joined, places, strict=True)
             ]
-            stirred.append((joined, Marks(margins, running)))
-        with when(reduce(or_, (marks.lanes for _, marks in stirred))), in_every_lane():
-            # All paths are read before any past is rewritten, so the springs' order does not matter.
+            marks.append(Marks(margins, running))
+        return marks
+
+    def _opposing(self, at: State, speeds: ByRows, guesses: Vector) -> Vector:
+        """12 M P, and all the forces but the dampers'."""
+        forces = {name: at.responses[name].force for name in self.springs}
+        for name, force in forces.items():
+            if withheld := self._withheld(name, speeds):
+                forces[name] = plus(-1, withheld, force)
+        inertia = [each.inertia.value * guess for each, guess in zip(self._unknowns, guesses, strict=True)]
+        return self._resisting(at, forces, speeds, applied(self.equations.damping, at.travel, inertia))
+
+    def _with_dampers(self, forces: Vector) -> Vector:
+        self._move_dampers(lambda: [each.x for each in self._unknowns])
+        by_rows: ByRows = {}
+        for name, dampers in self.dampers.items():
+            add(by_rows, self.equations.elements[name].rows, read(dampers.forces))
+        return self.on_unknowns(by_rows, forces) or ()
+
+    def _withheld(self, name: str, speeds: ByRows) -> Vector:
+        elements = self.equations.elements[name]
+        if elements.tangent_damping is None:
+            return ()
+        pairs = zip(self.springs[name], speeds[elements.rows], strict=True)
+        return [elements.tangent_damping * (each.softening.value * speed) for each, speed in pairs]
+
+    def _move_springs(self, marks: list[Marks], push: Vector, time: Lanes) -> None:
+        # All paths are read before any past is rewritten, so the springs' order does not matter.
+        with in_every_lane():
             for work in (partial(self._read_path, push), partial(self._move, time)):
-                for joined, marks in stirred:
-                    with marks.each() as position:
+                for (_, joined), own in zip(self._gangs, marks, strict=True):
+                    with own.each() as position:
                         work(chosen(joined, position))
 
     def _read_path(self, push: Vector, joined: _Joined) -> None:

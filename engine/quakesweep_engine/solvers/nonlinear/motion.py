@@ -149,15 +149,14 @@ class Motion(ABC):
         }
         return State(displacement, deformation, forces, responses)
 
-    def _resisting(self, at: State, forces: Mapping[str, Vector], travel: Vector) -> Vector:
-        """On the unknowns: these forces of the elements, and those of the links."""
+    def _resisting(self, at: State, forces: Mapping[str, Vector], stretch: ByRows, onto: Vector) -> Vector:
+        """On the unknowns: these forces of the elements, and those of the links on their rows."""
         by_rows: ByRows = {}
         for name, each in forces.items():
             add(by_rows, self.equations.elements[name].rows, each)
-        stretch = self.on_rows(travel)
         for name, link in self.equations.links.items():
             if link.stiffness is not None:
                 add(by_rows, link.rows, at.link_force[name])
             if link.damping is not None:
                 add(by_rows, link.rows, stretch[link.rows], link.damping)
-        return applied(self.equations.damping, travel, self.on_unknowns(by_rows))
+        return self.on_unknowns(by_rows, onto) or ()

@@ -114,7 +114,9 @@ def _shaken(
             for some in np.split(members, range(traced, len(members), traced)) if traced else [members]:
                 buildings, building = np.unique(runs.building[some], return_inverse=True)
                 inputs = (
-                    Shared(task, np.searchsorted(forms, form_of_run[some])),
+                    Shared(
+                        task, None if len(system.mass) == 1 else np.searchsorted(forms, form_of_run[some])
+                    ),
                     Shared(take(kernel.Building(runs.rules, runs.drift_limit), buildings), building),
                     Shared(runs.factors[some], np.arange(len(some))),
                 )
