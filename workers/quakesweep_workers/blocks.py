@@ -6,10 +6,8 @@ from quakesweep_engine.checking.check import Checked
 from quakesweep_engine.common.tiling import Tiling, box_shape
 from quakesweep_engine.study.plan import Plan
 
-SECONDS = 1.0  # little to lose or to wait for
-OVERHEAD = 0.01  # s, to prepare a block and to store it
-LEAST_SECONDS = 0.15, 0.2, 0.25, 0.3  # whichever shares a short study out best
-BLOCKS_A_WORKER = 16  # so that the workers end together
+SECONDS = 1.0, 0.9, 0.8, 0.7, 0.6, 0.5  # little to lose or to wait for; whichever shares a study out best
+OVERHEAD = 0.02  # s, to prepare a block and to store it
 MOST_BLOCKS = 100_000
 MOST_BYTES = 16e6
 MOST_RUNS = 500_000
@@ -25,7 +23,7 @@ def block_shape(checked: Checked, workers: int) -> dict[str, int]:
         rounds = math.ceil(len(Tiling(plan.run_sizes, shape)) / workers)
         return rounds * (math.prod(shape.values()) * seconds_per_run + OVERHEAD)
 
-    lengths = (min(SECONDS, share, max(share / BLOCKS_A_WORKER, least)) for least in LEAST_SECONDS)
+    lengths = (min(each, share) for each in SECONDS)
     return min((_holding(plan, math.ceil(each / seconds_per_run - 1e-9)) for each in lengths), key=duration)
 
 
