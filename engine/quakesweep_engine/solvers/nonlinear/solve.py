@@ -109,8 +109,7 @@ def _shaken(
                 wanted.energy,
                 bool(traced),
             )
-            members = np.flatnonzero(np.isin(form_of_run, forms))
-            members = members[np.argsort(form_of_run[members], kind="stable")]  # like ones turn at like times
+            members = _alike_together(runs, np.flatnonzero(np.isin(form_of_run, forms)))
             for some in np.split(members, range(traced, len(members), traced)) if traced else [members]:
                 buildings, building = np.unique(runs.building[some], return_inverse=True)
                 inputs = (
@@ -121,6 +120,20 @@ def _shaken(
                     Shared(runs.factors[some], np.arange(len(some))),
                 )
                 yield some, run(kernel.shake, "the solver for this building", ground, *inputs)
+
+
+def _alike_together(runs: Runs, members: Integers) -> Integers:
+    """A corner in one lane holds up the others. Runs of like form and ductility turn at like times."""
+    building = runs.building[members]
+    forms, form = np.unique(runs.form[building], return_inverse=True)
+    if len(members) < LANES * len(forms):  # too few to fill the lanes, so neighbouring forms count as one
+        form //= math.isqrt(LANES * len(forms))
+    shaking = np.linalg.norm(runs.factors[members], axis=(1, 2))
+    strengths = [take(rule.strength, building)[:, 0] for own in runs.rules.values() for _, rule in own]
+    demands = [
+        (shaking / np.maximum(each, 1)).astype(np.float32) for each in strengths
+    ]  # rounding is no difference
+    return members[np.lexsort([*reversed(demands), form])]
 
 
 def _rest(system: System, form: Integers, found: dict[str, Floats], stood: Floats) -> dict[str, Floats]:
