@@ -174,8 +174,13 @@ class Grid:
         key = np.zeros(points.size, np.int64)
         for name, kinds in self._structures.items():
             key = key * (kinds.max() + 1) + kinds[points.positions[name]]
-        apart = [points.positions[axis] for axis in self.sizes if axis not in self.sharing]
-        order = np.lexsort([*apart, key] if self.sharing else [key])
+        apart = [points.positions[axis] for axis in self.sizes if axis not in (*self.sharing, "sample")]
+        drawn = [  # like draws tend to share a step
+            each[points.positions["sample"]]
+            for name, each in self.draws.items()
+            if not self._shares_work(name)
+        ]
+        order = np.lexsort([*drawn, *(apart if self.sharing else ()), key])
         alike = np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
         return [some for rows in alike if len(rows) for some in self._batches(points, rows)]
 

@@ -22,10 +22,10 @@ class Distribution:
     written: Any
 
     def quantile(self, share: Floats) -> Floats:
-        from scipy.special import ndtri
-
         if self.kind == "uniform":
             return self.first + share * (self.second - self.first)
+        from scipy.special import ndtri
+
         deviation: Floats = self.second * ndtri(np.clip(share, 1e-12, 1 - 1e-12))
         return self.first + deviation if self.kind == "normal" else self.first * np.exp(deviation)
 
@@ -65,16 +65,24 @@ def sample_size(sample: Sample, drawn: int) -> int:
 
 
 def draw(sample: Sample, distributions: Mapping[str, Distribution]) -> dict[str, Floats]:
-    """A saltelli sample is A, then B, then for each parameter in turn A with that column from B."""
-    from scipy.stats import qmc
-
-    count = len(distributions)
-    if sample.method == "saltelli":
-        a, b = np.hsplit(qmc.Sobol(2 * count, rng=sample.seed).random(sample.n), 2)
-        shares = np.vstack([a, b, *(np.where(np.arange(count) == column, b, a) for column in range(count))])
-    else:
-        design = qmc.LatinHypercube if sample.method == "lhs" else qmc.Sobol
-        shares = design(count, rng=sample.seed).random(sample.n)
+    shares = (_latin_hypercube if sample.method == "lhs" else _sobol)(sample, len(distributions))
     return {
         name: each.quantile(shares[:, column]) for column, (name, each) in enumerate(distributions.items())
     }
+
+
+def _latin_hypercube(sample: Sample, count: int) -> Floats:
+    """One draw in each of n equal slices. Importing scipy.stats for it takes longer than most studies do."""
+    (random,) = np.random.default_rng(sample.seed).spawn(1)
+    within = random.random((sample.n, count))
+    return (np.column_stack([random.permutation(sample.n) for _ in range(count)]) + 1 - within) / sample.n
+
+
+def _sobol(sample: Sample, count: int) -> Floats:
+    """A saltelli sample is A, then B, then for each parameter in turn A with that column from B."""
+    from scipy.stats import qmc
+
+    if sample.method != "saltelli":
+        return np.asarray(qmc.Sobol(count, rng=sample.seed).random(sample.n))
+    a, b = np.hsplit(qmc.Sobol(2 * count, rng=sample.seed).random(sample.n), 2)
+    return np.vstack([a, b, *(np.where(np.arange(count) == column, b, a) for column in range(count))])
