@@ -6,7 +6,9 @@ from quakesweep_engine.checking.check import Checked
 from quakesweep_engine.common.tiling import Tiling, box_shape
 from quakesweep_engine.study.plan import Plan
 
-SECONDS = 1.0, 0.9, 0.8, 0.7, 0.6, 0.5  # little to lose or to wait for; whichever shares a study out best
+SECONDS, LEAST_SECONDS = 1.0, 0.3  # little to lose or to wait for, and more than it takes to prepare
+BLOCKS_A_WORKER = 4  # so that the workers end together
+SHORTENED = 1, 0.9, 0.8, 0.7, 0.6, 0.5  # whichever shares a study out best
 OVERHEAD = 0.02  # s, to prepare a block and to store it
 MOST_BLOCKS = 100_000
 MOST_BYTES = 16e6
@@ -23,8 +25,8 @@ def block_shape(checked: Checked, workers: int) -> dict[str, int]:
         rounds = math.ceil(len(Tiling(plan.run_sizes, shape)) / workers)
         return rounds * (math.prod(shape.values()) * seconds_per_run + OVERHEAD)
 
-    lengths = (min(each, share) for each in SECONDS)
-    return min((_holding(plan, math.ceil(each / seconds_per_run - 1e-9)) for each in lengths), key=duration)
+    runs = min(SECONDS, share, max(share / BLOCKS_A_WORKER, LEAST_SECONDS)) / seconds_per_run
+    return min((_holding(plan, math.ceil(each * runs - 1e-9)) for each in SHORTENED), key=duration)
 
 
 def _holding(plan: Plan, runs: float) -> dict[str, int]:

@@ -182,7 +182,7 @@ class Grid:
         ]
         order = np.lexsort([*drawn, *(apart if self.sharing else ()), key])
         alike = np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
-        return [some for rows in alike if len(rows) for some in self._batches(points, rows)]
+        return [np.sort(some) for rows in alike if len(rows) for some in self._batches(points, rows)]
 
     def _batches(self, points: Points, rows: Integers) -> Iterator[Integers]:
         """Buildings that share their work have one set of matrices, and so more of them fit."""
