@@ -29,6 +29,7 @@ from benchmarks.opensees_model import (
 from quakesweep_engine.common.arrays import Floats
 
 Pair = Sequence[Sequence[float]]  # one component or two
+POINTS = np.array([(0, 0), (1, 1), (-1, 1), (-1, -1), (1, -1)]) / 2  # centre, ne, nw, sw, se
 
 
 class Building(Model):
@@ -128,22 +129,34 @@ class Building(Model):
         return self._shake(dt, [ground.real.tolist(), ground.imag.tolist()], factor, setup)
 
     def envelopes(
-        self, dt: float, pair: Pair, factor: float, setup: Setup, drift_alone: bool = False
+        self, dt: float, pair: Pair, factor: float, setup: Setup, centres_alone: bool = False
     ) -> dict[str, Floats]:
-        """Peak drift_ratio and shear by frame and storey, and the acceleration of the centres of floors 1 and
-        up in x and y, in the quickest way. NaN if it fails."""
-        steps, springs = (
-            self.shake(dt, pair, factor, setup),
-            [each["spring"] for each in self.places.values()],
-        )
-        recorders = {"springs": of_materials(springs, "strain" if drift_alone else "stressStrain")}
-        recorders |= {} if drift_alone else {"acceleration": of_nodes(self.floors, [1, 2], "accel")}
-        raw, levers = self._recorded(recorders, steps, setup, envelopes=True), self.levers[:, None]
-        by_spring = raw["springs"].reshape(len(self.frames), self.n, -1)
-        found = {"drift_ratio": by_spring[..., -1] * levers / self.height}
-        if not drift_alone:
-            found |= {"shear": by_spring[..., 0] / levers, "acceleration": raw["acceleration"].reshape(-1, 2)}
-        return found
+        """Peak drift_ratio and shear by frame and storey, and acceleration from floor 1, in the quickest way.
+
+        That is by point and component, or else of the centres in x and y. NaN if it fails.
+        """
+        steps, levers = self.shake(dt, pair, factor, setup), self.levers[:, None]
+        ops.timeSeries("Constant", 3, "-factor", 0.0)  # the ground does not twist
+        recorders = {
+            "springs": of_materials([each["spring"] for each in self.places.values()], "stressStrain"),
+            "floors": of_nodes(self.floors, [1, 2] if centres_alone else [1, 2, 3], "accel"),
+        }
+        raw = self._recorded(recorders, steps, setup, histories=() if centres_alone else ["floors"])
+        force, strain = raw["springs"].reshape(len(self.frames), self.n, 2).transpose(2, 0, 1)
+        return {
+            "drift_ratio": strain * levers / self.height,
+            "shear": force / levers,
+            "acceleration": raw["floors"].reshape(-1, 2) if centres_alone else self._at_points(raw["floors"]),
+        }
+
+    def _at_points(self, history: Floats) -> Floats:
+        """No recorder gives a resultant's peak, and nodes at the corners would need the slow rigid links."""
+        peaks = np.empty((self.n, len(POINTS), 3))
+        for floor, (x, y, twist) in enumerate(np.ascontiguousarray(history.T).reshape(self.n, 3, -1)):
+            for point, (east, north) in enumerate(POINTS * [self.p["lx"], self.p["ly"]] / self.radius):
+                along_x, along_y = np.square(x - north * twist), np.square(y + east * twist)
+                peaks[floor, point] = along_x.max(), along_y.max(), (along_x + along_y).max()
+        return np.sqrt(peaks)
 
     def peaks(self, dt: float, pair: Pair, factor: float, setup: Setup) -> dict[str, Floats]:
         return peaks_of(self.histories(dt, pair, factor, setup))
@@ -157,7 +170,7 @@ class Building(Model):
         recorders["acceleration"] = of_nodes(self.floors, [1, 2], "accel")
         for where, places in self.places.items():
             recorders |= {(name, *where): of_materials([place], "stress") for name, place in places.items()}
-        raw = self._recorded(recorders, steps, setup, envelopes=False)
+        raw = self._recorded(recorders, steps, setup, histories=recorders)
         shape, zeros = (-1, len(self.frames), self.n), 0 * raw["strain"][:, :1]
 
         def by_frame(name: str) -> Floats:

@@ -3,7 +3,7 @@
 import math
 import os
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -93,7 +93,7 @@ def of_materials(places: Sequence[Place], quantity: str) -> Recorder:
 
 
 def of_nodes(nodes: Sequence[int], unknowns: Sequence[int], quantity: str) -> Recorder:
-    """Accelerations are absolute: the time series 1 and 2 shake the unknowns 1 and 2."""
+    """Accelerations are absolute: each unknown is shaken by the time series of its number."""
     ground = ("-timeSeries", *unknowns) if quantity == "accel" else ()
     return "Node", len(nodes) * len(unknowns), *ground, "-node", *nodes, "-dof", *unknowns, quantity
 
@@ -162,20 +162,22 @@ class Model:
         return round(dt * (len(by_axis[0]) - 1) / setup.dt)
 
     def _recorded(
-        self, recorders: Mapping[Any, Recorder], steps: int, setup: Setup, envelopes: bool
+        self, recorders: Mapping[Any, Recorder], steps: int, setup: Setup, histories: Collection[Any] = ()
     ) -> dict[Any, Floats]:
-        """A whole run in one call. By column, after the step unless they are envelopes; NaN if it fails."""
+        """A whole run in one call. Peaks by column, or else the `histories` by step; NaN if it fails."""
         with tempfile.TemporaryDirectory() as folder:
             files = {name: Path(folder, str(number)) for number, name in enumerate(recorders)}
             for name, (kind, _, *arguments) in recorders.items():
-                ops.recorder("Envelope" * envelopes + kind, "-binary", str(files[name]), *arguments)
+                ops.recorder(
+                    "Envelope" * (name not in histories) + kind, "-binary", str(files[name]), *arguments
+                )
             failed = ops.analyze(steps, setup.dt)
             ops.wipe()
             found = {}
             for name, (_, columns, *_) in recorders.items():
                 row = np.dtype([("values", "f8", (columns,)), ("newline", "u1")])
                 rows = np.full((3, columns), math.nan) if failed else np.fromfile(files[name], row)["values"]
-                found[name] = rows[2] if envelopes else rows
+                found[name] = rows if name in histories else rows[2]
             return found
 
 

@@ -249,7 +249,7 @@ class Frame(Model):
         steps, springs = self.shake(dt, acceleration, factor, setup), [each["spring"] for each in self.places]
         recorders = {"springs": of_materials(springs, "strain" if drift_alone else "stressStrain")}
         recorders |= {} if drift_alone else {"acceleration": of_nodes(self.floors, [1], "accel")}
-        found = self._recorded(recorders, steps, setup, envelopes=True)
+        found = self._recorded(recorders, steps, setup)
         by_spring = found.pop("springs").reshape(self.n, -1)
         found |= {} if drift_alone or self.beams else {"shear": by_spring[:, 0]}
         return found | {"drift_ratio": by_spring[:, -1] / self.height}
@@ -277,7 +277,7 @@ class Frame(Model):
         if "base_mass" in p:
             recorders["layer"] = of_materials([self.layer], "strain")
             recorders["layer_force"] = "Element", 6 if self.planar else 2, "-ele", self.layer[0], "force"
-        raw = self._recorded(recorders, steps, setup, envelopes=False)
+        raw = self._recorded(recorders, steps, setup, histories=recorders)
 
         def by_storey(name: str) -> Floats:
             is_upright = "vs" in p and not (self.in_series and name == "spring")  # a twoNodeLink's y is −x

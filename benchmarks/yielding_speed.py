@@ -31,7 +31,8 @@ CENTRAL = replace(EXPLICIT, integrator=("CentralDifference",))
 SPLITTING = Setup(0, ("AlphaOS", 1.0), ONCE, "ProfileSPD", lumped_damping=True)
 ON_SOIL = replace(SPLITTING, lumped_damping=False)  # lumped, the drifts are 2% out
 NEWTON = Setup(0, tolerance=1e-6, system="ProfileSPD")
-STEPS = (0.01, 0.008, 0.007, 0.005, 0.004, 0.0033, 0.0025, 0.002, 0.0016, 0.00125, 0.001, 0.0007, 0.0005)
+_DIVIDING = 0.01, 0.005, 0.0025, 0.002, 0.00125, 0.001  # steps that meet the record's samples may err less
+STEPS = sorted({*_DIVIDING, *(float(f"{each:.2g}") for each in np.geomspace(0.012, 5e-4, 80))}, reverse=True)
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Case:
     outputs: tuple[str, ...] = THREE_OUTPUTS
     swept: tuple[tuple[str, float, float], ...] = (("cy", 0.08, 0.28), ("r", 0.01, 0.1))
     tolerances: tuple[float, float] = (0.01, 0.01)  # of the other outputs, and of accelerations
+    centres_alone: bool = False  # the peer is spared a building's corners and resultants
 
     def study(self, runs: tuple[int, int] | None = None) -> dict[str, Any]:
         ranges = zip(self.swept, runs or self.runs, strict=True)
@@ -119,7 +121,7 @@ class Case:
         found = evaluate(plan, plan.grid.spread(plan.grid.size), plan.level_values, [0], plan.outputs)
         if "acceleration" in found:  # as the peer records it
             floors = found["acceleration"][:, :, :, 1:]
-            found["acceleration"] = floors[..., 0, :2] if "frames" in self.building else floors
+            found["acceleration"] = floors[..., 0, :2] if self.centres_alone else floors
         return [{name: found[name][row, 0, 0] for name in self.outputs} for row in range(SAMPLED**2)]
 
     @cached_property
@@ -141,9 +143,10 @@ class Case:
         model, motion = (Building, samples) if "frames" in self.building else (Frame, samples[0])
         like = model(self._sample[0])
         known = like.frequency if model is Building else like.frequencies
+        is_spared = self.centres_alone or len(self.outputs) == 1
         for building, exact in zip(self._sample[::stride], self._exact[::stride], strict=True):
             start = time.process_time()
-            found = model(building, known).envelopes(record.dt, motion, FACTOR, setup, len(self.outputs) == 1)
+            found = model(building, known).envelopes(record.dt, motion, FACTOR, setup, is_spared)
             seconds = time.process_time() - start
             yield seconds, self._errors(found | {"max_drift_ratio": found["drift_ratio"].max()}, exact)
 
@@ -173,22 +176,24 @@ IMK = {"hysteresis": "imk-peak-oriented", "plastic_drift": 0.02, "post_cap_drift
        "ultimate_drift": 0.3, "residual_strength": 0.2, "cyclic_capacity": 2.0}  # fmt: skip
 FLEXURE = STEEL | {"EI": 2e13}
 SOIL = FLEXURE | {"vs": 270.0, "foundation_radius": 15.0, "foundation_mass": 2e6, "foundation_inertia": 1.1e8}
+STRENGTHS = ("east.yield_shear", 1.6e6, 3.2e6), ("north.yield_shear", 2e6, 3.4e6)
 
 CASES = {
-    "steel": Case(STEEL, (240, 200), at(0.0025, EXPLICIT)),
+    "steel": Case(STEEL, (240, 200), at(0.0031, EXPLICIT)),
     "concrete": Case(CONCRETE, (120, 100), at(0.001, EXPLICIT), tolerances=(0.01, 0.02)),
     "damped": Case(STEEL | OIL, (160, 150), at(0.0025, EXPLICIT, SPLITTING)),
     "drift alone": Case(STEEL, (400, 250), at(0.008, EXPLICIT), ("max_drift_ratio",)),
-    "column": Case(STEEL | {"alpha_cc": 0.1}, (120, 100), at(0.002, SPLITTING)),
-    "flexure": Case(FLEXURE, (120, 100), at(0.0025, SPLITTING)),
-    "soil": Case(SOIL, (120, 100), at(0.0025, ON_SOIL)),
-    "isolated": Case(STEEL | ISOLATED, (240, 200), at(0.002, EXPLICIT),
+    "column": Case(STEEL | {"alpha_cc": 0.1}, (120, 100), at(0.0028, SPLITTING)),
+    "flexure": Case(FLEXURE, (120, 100), at(0.0034, SPLITTING)),
+    "soil": Case(SOIL, (120, 100), at(0.0034, ON_SOIL)),
+    "isolated": Case(STEEL | ISOLATED, (240, 200), at(0.0028, EXPLICIT),
                      swept=(("isolator_period", 3, 5), ("isolator_cy", 0.02, 0.06))),
-    "power law": Case(STEEL | POWER_LAW, (160, 150), at(0.0025, EXPLICIT)),
-    "deteriorating": Case(STEEL | IMK, (160, 150), at(0.002, EXPLICIT),
+    "power law": Case(STEEL | POWER_LAW, (160, 150), at(0.0046, EXPLICIT)),
+    "deteriorating": Case(STEEL | IMK, (160, 150), at(0.0032, EXPLICIT),
                           swept=(("cy", 0.12, 0.21), ("r", 0.01, 0.05))),
-    "building": Case(framed(5), (160, 150), at(0.0033, EXPLICIT),
-                     swept=(("east.yield_shear", 1.6e6, 3.2e6), ("north.yield_shear", 2e6, 3.4e6))),
+    "building": Case(framed(5), (160, 150), at(0.0029, EXPLICIT), swept=STRENGTHS),
+    "building, centres": Case(framed(5), (160, 150), at(0.0039, EXPLICIT), swept=STRENGTHS,
+                              centres_alone=True),
 }  # fmt: skip
 
 

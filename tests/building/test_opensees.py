@@ -81,4 +81,8 @@ def test_the_benchmarks_model_equals_the_one_with_rigid_links(ops):
 
     plan, motion = random_plan(0), pair(3)
     shaking = motion.dt, [motion.acceleration, motion.second], 2.0, Setup(0.005)
-    assert_agree(Building(plan, rigid_links=True).peaks(*shaking), Building(plan).envelopes(*shaking), 1e-4)
+    assert_agree(
+        Building(plan, rigid_links=True).peaks(*shaking),
+        Building(plan).envelopes(*shaking, centres_alone=True),
+        1e-4,
+    )
