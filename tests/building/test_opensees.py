@@ -86,3 +86,13 @@ def test_the_benchmarks_model_equals_the_one_with_rigid_links(ops):
         Building(plan).envelopes(*shaking, centres_alone=True),
         1e-4,
     )
+
+
+@pytest.mark.parametrize("seed", slow_after(1, range(8)))
+def test_accelerations_at_the_corners_and_their_resultants(ops, seed):
+    from benchmarks.building_opensees import Building, Setup
+
+    plan, motion = random_plan(seed), pair(4)
+    theirs = Building(plan).envelopes(motion.dt, [motion.acceleration, motion.second], 2.0, Setup(2e-4))
+    ours = solved(plan, motion, list(theirs), 2.0)
+    assert_agree(ours | {"acceleration": ours["acceleration"][1:]}, theirs, 0.01)

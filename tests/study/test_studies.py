@@ -3,6 +3,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy.stats import qmc
 
 import quakesweep as qs
 from quakesweep_engine.checking.check import check
@@ -233,6 +234,17 @@ def test_a_sample_is_seeded_stratified_and_crossed_with_the_grid(run, method):
     one = first.isel(sample=7)
     alone = run(changed(es=one.es.item(), beta=one.beta.item()))
     assert alone.d_stiff.values == pytest.approx(one.d_stiff.values, rel=1e-9)
+
+
+def test_a_latin_hypercube_is_scipys_and_each_draw_keeps_its_own_results(run):
+    """There are more than fit in one batch, so they are sorted into several."""
+    stick = {"storeys": 15, "mass": 8e5, "height": 3.6, "T1": {"uniform": [1, 2]}, "r": {"uniform": [0, 0.1]}}
+    found = run(
+        {"model": "stick", "parameters": stick, "outputs": ["period"], "sample": {"n": 1500, "seed": 3}}
+    )
+    shares = qmc.LatinHypercube(2, rng=3).random(1500)
+    np.testing.assert_allclose(np.column_stack([found.T1 - 1, 10 * found.r]), shares, atol=1e-15)
+    np.testing.assert_allclose(found.period.isel(mode=0), found.T1)
 
 
 TEXT = "name: 免震棟\nmodel: torsion\nparameters:\n  T0: [0.2, 1e0]\n  es: 2%\nrecords: [classic]\n"
