@@ -184,6 +184,17 @@ def test_residual_drift_is_what_a_long_free_vibration_leaves(ops, case):
     assert ours["residual_drift_ratio"] == pytest.approx(theirs, rel=0.05, abs=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("stiffness", "times", "slip"), [(8e7, 100, 3600), (8e7, 1000, 3600), (2e7, 300, 1200)]
+)
+def test_a_frame_comes_to_rest_on_stiff_friction_dampers_that_slip_at_once(stiffness, times, slip):
+    building = {"storeys": 3, "mass": 4e5, "height": 3.6, "stiffness": stiffness, "cy": 0.3, "r": 0.02}
+    building |= {"hysteretic_damper_k": times * stiffness, "hysteretic_damper_yield": slip}
+    ours = solved(building, record(seconds=8), ["residual_drift_ratio"], 1.0)["residual_drift_ratio"]
+    at_last = history(building, record(seconds=8), 1.0, tail=150)["drift_ratio"][-1]
+    assert ours == pytest.approx(abs(at_last.values), abs=5e-5)
+
+
 def test_a_storey_that_has_failed_stays_where_it_stopped(ops):
     building = BUILDING | {"mass": 5e5, "damping": 0.03, "hysteresis": "imk-peak-oriented", "r": 0.03}
     building |= {"plastic_drift": 0.004, "post_cap_drift": 0.05, "residual_strength": 0.2}

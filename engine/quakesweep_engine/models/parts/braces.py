@@ -59,5 +59,5 @@ def add_bilinear(
     """One with no stiffness or no strength is absent."""
     stiffness = np.where((stiffness < TINY) | (strength < TINY), 0, stiffness)
     rule = settled(Bilinear(stiffness, np.maximum(strength, TINY), r))
-    structure.system.springs[name] = Springs(rows, stiffness)
+    structure.system.springs[name] = Springs(rows, stiffness, is_device=True)
     structure.rules[name] = lambda batch, form: ((tuple(range(stiffness.shape[1])), take(rule, form)),)

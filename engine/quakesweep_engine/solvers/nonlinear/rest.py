@@ -21,13 +21,23 @@ WINDOW = 2  # periods over which it must be calm
 MOST_WINDOWS, MOST_STEPS = 30, 2e5  # the latter of one window, so that no run is endless
 STILL = 5e-5  # a range of drift ratio
 SLACK = 1e-9  # of the initial stiffness, and as good as none
+SLIPPED = 0.999  # of a device's stiffness
 HALVINGS = 6  # of a power-law damper, one to a window
 
 
 def window_seconds(system: System) -> Floats:
-    """By form. Dunkerley's sum bounds the first period, and takes the springs at half their stiffness."""
-    flexibility = np.linalg.inv(per_unit_mass(system.stiffness, system.mass))
-    return np.asarray(WINDOW * 2 * np.pi * np.sqrt(np.trace(flexibility, axis1=1, axis2=2)))
+    """By form. The building swings more slowly while devices slip, though it may need them to stand."""
+    period = _period(system.stiffness, system.mass)
+    if devices := [name for name, each in system.springs.items() if each.is_device]:
+        lost = system.stiffness_of(["p_delta"]) + SLIPPED * system.stiffness_of(devices)
+        period = np.maximum(period, _period(system.stiffness - lost, system.mass))
+    return WINDOW * period
+
+
+def _period(stiffness: Floats, mass: Floats) -> Floats:
+    """Dunkerley's sum bounds the first, and takes the springs at half their stiffness."""
+    flexibility = np.linalg.inv(per_unit_mass(stiffness, mass))
+    return np.asarray(2 * np.pi * np.sqrt(np.trace(flexibility, axis1=1, axis2=2)))
 
 
 class Settling:

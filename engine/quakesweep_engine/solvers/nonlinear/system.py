@@ -37,6 +37,7 @@ class Springs:
     # In seconds. A link damps them by this times their initial stiffness; that follows their tangent.
     tangent_damping: Floats | None = None
     in_series: Floats | None = None  # a massless flexibility F, so that they deform by B u − F f
+    is_device: bool = False  # a brace or an isolator, which may slip at the least force
 
     @cached_property
     def share(self) -> Floats:
