@@ -25,8 +25,9 @@ def block_shape(checked: Checked, workers: int) -> dict[str, int]:
         rounds = math.ceil(len(Tiling(plan.run_sizes, shape)) / workers)
         return rounds * (math.prod(shape.values()) * seconds_per_run + OVERHEAD)
 
-    runs = min(SECONDS, share, max(share / BLOCKS_A_WORKER, LEAST_SECONDS)) / seconds_per_run
-    return min((_holding(plan, math.ceil(each * runs - 1e-9)) for each in SHORTENED), key=duration)
+    longest = min(SECONDS, max(share / BLOCKS_A_WORKER, LEAST_SECONDS))
+    lengths = (min(each * longest, share) for each in SHORTENED)
+    return min((_holding(plan, math.ceil(each / seconds_per_run - 1e-9)) for each in lengths), key=duration)
 
 
 def _holding(plan: Plan, runs: float) -> dict[str, int]:

@@ -72,7 +72,7 @@ def draw(sample: Sample, distributions: Mapping[str, Distribution]) -> dict[str,
 
 
 def _latin_hypercube(sample: Sample, count: int) -> Floats:
-    """One draw in each of n equal slices. Importing scipy.stats for it takes longer than most studies do."""
+    """The very draws of SciPy's, whose import takes longer than a small study does."""
     (random,) = np.random.default_rng(sample.seed).spawn(1)
     within = random.random((sample.n, count))
     return (np.column_stack([random.permutation(sample.n) for _ in range(count)]) + 1 - within) / sample.n

@@ -28,14 +28,15 @@ from quakesweep_engine.solvers.compiler.flow import (
     cells,
     holding,
     read,
+    when,
     write,
 )
-from quakesweep_engine.solvers.compiler.listing import in_every_lane
+from quakesweep_engine.solvers.compiler.listing import HAS_MASK_REGISTERS, in_every_lane
 from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen, copied
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero
 from quakesweep_engine.solvers.nonlinear.equations import Equations
 from quakesweep_engine.solvers.nonlinear.matrices import applied
-from quakesweep_engine.solvers.nonlinear.motion import ByRows, Motion, State, add, plus
+from quakesweep_engine.solvers.nonlinear.motion import ByRows, Motion, State, plus
 from quakesweep_engine.solvers.nonlinear.springs import Corner
 from quakesweep_engine.solvers.nonlinear.system import Rules
 from quakesweep_engine.solvers.nonlinear.watches import Watch
@@ -82,6 +83,11 @@ class Cowell(Motion):
             for mass in equations.mass
         ]
         self._to_acceleration = holding(12 / squared)
+        # Most steps stir no spring, so it pays to find the forces at once, while the predictor is in
+        # registers, and again if one is. Not with few registers, nor with a dense product to repeat.
+        stiffnesses = (each.stiffness for each in equations.links.values())
+        is_dense = any(each is not None and each.ndim == 2 for each in stiffnesses)
+        self._looks_ahead = HAS_MASK_REGISTERS and not is_dense
         self._gangs = [  # each is served by one copy of its rule's code
             (some, self._joined(some, limits))
             for alike in self.alike
@@ -100,12 +106,17 @@ class Cowell(Motion):
             now = self._now()
             return self._opposing(now, self.on_rows(now.travel), self._guesses())
 
-        # Most steps stir no spring, so the forces are found at once, while the predictor is in registers.
-        forces = afresh(stirred, once_moved, self._opposing(predicted, speeds, guesses))
-        found = plus(1, self._solve(self._with_dampers(forces)), self._guesses())
-        write([each.a[0] for each in self._unknowns], found)
+        forces = None
+        if self._looks_ahead:
+            forces = afresh(stirred, once_moved, self._opposing(predicted, speeds, guesses))
+        else:
+            with when(stirred):
+                self._move_springs(marks, push, time)
+        self._move_dampers(lambda: [each.x for each in self._unknowns])
         state, scale = self._now(), self._to_acceleration.value
         speeds, responses = self.on_rows(state.travel), dict(state.responses)
+        errors = self._solve(self._with_dampers(forces or self._opposing(state, speeds, self._guesses())))
+        write([each.a[0] for each in self._unknowns], found := plus(1, errors, self._guesses()))
         for name in self.springs:
             responses[name] = replace(responses[name], withheld=self._withheld(name, speeds))
         absolute, shaking = [scale * each for each in found], self._shaking(acceleration)
@@ -157,15 +168,14 @@ class Cowell(Motion):
         for name, force in forces.items():
             if withheld := self._withheld(name, speeds):
                 forces[name] = plus(-1, withheld, force)
-        inertia = [each.inertia.value * guess for each, guess in zip(self._unknowns, guesses, strict=True)]
-        return self._resisting(at, forces, speeds, applied(self.equations.damping, at.travel, inertia))
+        inertias = [each.inertia.value for each in self._unknowns]
+        return list(map(fused, inertias, guesses, self._resisting(at, forces, at.travel, speeds)))
 
     def _with_dampers(self, forces: Vector) -> Vector:
-        self._move_dampers(lambda: [each.x for each in self._unknowns])
-        by_rows: ByRows = {}
         for name, dampers in self.dampers.items():
-            add(by_rows, self.equations.elements[name].rows, read(dampers.forces))
-        return self.on_unknowns(by_rows, forces) or ()
+            rows = self.equations.rows[self.equations.elements[name].rows]
+            forces = applied(rows.T, read(dampers.forces), forces)
+        return forces
 
     def _withheld(self, name: str, speeds: ByRows) -> Vector:
         elements = self.equations.elements[name]

@@ -149,8 +149,8 @@ class Motion(ABC):
         }
         return State(displacement, deformation, forces, responses)
 
-    def _resisting(self, at: State, forces: Mapping[str, Vector], stretch: ByRows, onto: Vector) -> Vector:
-        """On the unknowns: these forces of the elements, and those of the links on their rows."""
+    def _resisting(self, at: State, forces: Mapping[str, Vector], travel: Vector, stretch: ByRows) -> Vector:
+        """On the unknowns: these forces of the elements, and the links'. `stretch` is `travel` by rows."""
         by_rows: ByRows = {}
         for name, each in forces.items():
             add(by_rows, self.equations.elements[name].rows, each)
@@ -159,4 +159,4 @@ class Motion(ABC):
                 add(by_rows, link.rows, at.link_force[name])
             if link.damping is not None:
                 add(by_rows, link.rows, stretch[link.rows], link.damping)
-        return self.on_unknowns(by_rows, onto) or ()
+        return applied(self.equations.damping, travel, self.on_unknowns(by_rows))

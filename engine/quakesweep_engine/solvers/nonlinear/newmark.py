@@ -46,9 +46,9 @@ class Newmark(Motion):
         if not equations.iterates:
             self._move_elements(time)
         x, w = read(self._x), read(self._w)
-        state, dragging = self._at(x), applied(equations.damping, w, applied(equations.mass, shaking))
+        state = self._at(x)
         if equations.iterates:
-            known = self._resisting(state, {}, self.on_rows(w), dragging)
+            known = applied(equations.mass, shaking, self._resisting(state, {}, w, self.on_rows(w)))
             responses, unsettled = self._iterate(x, w, state.deformation, known, time, running)
             change = read(self._change)
             state = self._at(plus(equations.lag, change, x)) if equations.lag else state
@@ -59,7 +59,8 @@ class Newmark(Motion):
             for name, own in self._withholding.items():
                 forces[name] = list(map(Withholding.net_force, own, responses[name].deformation))
                 responses[name] = replace(responses[name], withheld=Withholding.of(own))
-            change = self._solve(self._resisting(state, forces, self.on_rows(w), dragging))
+            resisting = self._resisting(state, forces, w, self.on_rows(w))
+            change = self._solve(applied(equations.mass, shaking, resisting))
             state = replace(state, responses=responses)
         travel = plus(0.5, change, w)
         acceleration = applied(equations.inverse_mass, self._inertia_forces(state, change, travel), shaking)

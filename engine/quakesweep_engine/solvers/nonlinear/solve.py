@@ -94,6 +94,7 @@ def _shaken(
     form_of_run, steps_of = runs.form[runs.building], stepping.steps(record)
     kind_of = steps_of * len(SCHEMES) + stepping.scheme
     most_forms = math.ceil(MATRIX_VALUES / system.mass.shape[1] ** 2 / LANES) * LANES
+    is_uniform = len(system.mass) == 1  # of the whole batch, or a stray form would need a kernel of its own
     for kind in np.unique(kind_of[form_of_run]):
         steps, scheme = int(kind) // len(SCHEMES), SCHEMES[kind % len(SCHEMES)]
         ground, alike = ground_motion(record, scheme, steps), np.flatnonzero(kind_of == kind)
@@ -113,9 +114,7 @@ def _shaken(
             for some in np.split(members, range(traced, len(members), traced)) if traced else [members]:
                 buildings, building = np.unique(runs.building[some], return_inverse=True)
                 inputs = (
-                    Shared(
-                        task, None if len(system.mass) == 1 else np.searchsorted(forms, form_of_run[some])
-                    ),
+                    Shared(task, None if is_uniform else np.searchsorted(forms, form_of_run[some])),
                     Shared(take(kernel.Building(runs.rules, runs.drift_limit), buildings), building),
                     Shared(runs.factors[some], np.arange(len(some))),
                 )
@@ -123,17 +122,15 @@ def _shaken(
 
 
 def _alike_together(runs: Runs, members: Integers) -> Integers:
-    """A corner in one lane holds up the others. Runs of like form and ductility turn at like times."""
+    """By form, then by shaking over strength. Like runs turn at like times, and a corner holds up all."""
     building = runs.building[members]
     forms, form = np.unique(runs.form[building], return_inverse=True)
-    if len(members) < LANES * len(forms):  # too few to fill the lanes, so neighbouring forms count as one
-        form //= math.isqrt(LANES * len(forms))
+    if len(members) < LANES * len(forms):
+        form //= math.isqrt(LANES * len(forms))  # lanes must mix forms, so they span as little of both
     shaking = np.linalg.norm(runs.factors[members], axis=(1, 2))
     strengths = [take(rule.strength, building)[:, 0] for own in runs.rules.values() for _, rule in own]
-    demands = [
-        (shaking / np.maximum(each, 1)).astype(np.float32) for each in strengths
-    ]  # rounding is no difference
-    return members[np.lexsort([*reversed(demands), form])]
+    demands = [shaking / np.maximum(each, 1) for each in reversed(strengths)]
+    return members[np.lexsort([*np.array(demands, np.float32), form])]  # those within rounding tie
 
 
 def _rest(system: System, form: Integers, found: dict[str, Floats], stood: Floats) -> dict[str, Floats]:
