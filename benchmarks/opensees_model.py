@@ -34,8 +34,8 @@ class Setup:
     lumped_damping: bool = False  # mass-proportional damping acts on a foundation's or slab's movement too
 
     def __str__(self) -> str:
-        words = " ".join(map(str, self.integrator)), " ".join(self.algorithm), self.system
-        return f"{', '.join(words)}, {self.dt:.3g} s"
+        integrator = " ".join(f"{each:.3g}" if isinstance(each, float) else each for each in self.integrator)
+        return f"{integrator}, {' '.join(self.algorithm)}, {self.system}, {self.dt:.3g} s"
 
 
 def of_storey(parameters: Mapping[str, Any], storey: int) -> dict[str, Any]:

@@ -26,13 +26,16 @@ SAMPLED = 5  # values of each swept parameter: errors are over that square, from
 
 ONCE = ("Linear", "-factorOnce")
 EXPLICIT = Setup(0, ("NewmarkExplicit", 0.5), ONCE, "ProfileSPD")
+# With the acceleration as its unknown, one solve a step is enough. Of β from 0.02 to 1/4, these do best.
+NUMEROV, SIXTEENTH = (replace(EXPLICIT, integrator=("Newmark", 0.5, 1 / n, "-form", "A")) for n in (12, 16))
 CENTRAL = replace(EXPLICIT, integrator=("CentralDifference",))
 # Operator splitting needs one factorisation too, and unlike those it allows massless rotations.
 SPLITTING = Setup(0, ("AlphaOS", 1.0), ONCE, "ProfileSPD", lumped_damping=True)
 ON_SOIL = replace(SPLITTING, lumped_damping=False)  # lumped, the drifts are 2% out
 NEWTON = Setup(0, tolerance=1e-6, system="ProfileSPD")
-_DIVIDING = 0.01, 0.005, 0.0025, 0.002, 0.00125, 0.001  # steps that meet the record's samples may err less
-STEPS = sorted({*_DIVIDING, *(float(f"{each:.2g}") for each in np.geomspace(0.012, 5e-4, 80))}, reverse=True)
+# Errors rise and fall with the step, so many are tried.
+_ROUND = 0.02, 0.018, 0.016, 0.015, 0.014, 0.013, 0.01, 0.005, 0.0025, 0.002, 0.00125, 0.001
+STEPS = sorted({*_ROUND, *(float(f"{each:.2g}") for each in np.geomspace(0.012, 5e-4, 80))}, reverse=True)
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Case:
 
     building: Mapping[str, Any]
     runs: tuple[int, int]
-    fastest: tuple[Setup, ...]  # as `search` finds them; where it is too close to call, all are timed
+    fastest: tuple[Setup, ...]  # as `search` finds them, or faster; where it is close, all are timed
     outputs: tuple[str, ...] = THREE_OUTPUTS
     swept: tuple[tuple[str, float, float], ...] = (("cy", 0.08, 0.28), ("r", 0.01, 0.1))
     tolerances: tuple[float, float] = (0.01, 0.01)  # of the other outputs, and of accelerations
@@ -87,7 +90,7 @@ class Case:
         methods = (
             [SPLITTING, ON_SOIL, NEWTON]
             if {"alpha_cc", "EI"} & set(self.building)
-            else [EXPLICIT, SPLITTING, NEWTON]
+            else [SIXTEENTH, NUMEROV, EXPLICIT, SPLITTING, NEWTON]
         )
         methods += [CENTRAL] * (len(self.outputs) == 1)  # its accelerations are far out
         best = math.inf
@@ -143,10 +146,14 @@ class Case:
         model, motion = (Building, samples) if "frames" in self.building else (Frame, samples[0])
         like = model(self._sample[0])
         known = like.frequency if model is Building else like.frequencies
-        is_spared = self.centres_alone or len(self.outputs) == 1
+        spared = (
+            {"centres_alone": self.centres_alone}
+            if model is Building
+            else {"drift_alone": len(self.outputs) == 1}
+        )
         for building, exact in zip(self._sample[::stride], self._exact[::stride], strict=True):
             start = time.process_time()
-            found = model(building, known).envelopes(record.dt, motion, FACTOR, setup, is_spared)
+            found = model(building, known).envelopes(record.dt, motion, FACTOR, setup, **spared)
             seconds = time.process_time() - start
             yield seconds, self._errors(found | {"max_drift_ratio": found["drift_ratio"].max()}, exact)
 
@@ -182,7 +189,7 @@ CASES = {
     "steel": Case(STEEL, (240, 200), at(0.0031, EXPLICIT)),
     "concrete": Case(CONCRETE, (120, 100), at(0.001, EXPLICIT), tolerances=(0.01, 0.02)),
     "damped": Case(STEEL | OIL, (160, 150), at(0.0025, EXPLICIT, SPLITTING)),
-    "drift alone": Case(STEEL, (400, 250), at(0.008, EXPLICIT), ("max_drift_ratio",)),
+    "drift alone": Case(STEEL, (400, 250), at(0.015, SIXTEENTH), ("max_drift_ratio",)),
     "column": Case(STEEL | {"alpha_cc": 0.1}, (120, 100), at(0.0028, SPLITTING)),
     "flexure": Case(FLEXURE, (120, 100), at(0.0034, SPLITTING)),
     "soil": Case(SOIL, (120, 100), at(0.0034, ON_SOIL)),
@@ -191,8 +198,8 @@ CASES = {
     "power law": Case(STEEL | POWER_LAW, (160, 150), at(0.0046, EXPLICIT)),
     "deteriorating": Case(STEEL | IMK, (160, 150), at(0.0032, EXPLICIT),
                           swept=(("cy", 0.12, 0.21), ("r", 0.01, 0.05))),
-    "building": Case(framed(5), (160, 150), at(0.0029, EXPLICIT), swept=STRENGTHS),
-    "building, centres": Case(framed(5), (160, 150), at(0.0039, EXPLICIT), swept=STRENGTHS,
+    "building": Case(framed(5), (160, 150), at(0.0048, SIXTEENTH), swept=STRENGTHS),
+    "building, centres": Case(framed(5), (160, 150), at(0.0071, NUMEROV), swept=STRENGTHS,
                               centres_alone=True),
 }  # fmt: skip
 
