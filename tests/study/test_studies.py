@@ -39,6 +39,7 @@ def test_quantities_as_engineers_write_them(text, unit, expected):
         (changed(t0=1), "did you mean 'T0'"),
         (changed(T0=[0.2, -1]), r"parameters\.T0: must be at least"),
         (changed(T0="3 kg"), r"parameters\.T0: the unit 'kg' cannot be converted to s"),
+        (changed(T0="3 kN*(s/m)^0.3"), r"bracket with a power.* the same number of kN\*s/m"),
         (changed(T0="1,5"), r"parameters\.T0: expected a finite number"),
         (changed(es=float("nan")), r"parameters\.es: .*NaN"),
         (changed(h3=[]), r"parameters\.h3: the list is empty"),

@@ -123,6 +123,11 @@ def _parse(unit: str) -> tuple[float, Dimension]:
     text = re.sub("(?<=[A-Za-z]{2})-(?=[A-Za-z])", "*", folded(unit).replace("**", "^"))  # kip-s, but not N-S
     if re.search(r"(^|[/(])[\s*·・⋅.]*([/)]|$)", text):  # nothing where a unit should be
         raise unknown("unit", unit, list(_UNITS)[1:])
+    if re.search(r"\)\s*\^", text):
+        raise InputError(
+            f"the unit {brief(unit)} has a bracket with a power, which is not read. A power-law damper's "
+            "coefficient is its force at 1 m/s, so write one in kN*(s/m)^α as the same number of kN*s/m"
+        )
     for token in re.findall(r"[()/]|[^\s*·・⋅.()/]+", text):
         if token == "(":
             of_brackets.append(sign)
