@@ -174,25 +174,28 @@ class Grid:
         key = np.zeros(points.size, np.int64)
         for name, kinds in self._structures.items():
             key = key * (kinds.max() + 1) + kinds[points.positions[name]]
-        apart = [points.positions[axis] for axis in self.sizes if axis not in (*self.sharing, "sample")]
         drawn = [  # like draws tend to share a step
             each[points.positions["sample"]]
             for name, each in self.draws.items()
             if not self._shares_work(name)
         ]
-        order = np.lexsort([*drawn, *(apart if self.sharing else ()), key])
+        order = np.lexsort([*drawn, *(self._apart(points) if self.sharing else ()), key])
         alike = np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
         return [np.sort(some) for rows in alike if len(rows) for some in self._batches(points, rows)]
 
     def _batches(self, points: Points, rows: Integers) -> Iterator[Integers]:
         """Buildings that share their work have one set of matrices, and so more of them fit."""
         own = [name for name in (*self.drawn, *points.overrides) if not self._shares_work(name)]
-        apart = [points.positions[axis][rows] for axis in self.sizes if axis not in (*self.sharing, "sample")]
+        apart = self._apart(points[rows])
         is_new = np.diff(apart).any(axis=0) if apart and not own else np.full(len(rows) - 1, bool(own))
         unknowns = self.storeys(points[rows[:1]]) * (3 if self._vocabulary.parts else 1)
         most = max(MATRIX_VALUES // unknowns**2 // LEAST_BATCH, 1) * LEAST_BATCH
         for some in np.split(rows, 1 + np.flatnonzero(is_new)[most - 1 :: most]):
             yield from np.split(some, range(BATCH, len(some), BATCH))
+
+    def _apart(self, points: Points) -> list[Integers]:
+        """Their positions along each swept axis on which buildings do not share their work."""
+        return [points.positions[axis] for axis in self.sizes if axis not in (*self.sharing, "sample")]
 
     def _shares_work(self, name: str) -> bool:
         return getattr(self.declared[name], "shares_work", False)

@@ -35,8 +35,7 @@ from quakesweep_engine.solvers.compiler.listing import HAS_MASK_REGISTERS, in_ev
 from quakesweep_engine.solvers.compiler.marks import MOST_MARKS, Marks, chosen, copied
 from quakesweep_engine.solvers.compiler.values import Lanes, Mask, Vector, dot, fused, is_zero
 from quakesweep_engine.solvers.nonlinear.equations import Equations
-from quakesweep_engine.solvers.nonlinear.matrices import applied
-from quakesweep_engine.solvers.nonlinear.motion import ByRows, Motion, State, plus
+from quakesweep_engine.solvers.nonlinear.motion import ByRows, Motion, State, add, plus
 from quakesweep_engine.solvers.nonlinear.springs import Corner
 from quakesweep_engine.solvers.nonlinear.system import Rules
 from quakesweep_engine.solvers.nonlinear.watches import Watch
@@ -84,7 +83,7 @@ class Cowell(Motion):
         ]
         self._to_acceleration = holding(12 / squared)
         # Most steps stir no spring, so it pays to find the forces at once, while the predictor is in
-        # registers, and again if one is. Not with few registers, nor with a dense product to repeat.
+        # registers, and again if one is. Not with few registers, nor with a dense stiffness to repeat.
         stiffnesses = (each.stiffness for each in equations.links.values())
         is_dense = any(each is not None and each.ndim == 2 for each in stiffnesses)
         self._looks_ahead = HAS_MASK_REGISTERS and not is_dense
@@ -172,10 +171,10 @@ class Cowell(Motion):
         return list(map(fused, inertias, guesses, self._resisting(at, forces, at.travel, speeds)))
 
     def _with_dampers(self, forces: Vector) -> Vector:
+        by_rows: ByRows = {}
         for name, dampers in self.dampers.items():
-            rows = self.equations.rows[self.equations.elements[name].rows]
-            forces = applied(rows.T, read(dampers.forces), forces)
-        return forces
+            add(by_rows, self.equations.elements[name].rows, read(dampers.forces))
+        return self.on_unknowns(by_rows, forces) or ()
 
     def _withheld(self, name: str, speeds: ByRows) -> Vector:
         elements = self.equations.elements[name]

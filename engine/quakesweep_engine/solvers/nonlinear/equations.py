@@ -17,7 +17,7 @@ class Elements:
     """A group of springs or of dampers."""
 
     rows: str
-    slope: Lanes  # what K holds for them; None unless it is needed
+    slope: Lanes  # what K holds for them; None unless they are iterated
     dampers: DamperStep | None = None
     tangent_damping: Lanes = None  # in steps
     series: tuple[Lanes, Lanes] | None = None  # their deformation from B u, and from their shortfall
@@ -61,7 +61,8 @@ def equations(system: System, scheme: Scheme, step: float, highest_frequency: Fl
     for name, springs in system.springs.items():
         damping = None if springs.tangent_damping is None else springs.tangent_damping / step
         series = None if springs.in_series is None else (springs.share, springs.share @ springs.in_series)
-        elements[name] = Elements(springs.rows, springs.stiffness, None, damping, series, correction)
+        slope = springs.stiffness if iterates else None
+        elements[name] = Elements(springs.rows, slope, None, damping, series, correction)
     for name, dampers in system.dampers.items():
         slope = dampers.slope(steps[:, None]) if iterates else None
         elements[name] = Elements(dampers.rows, slope, dampers.at_step(step))
