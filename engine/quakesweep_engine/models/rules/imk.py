@@ -103,11 +103,6 @@ class Imk(Hysteresis):
     def ultimate(self) -> Lanes:
         return self.height * (math.inf if self.ultimate_drift is None else self.ultimate_drift)
 
-    @cached_property
-    def slight(self) -> Lanes:
-        """A force that is beyond rounding, and too small to matter."""
-        return self.stiffness * self.hair
-
     def requirements(self) -> Iterator[tuple[Flags, str]]:
         is_absent = self.stiffness == 0  # as above a set-back
         yield is_absent | (self.r < 1), "an IMK rule needs r below 1"

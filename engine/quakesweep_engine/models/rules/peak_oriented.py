@@ -20,7 +20,7 @@ class PeakOriented(Hysteresis):
     def branch(self, at: Point, ahead: Side, behind: Side) -> Branch:
         here, slope = at.deformation, self.unloading_slope(at, behind)
         peak = maximum(ahead.farthest, self.elastic_limit)
-        unloads = at.force < -self.stiffness * self.hair
+        unloads = at.force < -self.slight
         # The distance to zero force, or else the slope to the peak: one division serves both.
         rise = where(unloads, -at.force, self.skeleton_force(peak) - at.force)
         quotient = rise / where(unloads, slope, peak - here)

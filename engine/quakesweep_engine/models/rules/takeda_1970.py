@@ -20,10 +20,10 @@ class Takeda1970(Takeda):
         return (self.strength + self.crack_force) / (self.yield_deformation + self.elastic_limit)
 
     def branch(self, at: Point, ahead: Side, behind: Side) -> Branch:
-        here, unloads = at.deformation, at.force < -self.stiffness * self.hair
+        here, unloads = at.deformation, at.force < -self.slight
         with when(unloads):
             self._reverse(at, ahead, behind)
-        with only(~unloads & (at.force < self.stiffness * self.hair)):
+        with only(~unloads & (at.force < self.slight)):
             behind.left_turn = 1.0
         with only(~unloads & (ahead.turn_force > 0) & (here > ahead.turn - self.hair)):
             behind.turn_force = where(ahead.left_turn > 0, 0.0, behind.turn_force)  # their loop has closed

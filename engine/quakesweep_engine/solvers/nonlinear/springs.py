@@ -112,6 +112,11 @@ class Rule(Derived, ABC):
         """A deformation that is beyond rounding, and too small to matter."""
         return 1e-9 * self.elastic_limit
 
+    @property
+    def slight(self) -> Lanes:
+        """The same, as a force."""
+        return self.stiffness * self.hair
+
     @abstractmethod
     def branch(self, at: Point, ahead: Side, behind: Side) -> Branch:
         """The branch that follows a corner, or a reversal on a one-way branch."""
